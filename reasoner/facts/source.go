@@ -1,0 +1,48 @@
+package facts
+
+import (
+	"fmt"
+	"strconv"
+)
+
+// Source is the place where something was written. Lines count from 1; 0 means
+// the whole file.
+type Source struct {
+	File string `json:"file"`
+	Line int    `json:"line"`
+}
+
+// String returns "file:line".
+func (s Source) String() string {
+	if s.Line == 0 {
+		return s.File
+	}
+	return s.File + ":" + strconv.Itoa(s.Line)
+}
+
+// Error is a fault in a user's file. Several are reported at once with errors.Join.
+type Error struct {
+	Source  Source
+	Column  int    // from 1; 0 when not known
+	Message string // the cause, then the way out
+}
+
+// Errorf returns an [Error] at a place.
+func Errorf(at Source, format string, args ...any) *Error {
+	return &Error{Source: at, Message: fmt.Sprintf(format, args...)}
+}
+
+func (e *Error) Error() string {
+	if e.Column > 0 {
+		return fmt.Sprintf("%s:%d: %s", e.Source, e.Column, e.Message)
+	}
+	return fmt.Sprintf("%s: %s", e.Source, e.Message)
+}
+
+// Notice is something that a reader wants its user to know, and that does not stop it.
+type Notice struct {
+	// Rule is set when the notice is also a warning of check, under this name.
+	Rule    string
+	Source  Source
+	Message string
+}

@@ -1,0 +1,214 @@
+package facts
+
+import (
+	"errors"
+	"iter"
+	"maps"
+	"slices"
+	"sync"
+)
+
+// State is a set of facts, indexed by subject. A user, group, role or object
+// exists as long as some fact is about it. A State never changes and is safe for
+// concurrent use; callers must not modify what its methods return.
+type State struct {
+	tables [entities]table
+}
+
+// table holds the facts about one sort of subject. States that derive from one
+// another share base, so a step of a change costs what it changes.
+type table struct {
+	base    map[string][]*Fact
+	changed map[string][]*Fact // wins over base; an empty entry removes the subject
+	names   func() []string
+}
+
+func (t *table) about(name string) []*Fact {
+	if own, ok := t.changed[name]; ok {
+		return own
+	}
+	return t.base[name]
+}
+
+func (t *table) subjects(yield func(string, []*Fact) bool) {
+	for name, own := range t.base {
+		if _, ok := t.changed[name]; !ok && !yield(name, own) {
+			return
+		}
+	}
+	for name, own := range t.changed {
+		if len(own) > 0 && !yield(name, own) {
+			return
+		}
+	}
+}
+
+func (t *table) sortedNames() []string {
+	names := make([]string, 0, len(t.base)+len(t.changed))
+	for name := range t.subjects {
+		names = append(names, name)
+	}
+	slices.Sort(names)
+	return names
+}
+
+// NewState merges lists of facts, and keeps them: do not change them afterwards.
+// A fact stated twice counts once, at its first place. Two values for one
+// attribute are an error that names both places.
+func NewState(lists ...[]Fact) (*State, error) {
+	var runs [entities]int
+	total := 0
+	for _, list := range lists {
+		total += len(list)
+		for i := range list {
+			if i == 0 || list[i].Subject != list[i-1].Subject {
+				runs[list[i].Kind.About()]++
+			}
+		}
+	}
+	s := new(State)
+	for of := range s.tables {
+		s.tables[of].base = make(map[string][]*Fact, runs[of])
+	}
+	// Facts about one subject mostly stand together, so each run is a slice of one array.
+	all := make([]*Fact, 0, total)
+	for _, list := range lists {
+		for i := 0; i < len(list); {
+			start, of, subject := len(all), list[i].Kind.About(), list[i].Subject
+			for ; i < len(list) && list[i].Subject == subject && list[i].Kind.About() == of; i++ {
+				all = append(all, &list[i])
+			}
+			base, run := s.tables[of].base, slices.Clip(all[start:])
+			if own, ok := base[subject]; ok {
+				run = append(own, run...)
+			}
+			base[subject] = run
+		}
+	}
+	var faults []error
+	for of := range s.tables {
+		faults = append(faults, s.tables[of].settle(s.tables[of].base)...)
+	}
+	return s.finish(faults)
+}
+
+// With returns the state that lacks the facts in remove and has those in add.
+// It does not mind removing what is absent or adding what is present.
+func (s *State) With(add, remove []Fact) (*State, error) {
+	next := new(State)
+	var touched [entities]map[string][]*Fact
+	own := func(f *Fact) []*Fact {
+		of := f.Kind.About()
+		if touched[of] == nil {
+			touched[of] = map[string][]*Fact{}
+		}
+		if list, ok := touched[of][f.Subject]; ok {
+			return list
+		}
+		return slices.Clone(s.About(of, f.Subject))
+	}
+	for _, f := range remove {
+		list := slices.DeleteFunc(own(&f), func(g *Fact) bool { return g.Key() == f.Key() })
+		touched[f.Kind.About()][f.Subject] = list
+	}
+	for _, f := range add {
+		list := append(own(&f), &f)
+		touched[f.Kind.About()][f.Subject] = list
+	}
+	var faults []error
+	for of, changed := range touched {
+		t := &next.tables[of]
+		*t = s.tables[of]
+		if changed == nil {
+			continue
+		}
+		faults = append(faults, t.settle(changed)...)
+		t.changed = map[string][]*Fact{}
+		maps.Copy(t.changed, s.tables[of].changed)
+		maps.Copy(t.changed, changed)
+	}
+	return next.finish(faults)
+}
+
+func (s *State) finish(faults []error) (*State, error) {
+	if len(faults) > 0 {
+		slices.SortFunc(faults, compareErrors)
+		return nil, errors.Join(faults...)
+	}
+	return s, nil
+}
+
+// About returns the facts whose subject is the named user, group, role or object,
+// in the order read. It is empty for a name that does not exist.
+func (s *State) About(of Entity, name string) []*Fact { return s.tables[of].about(name) }
+
+// Names returns the subjects of one sort, sorted.
+func (s *State) Names(of Entity) []string { return s.tables[of].names() }
+
+// Subjects yields each subject of one sort with its facts, in no fixed order.
+func (s *State) Subjects(of Entity) iter.Seq2[string, []*Fact] { return s.tables[of].subjects }
+
+// Find returns the fact as the state has it, with its place. A declaration such as
+// is_user(bob) that is written nowhere is found at the first fact about bob.
+func (s *State) Find(f Fact) (Fact, bool) {
+	of, key := f.Kind.About(), f.Key()
+	own := s.About(of, f.Subject)
+	for _, g := range own {
+		if g.Key() == key {
+			return *g, true
+		}
+	}
+	if len(own) > 0 && of != Rules && key == Declaration(of, f.Subject) {
+		key.Source = own[0].Source
+		return key, true
+	}
+	return Fact{}, false
+}
+
+// All yields every fact, by sort and then by subject. Each subject starts with
+// its declaration, whether written or implied.
+func (s *State) All() iter.Seq[Fact] {
+	return func(yield func(Fact) bool) {
+		for of := range entities {
+			for _, name := range s.Names(of) {
+				for _, f := range s.declared(of, name) {
+					if !yield(f) {
+						return
+					}
+				}
+			}
+		}
+	}
+}
+
+// declared returns the facts about a subject, its declaration first.
+func (s *State) declared(of Entity, name string) []Fact {
+	own := s.About(of, name)
+	list := make([]Fact, 0, len(own)+1)
+	declaration, ok := s.Find(Declaration(of, name))
+	if ok = ok && of != Rules; ok {
+		list = append(list, declaration)
+	}
+	for _, f := range own {
+		if !ok || f.Kind != declaration.Kind {
+			list = append(list, *f)
+		}
+	}
+	return list
+}
+
+// settle drops repeated facts from the given entries and reports those that conflict.
+func (t *table) settle(entries map[string][]*Fact) []error {
+	t.names = sync.OnceValue(t.sortedNames)
+	var faults []error
+	for name, own := range entries {
+		if len(own) > 1 || len(own) == 1 && own[0].Kind.About() == Rules {
+			kept, errs := merge(own)
+			if len(kept) < len(own) {
+				entries[name] = kept
+			}
+			faults = append(faults, errs...)
+		}
+	}
+	return faults
+}

@@ -1,0 +1,88 @@
+// Package workspace finds the files of a workspace, recognises each by its
+// content and hands it to the reader of its format.
+package workspace
+
+import (
+	"time"
+
+	"github.com/open-policy-agent/opa/v1/ast"
+
+	"github.com/proviso/proviso/reasoner/facts"
+)
+
+// Options say what to read.
+type Options struct {
+	Paths      []string // folders and files in the file system; none means "."
+	AllowEmpty bool     // one side of a diff may be empty or absent
+	Limits     Limits
+}
+
+// Limits bound the work that a workspace can cause. A zero field takes its default.
+type Limits struct {
+	FileBytes     int64
+	Nesting       int
+	AliasNodes    int
+	PatternLength int
+	Evaluation    time.Duration // for one evaluation of Rego
+}
+
+// Contents is everything that a workspace's files say.
+type Contents struct {
+	Dir      string         // the folder of the file system that all file names are relative to
+	Files    []File         // every file that was read and used, sorted by name
+	Facts    [][]facts.Fact // in the order of Files
+	Modules  []Module       // policies and helper rules, but not package facts
+	Settings Settings
+	Notices  []facts.Notice
+}
+
+// File is a file that was read.
+type File struct {
+	Name   string
+	Format string // rego, yaml, json, table, xlsx, kubernetes, casbin, policy, helper or settings
+	Sum    [32]byte
+}
+
+// Module is a Rego file, parsed with its annotations.
+type Module struct {
+	File   string
+	Text   string
+	Parsed *ast.Module
+}
+
+// Settings is proviso.yaml, with the defaults filled in.
+type Settings struct {
+	RBAC               bool
+	Sources, Exclude   []string
+	DefaultNamespace   string
+	RequireActiveRoles bool
+	OnPermit, OnDeny   []string
+	Mutex              Mutex
+	Silence            []Silence
+	Source             facts.Source
+}
+
+// Mutex tunes which roles may be active together.
+type Mutex struct {
+	Window               int
+	SensitivityThreshold float64
+	RiskThreshold        float64
+	Slope                float64
+	Weights              [3]float64 // leak, misread, miswrite
+}
+
+// Silence turns off a warning, for a stated reason. Empty fields match anything.
+type Silence struct {
+	Rule, User, Role, Namespace string
+	Reason                      string
+	Source                      facts.Source
+}
+
+// DefaultSettings returns the settings of a workspace without proviso.yaml.
+func DefaultSettings() Settings {
+	return Settings{
+		RBAC:             true,
+		DefaultNamespace: "default",
+		Mutex:            Mutex{Window: 5, SensitivityThreshold: 3, RiskThreshold: 0.5, Slope: 1, Weights: [3]float64{1.0 / 3, 1.0 / 3, 1.0 / 3}},
+	}
+}
