@@ -1,0 +1,147 @@
+package text
+
+import (
+	"bytes"
+	"fmt"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	utf16 "golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/proviso/proviso/reasoner/facts"
+)
+
+// Form is the way a file was saved.
+type Form struct {
+	LineEnd string // that of the first line, for lines that an editor adds
+
+	mark     string            // the byte-order mark, as bytes
+	encoding encoding.Encoding // nil for UTF-8
+}
+
+var (
+	utf16LE = utf16.UTF16(utf16.LittleEndian, utf16.IgnoreBOM)
+	utf16BE = utf16.UTF16(utf16.BigEndian, utf16.IgnoreBOM)
+
+	// UTF-32 comes first, as its mark starts like that of UTF-16.
+	marked = []Form{
+		{mark: "\xff\xfe\x00\x00", encoding: utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)},
+		{mark: "\x00\x00\xfe\xff", encoding: utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)},
+		{mark: "\xff\xfe", encoding: utf16LE},
+		{mark: "\xfe\xff", encoding: utf16BE},
+		{mark: "\xef\xbb\xbf\xef\xbb\xbf"},
+		{mark: "\xef\xbb\xbf"},
+	}
+)
+
+// Open returns a file's text for editing: as UTF-8 without the byte-order mark,
+// but with its line ends and accents as they are. [Form.Encode] turns that text
+// back into the same bytes. Line n of it is line n of what [Decode] returns.
+func Open(file string, raw []byte) (string, Form, error) {
+	form := detect(raw)
+	body := raw[len(form.mark):]
+	if form.encoding == nil && bytes.IndexByte(body, 0) < 0 && !utf8.Valid(body) {
+		if form.mark != "" || !western(body) {
+			at := facts.Source{File: file, Line: lineOf(body, firstInvalid(body))}
+			return "", form, facts.Errorf(at, "the text is not valid UTF-8, and its encoding is ambiguous; save the file as UTF-8")
+		}
+		form.encoding = charmap.Windows1252
+	}
+	if form.encoding != nil {
+		var err error
+		body, err = form.encoding.NewDecoder().Bytes(body)
+		if i := bytes.Index(body, []byte("\ufffd")); err != nil || i >= 0 {
+			return "", form, facts.Errorf(facts.Source{File: file, Line: lineOf(body, max(i, 0))}, "the text is not valid %v; save the file as UTF-8", form.encoding)
+		}
+	}
+	if i := bytes.IndexByte(body, 0); i >= 0 {
+		return "", form, facts.Errorf(facts.Source{File: file, Line: lineOf(body, i)}, "this is binary data (a NUL byte), not text; save the file as UTF-8 text")
+	}
+	text := string(body)
+	form.LineEnd = "\n"
+	if i := strings.IndexAny(text, "\r\n"); i >= 0 && text[i] == '\r' {
+		if form.LineEnd = "\r"; strings.HasPrefix(text[i:], "\r\n") {
+			form.LineEnd = "\r\n"
+		}
+	}
+	return text, form, nil
+}
+
+// Encode returns the bytes that save text in this form. Line ends stay as they are in text.
+func (f Form) Encode(text string) ([]byte, error) {
+	if f.encoding != nil {
+		var err error
+		if text, err = f.encoding.NewEncoder().String(text); err != nil {
+			return nil, fmt.Errorf("the new text cannot be written in %v; save the file as UTF-8 first", f.encoding)
+		}
+	}
+	return []byte(f.mark + text), nil
+}
+
+func detect(raw []byte) Form {
+	for _, form := range marked {
+		if bytes.HasPrefix(raw, []byte(form.mark)) {
+			return form
+		}
+	}
+	// Without a mark, UTF-16 shows in the zero half of each ASCII character.
+	head := raw[:min(len(raw), 512)]
+	var zeros [2]int
+	for i, b := range head {
+		if b == 0 {
+			zeros[i%2]++
+		}
+	}
+	switch {
+	case len(raw)%2 == 0 && zeros[1] > len(head)/4 && zeros[0]*8 < zeros[1]:
+		return Form{encoding: utf16LE}
+	case len(raw)%2 == 0 && zeros[0] > len(head)/4 && zeros[1]*8 < zeros[0]:
+		return Form{encoding: utf16BE}
+	}
+	return Form{}
+}
+
+// western reports whether bytes that are not UTF-8 read plausibly as Windows-1252.
+// Other code pages give themselves away by long runs of high bytes or by signs in
+// the middle of words, and a mix with UTF-8 by a valid sequence.
+func western(body []byte) bool {
+	letter := func(i int) bool {
+		return i >= 0 && i < len(body) && unicode.IsLetter(charmap.Windows1252.DecodeByte(body[i]))
+	}
+	run := 0
+	for i, b := range body {
+		if b < utf8.RuneSelf {
+			run = 0
+			continue
+		}
+		r := charmap.Windows1252.DecodeByte(b)
+		if _, size := utf8.DecodeRune(body[i:]); size > 1 {
+			return false
+		}
+		if unicode.IsLetter(r) {
+			run++
+		} else if letter(i-1) && letter(i+1) && !strings.ContainsRune("’´–—·\u00a0\u00ad", r) {
+			return false
+		}
+		if run > 3 {
+			return false
+		}
+	}
+	return true
+}
+
+func firstInvalid(body []byte) int {
+	i := 0
+	for i < len(body) {
+		r, size := utf8.DecodeRune(body[i:])
+		if r == utf8.RuneError && size == 1 {
+			break
+		}
+		i += size
+	}
+	return i
+}
