@@ -37,15 +37,54 @@ type Permission struct {
 }
 
 // Literal reports whether the pattern matches its own text and nothing else.
+// It judges by the spelling, so a regular expression is never literal.
 func (p Pattern) Literal() bool {
-	return p.Syntax == Exact || p.Syntax == Glob && !strings.Contains(p.Text, "*")
+	switch p.Syntax {
+	case Exact:
+		return true
+	case Glob, KeyMatch, KubernetesUser:
+		return !strings.Contains(p.Text, "*")
+	case KubernetesResource:
+		return resourceLiteral(p.Text)
+	case KubernetesURL:
+		return !strings.HasSuffix(p.Text, "*")
+	case KeyMatch2:
+		return !strings.ContainsAny(p.Text, `:\.+*?()|[]{}^$`)
+	case GlobMatch:
+		return !strings.ContainsAny(p.Text, `\*?[{`)
+	}
+	return false
 }
 
 // Expr returns a regular expression, in Go's syntax, for which regexp.MatchString
-// is true on exactly the names that the pattern matches.
+// is true on exactly the names that the pattern matches. For a malformed Casbin
+// pattern, which readers refuse, the expression does not compile.
 func (p Pattern) Expr() string {
-	if p.Syntax == Glob {
-		return `(?s)^` + strings.ReplaceAll(regexp.QuoteMeta(p.Text), `\*`, `.*`) + `$`
+	if p.Literal() {
+		return `^` + regexp.QuoteMeta(p.Text) + `$`
 	}
-	return `^` + regexp.QuoteMeta(p.Text) + `$`
+	switch p.Syntax {
+	case KubernetesResource:
+		return resourceExpr(p.Text)
+	case KubernetesURL:
+		return urlExpr(p.Text)
+	case KubernetesUser:
+		return userExpr(p.Text)
+	case KeyMatch:
+		prefix, _, _ := strings.Cut(p.Text, "*")
+		return prefixExpr(prefix)
+	case KeyMatch2:
+		return routeExpr(p.Text, colonParameter)
+	case KeyMatch5:
+		return ignoringQuery(routeExpr(p.Text, braceParameter))
+	case GlobMatch:
+		return pathGlobExpr(p.Text)
+	case RegexMatch:
+		return p.Text
+	}
+	return `(?s)^` + strings.ReplaceAll(regexp.QuoteMeta(p.Text), `\*`, `.*`) + `$`
+}
+
+func prefixExpr(prefix string) string {
+	return `(?s)^` + regexp.QuoteMeta(prefix) + `.*$`
 }

@@ -1,0 +1,163 @@
+package facts
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode/utf8"
+)
+
+// Casbin's globMatch is the doublestar library: * and ? stay within a path
+// segment, ** as a whole segment spans many, and there are [classes] and {a,b}.
+
+const (
+	malformed = `(` // an expression that does not compile
+	// braceMark stands where a brace opened, since doublestar starts a segment there.
+	braceMark   = "\x00"
+	maxGlobs    = 256
+	maxGlobSize = 4096
+)
+
+var (
+	globClass = regexp.MustCompile(`(?s)^\[(?:\\.|[^\\\]])+\]`)
+	classItem = regexp.MustCompile(`(?s)\\?(.)(?:-\\?(.))?`)
+	// emptyGlobs are the only endings that doublestar lets match nothing.
+	emptyGlobs = []string{"", "*", "**", "/**", "**/", "/**/"}
+)
+
+func pathGlobExpr(text string) string {
+	if len(text) > maxGlobSize || strings.Contains(text, braceMark) {
+		return malformed
+	}
+	var exprs []string
+	for queue, count := []string{text}, 1; len(queue) > 0; queue = queue[1:] {
+		choices, ok := expandBrace(queue[0])
+		if count += len(choices); !ok || count > maxGlobs {
+			return malformed
+		}
+		if queue = append(queue, choices...); choices != nil {
+			continue
+		}
+		expr, ok := plainGlobExpr(queue[0])
+		if !ok {
+			return malformed
+		}
+		exprs = append(exprs, expr)
+	}
+	return `(?s)^(?:` + strings.Join(exprs, "|") + `)$`
+}
+
+// expandBrace returns one glob for each choice of the first brace, or nil if there is none.
+func expandBrace(glob string) (choices []string, ok bool) {
+	depth, open, start := 0, 0, 0
+	for i := 0; i < len(glob); i++ {
+		switch c := glob[i]; {
+		case c == '\\':
+			i++
+		case c == '[' && depth == 0:
+			i += max(len(globClass.FindString(glob[i:]))-1, 0)
+		case c == '{':
+			if depth++; depth == 1 {
+				open, start = i, i+1
+			}
+		case depth == 1 && (c == ',' || c == '}'):
+			choices, start = append(choices, glob[:open]+braceMark+glob[start:i]), i+1
+			if c == '}' {
+				for j := range choices {
+					choices[j] += glob[start:]
+				}
+				return choices, true
+			}
+		case depth > 1 && c == '}':
+			depth--
+		}
+	}
+	return nil, depth == 0
+}
+
+// globPart is the expression for one character or, if it repeats, for a run that is not empty.
+type globPart struct {
+	expr    string
+	repeats bool
+	rest    string // the glob from this part on
+}
+
+// plainGlobExpr builds from the right, because whether a wildcard may match
+// nothing at the end of a name depends on what follows it.
+func plainGlobExpr(glob string) (string, bool) {
+	parts, ok := globParts(glob)
+	if !ok {
+		return "", false
+	}
+	const never = `[^\s\S]`
+	some, all := never, "" // the matches of the rest that are not empty, and all of them
+	for _, part := range slices.Backward(parts) {
+		switch {
+		case part.expr == "":
+		case !part.repeats || some == never:
+			some = part.expr + all
+		case some == all:
+			some = `(?:` + part.expr + `)?` + some
+		default:
+			some = `(?:` + part.expr + all + `|` + some + `)`
+		}
+		if all = some; slices.Contains(emptyGlobs, strings.TrimLeft(part.rest, braceMark)) {
+			all = `(?:` + some + `)?`
+		}
+	}
+	return all, true
+}
+
+func globParts(glob string) (parts []globPart, ok bool) {
+	segmentStart, wild := true, false
+	for glob != "" {
+		part, size := globPart{rest: glob}, 1
+		switch {
+		case glob[:1] == braceMark:
+		case segmentStart && glob == "**":
+			part.expr, part.repeats, size = `.+`, true, 2
+		case segmentStart && strings.HasPrefix(glob, "**/"):
+			part.expr, part.repeats, size = `.*/`, true, 3
+		case glob[0] == '*':
+			if part.expr, part.repeats = `[^/]+`, true; strings.HasPrefix(glob, "**") {
+				size = 2
+			}
+		case glob[0] == '?':
+			part.expr = `[^/]`
+		case glob[0] == '[':
+			// Between wildcards, what a class that takes in "/" matches hangs on the order of backtracking.
+			part.expr, size = classExpr(glob)
+			slash, err := regexp.MatchString(part.expr, "/")
+			if err != nil || slash && wild && strings.Contains(glob[size:], "*") {
+				return nil, false
+			}
+		case glob == `\`:
+			return nil, false
+		default:
+			literal := strings.TrimPrefix(glob, `\`)
+			_, width := utf8.DecodeRuneInString(literal)
+			part.expr, size = regexp.QuoteMeta(literal[:width]), len(glob)-len(literal)+width
+		}
+		segmentStart = part.expr == "" || strings.HasSuffix(part.expr, "/")
+		parts, glob, wild = append(parts, part), glob[size:], wild || part.repeats
+	}
+	return parts, true
+}
+
+func classExpr(glob string) (expr string, size int) {
+	class := globClass.FindString(glob)
+	if class == "" {
+		return malformed, len(glob)
+	}
+	items := class[1 : len(class)-1]
+	if expr = "["; items[0] == '!' || items[0] == '^' {
+		expr, items = "[^", items[1:]
+	}
+	for _, item := range classItem.FindAllStringSubmatch(items, -1) {
+		if expr += fmt.Sprintf(`\x{%x}`, []rune(item[1])[0]); item[2] != "" {
+			expr += fmt.Sprintf(`-\x{%x}`, []rune(item[2])[0])
+		}
+	}
+	return expr + "]", len(class)
+}
