@@ -1,0 +1,100 @@
+// Package locate turns what the user typed (the -w list, --staged, a revision,
+// the sides of a diff) into a file system and the paths to load from it.
+package locate
+
+import (
+	"io"
+	"io/fs"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// Request is the part of a command line that says where the workspace is.
+type Request struct {
+	Paths []string  // the -w list, relative to the current folder; none means "."
+	Stdin io.Reader // what "-" reads
+	// MaxBytes bounds what is read from standard input or a pipe; zero means 256 MiB.
+	MaxBytes int64
+}
+
+// Place is a workspace that is ready to be loaded. Close it afterwards.
+type Place struct {
+	FS    fs.FS
+	Paths []string // the folders and files to load, as names in FS
+	// Root is the folder on disk that FS stands for, for writing and watching. It is
+	// empty where there is none: for a revision, the index, or standard input alone.
+	Root  string
+	Repo  string // the root of the repository that holds all of Paths, or ""
+	Label string // what to call it in a message: "work tree", "index", "main", "old/"
+	// MayBeAbsent says that Paths may be missing or hold nothing, as on one side of a diff.
+	MayBeAbsent bool
+	// Piped says that some of it came from standard input or a pipe, and so can be
+	// neither written nor read again.
+	Piped bool
+
+	dir    string // the deepest folder common to Paths
+	closer io.Closer
+}
+
+// Close releases the folders and processes that the place holds.
+func (p *Place) Close() error {
+	if p == nil || p.closer == nil {
+		return nil
+	}
+	return p.closer.Close()
+}
+
+// RepoPath turns the name of a file as findings give it, relative to the
+// workspace, into its name in the repository. Without one it is the name in FS.
+func (p *Place) RepoPath(file string) string { return path.Join(p.dir, file) }
+
+// settle works out dir, once FS and Paths are set.
+func (p *Place) settle() *Place {
+	var folders []string
+	for _, name := range p.Paths {
+		if info, err := fs.Stat(p.FS, name); err == nil && !info.IsDir() {
+			name = path.Dir(name)
+		}
+		folders = append(folders, filepath.FromSlash(name))
+	}
+	p.dir = filepath.ToSlash(commonFolder(folders))
+	return p
+}
+
+func (q Request) paths() []string {
+	if len(q.Paths) == 0 {
+		return []string{"."}
+	}
+	var distinct []string
+	for _, typed := range q.Paths {
+		if !slices.Contains(distinct, typed) {
+			distinct = append(distinct, typed)
+		}
+	}
+	return distinct
+}
+
+// commonFolder returns the deepest folder that holds all of the given ones.
+func commonFolder(folders []string) string {
+	common := folders[0]
+	for _, folder := range folders[1:] {
+		for common != filepath.Dir(common) && !holds(common, folder) {
+			common = filepath.Dir(common)
+		}
+	}
+	return common
+}
+
+// nameIn returns the slash-separated name of a path below a folder, if it is there.
+func nameIn(folder, target string) (string, bool) {
+	name, err := filepath.Rel(folder, target)
+	name = filepath.ToSlash(name)
+	return name, err == nil && name != ".." && !strings.HasPrefix(name, "../")
+}
+
+func holds(folder, target string) bool {
+	_, ok := nameIn(folder, target)
+	return ok
+}

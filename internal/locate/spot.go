@@ -1,0 +1,109 @@
+package locate
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"strings"
+	"syscall"
+
+	"github.com/proviso/proviso/revision/git"
+)
+
+// spot is one path that the user named.
+type spot struct {
+	typed string
+	// path is absolute and free of links, except that a file keeps the name it was given.
+	path   string
+	folder string // path itself, or else the deepest existing folder above it
+	info   fs.FileInfo
+	repo   *git.Repository
+}
+
+// findSpot looks at a path, which need not exist.
+func findSpot(typed string) (spot, error) {
+	if typed == "" {
+		return spot{}, errors.New("the name of the workspace is empty; name a folder or a file")
+	}
+	info, err := os.Stat(typed)
+	if err != nil && !missing(err) {
+		return spot{}, err
+	}
+	s := spot{typed: typed, info: info}
+	// Cleaning the path would change what "link/.." means.
+	folder, below := typed, ""
+	for !isFolder(folder) {
+		above, base := filepath.Split(strings.TrimRight(folder, "/"+string(filepath.Separator)))
+		folder, below = above, filepath.Join(base, below)
+		if folder == "" {
+			folder = "."
+			break
+		}
+	}
+	if s.folder, err = realPath(folder); err != nil {
+		return spot{}, err
+	}
+	s.path, s.repo = filepath.Join(s.folder, below), git.Find(s.folder)
+	return s, nil
+}
+
+// scope is the folder that links and sources may reach from here.
+func (s spot) scope() string {
+	if s.repo != nil {
+		return s.repo.Root()
+	}
+	return s.folder
+}
+
+// nameInRepo keeps the links that lie inside the repository, as they may have
+// pointed elsewhere in another revision.
+func (s spot) nameInRepo() string {
+	parts := strings.Split(filepath.ToSlash(s.typed), "/")
+	for i := range len(parts) + 1 {
+		head := strings.Join(parts[:i], "/")
+		if head == "" && filepath.IsAbs(s.typed) {
+			continue
+		}
+		folder, err := realPath(filepath.FromSlash(head))
+		start, inside := nameIn(s.repo.Root(), folder)
+		name := path.Join(start, path.Join(parts[i:]...))
+		if err == nil && inside && !strings.Contains("/"+strings.Join(parts[i:], "/")+"/", "/../") {
+			return name
+		}
+	}
+	name, _ := nameIn(s.repo.Root(), s.path)
+	return name
+}
+
+// sharedRepo returns the repository that holds all the spots, or nil.
+func sharedRepo(spots []spot) *git.Repository {
+	for _, s := range spots {
+		if s.repo == nil || s.repo.Root() != spots[0].repo.Root() {
+			return nil
+		}
+	}
+	return spots[0].repo
+}
+
+func realPath(name string) (string, error) {
+	if !filepath.IsAbs(name) {
+		current, err := os.Getwd()
+		if err != nil {
+			return "", fmt.Errorf("cannot find the current folder: %w", err)
+		}
+		name = current + string(filepath.Separator) + name
+	}
+	return filepath.EvalSymlinks(name)
+}
+
+func isFolder(name string) bool {
+	info, err := os.Stat(name)
+	return err == nil && info.IsDir()
+}
+
+func missing(err error) bool {
+	return errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR)
+}

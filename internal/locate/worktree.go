@@ -1,0 +1,134 @@
+package locate
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"testing/fstest"
+)
+
+// WorkTree returns the files as they are on disk. It never starts git.
+//
+// The file system is rooted at the repository when one holds all the paths, and
+// else at their common folder. Only the repository of each path, or else its own
+// folder, can be read through it.
+func (q Request) WorkTree() (*Place, error) { return q.onDisk("work tree", false) }
+
+func (q Request) onDisk(label string, mayBeAbsent bool) (*Place, error) {
+	var spots []spot
+	piped := map[string][]byte{}
+	for _, typed := range q.paths() {
+		var err error
+		if typed == "-" {
+			if piped["stdin.yaml"], err = q.drain("standard input", q.Stdin); err != nil {
+				return nil, err
+			}
+			continue
+		}
+		s, err := findSpot(typed)
+		switch {
+		case err != nil:
+		case s.info == nil && !mayBeAbsent:
+			err = fmt.Errorf("%s: no such file or folder; name the workspace with -w", typed)
+		case s.info != nil && s.info.Mode().Type() == fs.ModeNamedPipe:
+			err = q.drainPipe(typed, piped)
+		default:
+			spots = append(spots, s)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	d := &disk{named: map[string]string{}, piped: fstest.MapFS{}}
+	p := &Place{FS: d.piped, Label: label, dir: ".", closer: d, Piped: len(piped) > 0}
+	var err error
+	if len(spots) > 0 {
+		err = p.mount(d, spots)
+	}
+	if err = cmp.Or(err, p.addPiped(d, piped)); err != nil {
+		return nil, errors.Join(err, d.Close())
+	}
+	return p, nil
+}
+
+// mount makes the spots, and nothing between them, readable through the place.
+func (p *Place) mount(d *disk, spots []spot) error {
+	var folders []string
+	for _, s := range spots {
+		root, err := os.OpenRoot(s.scope())
+		if err != nil {
+			return err
+		}
+		d.scopes, folders = append(d.scopes, root), append(folders, s.scope())
+	}
+	d.root = commonFolder(folders)
+	if repo := sharedRepo(spots); repo != nil {
+		p.Repo = repo.Root()
+	}
+	for _, s := range spots {
+		name, ok := nameIn(d.root, s.path)
+		if !ok {
+			return fmt.Errorf("%s has no folder in common with %s; keep a workspace on one drive", s.typed, spots[0].typed)
+		}
+		if s.info != nil && !s.info.IsDir() {
+			d.named[name] = s.path
+		}
+		p.Paths = append(p.Paths, name)
+	}
+	p.FS, p.Root = d, d.root
+	p.settle()
+	return nil
+}
+
+// addPiped shows what was piped in as files at the top of the workspace.
+func (p *Place) addPiped(d *disk, piped map[string][]byte) error {
+	first := len(p.Paths)
+	for base, content := range piped {
+		name := path.Join(p.dir, base)
+		if _, err := fs.Lstat(p.FS, name); err == nil {
+			return fmt.Errorf("piped input is shown as %s, and the workspace has a file of that name; rename the file", base)
+		}
+		d.piped[name] = &fstest.MapFile{Data: content, Mode: 0o444}
+		p.Paths = append(p.Paths, name)
+	}
+	slices.Sort(p.Paths[first:])
+	return nil
+}
+
+// drainPipe reads what a shell passes for <(command).
+func (q Request) drainPipe(typed string, piped map[string][]byte) error {
+	name := filepath.Base(typed)
+	if filepath.Ext(name) == "" {
+		name += ".yaml"
+	}
+	if _, taken := piped[name]; taken {
+		return fmt.Errorf("two pipes would both be shown as %s; rename one", name)
+	}
+	pipe, err := os.Open(typed)
+	if err != nil {
+		return err
+	}
+	piped[name], err = q.drain(typed, pipe)
+	return errors.Join(err, pipe.Close())
+}
+
+func (q Request) drain(what string, from io.Reader) ([]byte, error) {
+	if from == nil {
+		return nil, fmt.Errorf("%s cannot be the workspace here; name a file", what)
+	}
+	limit := cmp.Or(q.MaxBytes, 256<<20)
+	content, err := io.ReadAll(io.LimitReader(from, limit+1))
+	if err != nil {
+		return nil, fmt.Errorf("cannot read %s: %w", what, err)
+	}
+	if int64(len(content)) > limit {
+		return nil, fmt.Errorf("%s is larger than the limit of %d bytes for a file; raise the limit or split it", what, limit)
+	}
+	return content, nil
+}
