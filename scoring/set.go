@@ -1,0 +1,154 @@
+package scoring
+
+import (
+	"math"
+	"slices"
+	"sort"
+)
+
+// set is a set of numbers as sorted runs that do not touch. Roles and permissions
+// are numbered depth first, so what lies below a role is mostly one run however
+// much it is. Sets are shared and never modified.
+type set []run
+
+// run is the numbers from lo up to, but without, hi.
+type run struct{ lo, hi int32 }
+
+// setOf returns the set of the numbers, which it sorts in place.
+func setOf(numbers []int32) set {
+	slices.Sort(numbers)
+	var s set
+	for _, n := range numbers {
+		s = s.extend(run{n, n + 1})
+	}
+	return s
+}
+
+// extend adds to a set under construction a run that starts no earlier than its last.
+func (s set) extend(r run) set {
+	if last := len(s) - 1; last >= 0 && r.lo <= s[last].hi {
+		s[last].hi = max(s[last].hi, r.hi)
+		return s
+	}
+	return append(s, r)
+}
+
+func (s set) size() int {
+	n := 0
+	for _, r := range s {
+		n += int(r.hi - r.lo)
+	}
+	return n
+}
+
+func (s set) contains(n int32) bool {
+	i := sort.Search(len(s), func(i int) bool { return s[i].hi > n })
+	return i < len(s) && s[i].lo <= n
+}
+
+func (s set) all(yield func(int32) bool) {
+	for _, r := range s {
+		for n := r.lo; n < r.hi; n++ {
+			if !yield(n) {
+				return
+			}
+		}
+	}
+}
+
+func (s set) union(t set) set {
+	if len(s) == 0 {
+		return t
+	}
+	if len(t) == 0 {
+		return s
+	}
+	out := make(set, 0, max(len(s), len(t)))
+	for len(s) > 0 || len(t) > 0 {
+		if len(s) == 0 || len(t) > 0 && t[0].lo < s[0].lo {
+			s, t = t, s
+		}
+		out, s = out.extend(s[0]), s[1:]
+	}
+	return out
+}
+
+// unionAll merges by halves, so that many small sets cost n log n.
+func unionAll(sets []set) set {
+	switch len(sets) {
+	case 0:
+		return nil
+	case 1:
+		return sets[0]
+	}
+	return unionAll(sets[:len(sets)/2]).union(unionAll(sets[len(sets)/2:]))
+}
+
+// without returns s less t.
+func (s set) without(t set) set {
+	if len(t) == 0 {
+		return s
+	}
+	return s.appendWithout(nil, t)
+}
+
+func (s set) appendWithout(out, t set) set {
+	for _, r := range s {
+		for len(t) > 0 && t[0].hi <= r.lo {
+			t = t[1:]
+		}
+		for i := 0; i < len(t) && t[i].lo < r.hi; i++ {
+			if t[i].lo > r.lo {
+				out = append(out, run{r.lo, t[i].lo})
+			}
+			r.lo = t[i].hi
+		}
+		if r.lo < r.hi {
+			out = append(out, r)
+		}
+	}
+	return out
+}
+
+// tally counts how often each number occurs in some sets, at the cost of their runs.
+type tally []int32
+
+func newTally(numbers int) tally { return make(tally, numbers+1) }
+
+func (t tally) add(s set, times int32) {
+	for _, r := range s {
+		t[r.lo] += times
+		t[r.hi] -= times
+	}
+}
+
+// counts returns the count of each number, and uses the tally up.
+func (t tally) counts() []int32 {
+	for i := 1; i < len(t); i++ {
+		t[i] += t[i-1]
+	}
+	return t[:len(t)-1]
+}
+
+// ledger holds running totals of one amount for each number. They are in fixed
+// point, so a sum over a set is exact, whatever runs it falls into, and a larger
+// set never sums to less. The amounts' absolute values must sum to at most 1.
+type ledger []int64
+
+const ledgerUnit = 1 << 61
+
+func newLedger(numbers int, amount func(k int) float64) ledger {
+	l := make(ledger, numbers+1)
+	for k := range numbers {
+		l[k+1] = l[k] + int64(math.Round(amount(k)*ledgerUnit))
+	}
+	return l
+}
+
+func (l ledger) sum(s set) int64 {
+	var total int64
+	for _, r := range s {
+		total += l[r.hi] - l[r.lo]
+	}
+	return total
+}
