@@ -1,0 +1,196 @@
+package logic
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/open-policy-agent/opa/v1/ast"
+)
+
+// Verdict says whether a formula can be true.
+type Verdict uint8
+
+// The verdicts, from the weakest evidence of a witness to the strongest.
+const (
+	Never Verdict = iota
+	Undecided
+	Witnessed
+)
+
+// Assignment gives values to variables. One that it leaves out does not matter.
+type Assignment map[Var]ast.Value
+
+// The budget of one search: values tried in all, and those that take an evaluation of Rego.
+const (
+	maxSteps       = 300_000
+	maxEvaluations = 3_000
+)
+
+type solver struct {
+	ctx                context.Context
+	confirm            func(Assignment) bool
+	values             Assignment
+	refuted            map[uint64]bool
+	steps, evaluations int
+}
+
+// Solve looks for values that make f true and that confirm, if not nil, accepts.
+func Solve(ctx context.Context, f *Formula, confirm func(Assignment) bool) (Assignment, Verdict) {
+	if f == False {
+		return nil, Never
+	}
+	s := solver{ctx: ctx, confirm: confirm, values: Assignment{}, refuted: map[uint64]bool{}}
+	if verdict := s.search(f); verdict != Witnessed {
+		return nil, verdict
+	}
+	return s.values, Witnessed
+}
+
+// Possible reports whether f may be true. It evaluates no opaque test.
+func Possible(ctx context.Context, f *Formula) bool {
+	if f == True || f == False {
+		return f == True
+	}
+	s := solver{ctx: ctx, values: Assignment{}, refuted: map[uint64]bool{}}
+	return s.possible(f)
+}
+
+// possible treats each opaque test as free to be true or false.
+func (s *solver) possible(f *Formula) bool {
+	f = f.Expand(func(o *Opaque) *Formula { return Compare(Var{"?" + o.Key, Boolean}, Equal, ast.Boolean(true)) })
+	confirm, values := s.confirm, s.values
+	s.confirm, s.values = nil, maps.Clone(values)
+	defer func() { s.confirm, s.values = confirm, values }()
+	return s.search(f) != Never
+}
+
+func (s *solver) search(f *Formula) Verdict {
+	if f == False || s.refuted[f.hash] {
+		return Never
+	}
+	if s.steps++; s.steps > maxSteps || s.evaluations > maxEvaluations || s.steps%64 == 0 && s.ctx.Err() != nil {
+		return Undecided
+	}
+	var verdict Verdict
+	switch vars := f.Vars(); {
+	case !f.Exact() && !s.possible(f):
+	case len(vars) == 0:
+		verdict = s.finish(f)
+	case f.op == opOr:
+		for i := 0; i < len(f.kids) && verdict != Witnessed; i++ {
+			verdict = max(verdict, s.search(f.kids[i]))
+		}
+	default:
+		verdict = s.branch(f, pick(f, vars))
+	}
+	s.refuted[f.hash] = verdict == Never
+	return verdict
+}
+
+// finish judges the values once no variable is left.
+func (s *solver) finish(f *Formula) Verdict {
+	if s.confirm == nil {
+		if f == True {
+			return Witnessed
+		}
+		return Undecided
+	}
+	if s.evaluations++; s.confirm(s.values) {
+		return Witnessed
+	}
+	return Undecided
+}
+
+// pick prefers a variable whose candidates stand for all its values, as only those can refute.
+func pick(f *Formula, vars []Var) Var {
+	opaques := f.Opaques()
+	for _, v := range vars {
+		_, finite := f.Support(v)
+		if finite || !slices.ContainsFunc(opaques, func(o *Opaque) bool { return slices.Contains(o.Vars, v) }) {
+			return v
+		}
+	}
+	return vars[0]
+}
+
+func (s *solver) branch(f *Formula, v Var) Verdict {
+	verdict := Never
+	complete := candidates(f, v, func(value ast.Value) bool {
+		if !f.Exact() {
+			s.evaluations++
+		}
+		s.values[v] = value
+		verdict = max(verdict, s.search(f.Assign(v, value)))
+		if s.steps > maxSteps || s.evaluations > maxEvaluations {
+			verdict = max(verdict, Undecided)
+			return false
+		}
+		return verdict != Witnessed
+	})
+	if verdict != Witnessed {
+		delete(s.values, v)
+	}
+	if !complete {
+		return max(verdict, Undecided)
+	}
+	return verdict
+}
+
+// ForAll returns the condition under which f holds whatever v is, or nil if that cannot be worked out.
+func ForAll(f *Formula, v Var) *Formula {
+	if !f.Tests(v) {
+		return f
+	}
+	if landmarksOf(f, v).linked {
+		return nil
+	}
+	var cases []*Formula
+	// The candidates of the negation: those of f would skip values that make it false.
+	if !candidates(Not(f), v, func(value ast.Value) bool {
+		cases = append(cases, f.Assign(v, value))
+		return true
+	}) {
+		return nil
+	}
+	return And(cases...)
+}
+
+// maxTidy is the number of tests above which Tidy leaves a formula as it is.
+const maxTidy = 40
+
+// Tidy returns an equivalent formula without the tests that make no difference.
+func Tidy(ctx context.Context, f *Formula) *Formula {
+	switch {
+	case !Possible(ctx, f):
+		return False
+	case !Possible(ctx, Not(f)):
+		return True
+	case f.size() > maxTidy:
+		return f
+	}
+	for i := f.size() - 1; i >= 0; i-- {
+		for _, value := range []*Formula{False, True} {
+			n := i
+			if g := f.replaceNth(&n, value); g != f && !Possible(ctx, Or(Without(f, g), Without(g, f))) {
+				f, i = g, g.size()
+				break
+			}
+		}
+	}
+	return f
+}
+
+func (f *Formula) size() (n int) {
+	f.visit(^uint64(0), func(*Formula) { n++ })
+	return n
+}
+
+func (f *Formula) replaceNth(n *int, value *Formula) *Formula {
+	return f.rewrite(^uint64(0), func(*Formula) *Formula {
+		if *n--; *n == -1 {
+			return value
+		}
+		return nil
+	})
+}
