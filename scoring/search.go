@@ -40,7 +40,7 @@ type candidate struct {
 	brings set
 	meets  []int
 	gives  []*thing
-	tried  bool // an earlier branch has covered every set with this role
+	tried  bool // a branch covers every set with this role, so later ones leave it out
 
 	visit int // the visit that quote was made for
 	quote quote
@@ -71,6 +71,7 @@ func (x *search) visit(ctx context.Context, have set, cost int64) {
 	}
 	branches, extra, roles := x.survey(have)
 	for i, q := range branches {
+		q.role.tried = true
 		if !x.improves(cost+max(extra, q.cost), len(x.chosen)+roles) {
 			continue
 		}
@@ -83,7 +84,6 @@ func (x *search) visit(ctx context.Context, have set, cost int64) {
 		x.visit(ctx, have.union(q.role.brings), cost+q.cost)
 		x.chosen = x.chosen[:len(x.chosen)-1]
 		x.take(q.role, -1)
-		q.role.tried = true
 	}
 	for _, q := range branches {
 		q.role.tried = false
