@@ -1,0 +1,119 @@
+package kubernetes
+
+import (
+	"cmp"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/proviso/proviso/internal/suggest"
+	"github.com/proviso/proviso/reasoner/facts"
+)
+
+const (
+	anonymous            = "system:anonymous"
+	serviceAccountPrefix = "system:serviceaccount:"
+)
+
+type binding struct {
+	role    word // at the roleRef
+	holders []facts.Fact
+}
+
+func (r *reader) binding(o object, top mapping) {
+	b := binding{role: r.roleRef(o, top.get("roleRef"))}
+	content := []string{b.role.text}
+	for _, n := range r.list(top, "subjects") {
+		f := r.subject(o, n)
+		f.Name, f.Namespace, f.Source = b.role.text, o.namespace, r.at(n)
+		if f.Kind == facts.GroupHolds && f.Subject == "system:masters" && (f.Name != "cluster-admin" || f.Namespace != "") {
+			r.warn(ruleManifest, f.Source, "the API server permits system:masters everything, whatever it is bound to; bind another group")
+		}
+		b.holders, content = append(b.holders, f), append(content, f.String())
+	}
+	if r.define(o, content) {
+		r.bindings = append(r.bindings, b)
+	}
+}
+
+func (r *reader) roleRef(o object, n *yaml.Node) word {
+	if n == nil {
+		r.fail(o.at, "this %s has no roleRef; add one or, if it is a patch, render the overlay first", o.kind)
+		return word{}
+	}
+	m, at := r.lenient(n, "roleRef", "apiGroup", "kind", "name"), r.at(n)
+	ref := identity{kind: r.text(m, "kind"), name: r.text(m, "name")}
+	r.checkName(ref.name, "roleRef.name", at)
+	if group := r.text(m, "apiGroup"); group != "" && group != rbacGroup {
+		r.fail(at, "Kubernetes refuses a roleRef with apiGroup %q; use %s", group, rbacGroup)
+	}
+	switch {
+	case ref.kind == kindClusterRole:
+	case o.kind == kindClusterRoleBinding:
+		r.fail(at, "a ClusterRoleBinding cannot refer to kind %q; use ClusterRole", ref.kind)
+	case ref.kind == kindRole:
+		ref.namespace = o.namespace
+	default:
+		r.fail(at, "a RoleBinding cannot refer to kind %q; use Role or ClusterRole", ref.kind)
+	}
+	return word{ref.qualified(), at}
+}
+
+// subject returns the kind and subject of the fact that has it hold the role.
+func (r *reader) subject(o object, n *yaml.Node) facts.Fact {
+	m, at := r.lenient(n, "a subject", "kind", "name", "namespace", "apiGroup", "apiVersion"), r.at(n)
+	f := facts.Fact{Kind: facts.Holds, Subject: r.text(m, "name")}
+	if f.Subject == "" {
+		r.fail(at, "this subject has no name; add one")
+	}
+	switch kind := r.text(m, "kind"); kind {
+	case "User":
+	case "Group":
+		f.Kind = facts.GroupHolds
+	case kindServiceAccount:
+		namespace := r.namespace(m, o.namespace)
+		if namespace == "" {
+			namespace = r.defaultNamespace
+			r.warn(ruleManifest, at, "service account %s is read as in namespace %s, but Kubernetes refuses it in a ClusterRoleBinding without one; add namespace", f.Subject, namespace)
+		}
+		f.Subject = serviceAccountPrefix + namespace + ":" + f.Subject
+	default:
+		hint := suggest.Hint(kind, []string{"User", "Group", kindServiceAccount})
+		r.fail(at, "unknown kind of subject %q%s", kind, cmp.Or(hint, "; use User, Group or ServiceAccount"))
+	}
+	if strings.Contains(f.Subject, "*") {
+		r.warn(ruleIneffective, at, "* is no wildcard in a subject, so %q matches only itself; bind a group such as system:serviceaccounts:NAMESPACE", f.Subject)
+	}
+	return f
+}
+
+func (r *reader) serviceAccount(top mapping, at facts.Source) {
+	metadata := r.mapping(top.get("metadata"))
+	if name := r.text(metadata, "name"); name != "" {
+		user := serviceAccountPrefix + r.namespace(metadata, r.defaultNamespace) + ":" + name
+		r.facts = append(r.facts, facts.Fact{Kind: facts.IsUser, Subject: user, Source: at})
+	}
+}
+
+// implicitMembers returns the facts on whom the API server puts in a group unasked.
+func implicitMembers(group string, at facts.Source) []facts.Fact {
+	members := facts.Fact{Kind: facts.Includes, Subject: group, ObjectSyntax: facts.KubernetesUser, Source: at}
+	// The anonymous user is named so that listings set it apart from "any other".
+	named := facts.Fact{Kind: facts.IsUser, Subject: anonymous, Source: at}
+	namespace, confined := strings.CutPrefix(group, "system:serviceaccounts:")
+	switch {
+	case group == "system:authenticated":
+		members.Object = "*"
+		return []facts.Fact{members, named}
+	case group == "system:unauthenticated":
+		members.Object = anonymous
+		return []facts.Fact{members, named}
+	case group == "system:serviceaccounts":
+		members.Object = serviceAccountPrefix + "*"
+	case confined && namespace != "" && !strings.ContainsAny(namespace, "*:"):
+		members.Object = serviceAccountPrefix + namespace + ":*"
+	default:
+		return nil
+	}
+	return []facts.Fact{members}
+}

@@ -1,0 +1,77 @@
+package kubernetes
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/proviso/proviso/reasoner/facts"
+)
+
+const maxDepth = 1000
+
+var yamlFault = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)`)
+
+// parse returns the top node of each document. Aliases are not expanded.
+func parse(file File) ([]*yaml.Node, error) {
+	if documents, ok := parseJSON(file.Text); ok {
+		return documents, nil
+	}
+	var documents []*yaml.Node
+	for decoder := yaml.NewDecoder(strings.NewReader(file.Text)); ; {
+		var document yaml.Node
+		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
+			return documents, nil
+		} else if err != nil {
+			parts := yamlFault.FindStringSubmatch(err.Error())
+			line, _ := strconv.Atoi(parts[1])
+			return nil, facts.Errorf(facts.Source{File: file.Name, Line: line}, "not valid YAML or JSON: %s", parts[2])
+		}
+		documents = append(documents, document.Content...)
+	}
+}
+
+// parseJSON reads what kubectl takes and a YAML parser does not: one object
+// after another, and surrogate pairs.
+func parseJSON(text string) (documents []*yaml.Node, ok bool) {
+	if !startsAsJSON(text) {
+		return nil, false
+	}
+	decoder := json.NewDecoder(strings.NewReader(text))
+	decoder.UseNumber()
+	open, line, offset := []*yaml.Node{{}}, 1, int64(0)
+	for len(open) < maxDepth {
+		token, err := decoder.Token()
+		if err != nil {
+			return open[0].Content, errors.Is(err, io.EOF) && len(open) == 1
+		}
+		line, offset = line+strings.Count(text[offset:decoder.InputOffset()], "\n"), decoder.InputOffset()
+		parent, node := open[len(open)-1], &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Line: line}
+		switch token {
+		case json.Delim('}'), json.Delim(']'):
+			open = open[:len(open)-1]
+			continue
+		case json.Delim('{'):
+			node.Kind, node.Tag, open = yaml.MappingNode, "!!map", append(open, node)
+		case json.Delim('['):
+			node.Kind, node.Tag, open = yaml.SequenceNode, "!!seq", append(open, node)
+		case nil:
+			node.Tag = "!!null"
+		default:
+			node.Value = fmt.Sprint(token)
+		}
+		parent.Content = append(parent.Content, node)
+	}
+	return nil, false
+}
+
+func startsAsJSON(text string) bool {
+	text = strings.TrimSpace(text)
+	return strings.HasPrefix(text, "{") || strings.HasPrefix(text, "[")
+}
