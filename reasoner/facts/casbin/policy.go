@@ -1,0 +1,151 @@
+package casbin
+
+import (
+	"encoding/csv"
+	"errors"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/proviso/proviso/internal/text"
+	"github.com/proviso/proviso/reasoner/facts"
+)
+
+// rule is a p row as a fact whose kind is still open, since a later g row may make its subject a role.
+type rule struct {
+	facts.Fact
+	deny   bool
+	anyone bool
+}
+
+func (r *reader) readPolicy(file File) {
+	at := facts.Source{File: file.Name}
+	for line := range strings.Lines(file.Text) {
+		at.Line++
+		if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
+			continue
+		}
+		row, err := splitRow(text.Name(line))
+		switch {
+		case err != nil:
+			r.fail(at, `%v; put the whole field in quotes and double each quote inside it`, err)
+		case row[0] == "p":
+			if r.fits(row, len(r.columns), at) {
+				r.rule(row[1:], at)
+			}
+		case row[0] == "g" && r.linkWidth > 0:
+			if r.fits(row, r.linkWidth, at) {
+				r.link(row[1:], at)
+			}
+		default:
+			r.fail(at, "the model defines no rows of type %q; remove the row or correct its first field", row[0])
+		}
+	}
+}
+
+// splitRow drops the spaces before a field and keeps those after it, as Casbin does.
+func splitRow(line string) ([]string, error) {
+	if !strings.Contains(line, `"`) {
+		row := strings.Split(line, ",")
+		for i, cell := range row {
+			row[i] = strings.TrimLeftFunc(cell, unicode.IsSpace)
+		}
+		return row, nil
+	}
+	reader := csv.NewReader(strings.NewReader(line))
+	reader.TrimLeadingSpace = true
+	row, err := reader.Read()
+	if fault := new(csv.ParseError); errors.As(err, &fault) {
+		err = fault.Err
+	}
+	return row, err
+}
+
+func (r *reader) fits(row []string, width int, at facts.Source) bool {
+	switch given := len(row) - 1; {
+	case given > width:
+		r.fail(at, "this %s row has %d fields and the model defines %d; remove the rest, or quote a field that holds a comma", row[0], given, width)
+	case given < width:
+		r.fail(at, "this %s row has %d fields and the model defines %d; add the rest", row[0], given, width)
+	}
+	return len(row)-1 == width
+}
+
+// cell checks a field that takes part in matching.
+func (r *reader) cell(value string, at facts.Source) string {
+	if strings.TrimSpace(value) != value {
+		r.warn(ruleRow, at, "Casbin keeps the space in %q, so it is part of the name; remove it", value)
+	} else if strings.Contains(value, " #") {
+		r.warn(ruleRow, at, "Casbin reads %q as one name, comment and all; put the comment on its own line", value)
+	}
+	return value
+}
+
+func (r *reader) rule(row []string, at facts.Source) {
+	p := rule{Fact: facts.Fact{Source: at}}
+	if i := slices.Index(r.columns, "eft"); i >= 0 && row[i] != "allow" {
+		if p.deny = row[i] == "deny"; !p.deny {
+			r.warn(ruleRow, at, "Casbin passes over rows whose effect is %q; write allow or deny", row[i])
+			return
+		}
+		if !r.denies {
+			r.warn(ruleRow, at, "deny rows have no effect in this model; to have them count, use e = %s", allowAndDeny)
+			return
+		}
+	}
+	if p.Subject, p.anyone = r.oneOrAll(r.subject, row, at); p.anyone {
+		p.Subject = everyone
+	}
+	if r.domain.tests != nil {
+		p.Namespace, _ = r.oneOrAll(r.domain, row, at)
+	}
+	actions := r.patterns(r.action, row, at)
+	for _, object := range r.patterns(r.object, row, at) {
+		for _, action := range actions {
+			p.Name, p.ActionSyntax, p.Object, p.ObjectSyntax = action.Text, action.Syntax, object.Text, object.Syntax
+			r.rules = append(r.rules, p)
+		}
+	}
+}
+
+// oneOrAll reads a subject or a domain, for which facts have no patterns.
+func (r *reader) oneOrAll(f field, row []string, at facts.Source) (name string, all bool) {
+	for _, p := range r.patterns(f, row, at) {
+		if p == anything {
+			return "", true
+		}
+		if name = p.Text; !p.Literal() {
+			r.fail(at, "the pattern %q is not supported as p.%s; only a name or a pattern that matches everything is", name, r.columns[f.column])
+		}
+	}
+	return name, false
+}
+
+func (r *reader) link(row []string, at facts.Source) {
+	if slices.Contains(row, "") {
+		r.fail(at, "an empty field in a g row is not supported; fill it in or remove the row")
+		return
+	}
+	if !r.subject.linked {
+		r.warn(ruleRow, at, "g rows have no effect, as the matcher does not call g; use g(r.sub, p.sub) there")
+		return
+	}
+	l := link{from: r.cell(row[0], at), to: r.cell(row[1], at), at: at}
+	if len(row) > 2 {
+		l.domain = r.cell(row[2], at)
+	}
+	switch star := strings.Index(l.domain, "*"); {
+	case l.to == everyone && slices.ContainsFunc(r.subject.tests, func(t test) bool { return t.syntax != facts.Exact }):
+		r.fail(at, "a role named * is not supported where the subject * means everyone; rename the role")
+	case star == 0 && r.domainPatterns:
+		l.domain = ""
+	case star > 0 && r.domainPatterns:
+		r.fail(at, "the pattern %q is not supported as the domain of a g row; only a name or * is", l.domain)
+	case star >= 0:
+		r.warn(ruleRow, at, "the domain %q of a g row matches only itself, unless the application adds a domain matching function; name each domain", l.domain)
+	}
+	if strings.Contains(l.from, "*") {
+		r.warn(ruleRow, at, "%q in a g row matches only itself, unless the application adds a matching function; name each user", l.from)
+	}
+	r.links = append(r.links, l)
+}
