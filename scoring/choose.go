@@ -10,7 +10,7 @@ import (
 // DefaultBudget is the number of steps that [Scores.Choose] may take unless told
 // otherwise. A step looks at one role, or at one stretch of its permissions; being
 // a count and not a time, the budget gives the same answer on every machine.
-const DefaultBudget = 100_000_000
+const DefaultBudget = 50_000_000
 
 // Goal says what a choice of roles is for.
 type Goal struct {

@@ -3,6 +3,7 @@ package scoring
 import (
 	"cmp"
 	"context"
+	"math/bits"
 	"slices"
 )
 
@@ -17,6 +18,7 @@ type search struct {
 	budget int
 
 	chosen  []*candidate
+	barred  []*candidate
 	used    []int // by limit: how many of its things the chosen roles give
 	visits  int
 	scratch set
@@ -40,7 +42,7 @@ type candidate struct {
 	brings set
 	meets  []int
 	gives  []*thing
-	tried  bool // a branch covers every set with this role, so later ones leave it out
+	barred bool
 
 	visit int // the visit that quote was made for
 	quote quote
@@ -69,9 +71,10 @@ func (x *search) visit(ctx context.Context, have set, cost int64) {
 		x.record()
 		return
 	}
-	branches, extra, roles := x.survey(have)
+	defer x.readmit(len(x.barred))
+	branches, extra, roles := x.survey(have, cost)
 	for i, q := range branches {
-		q.role.tried = true
+		x.bar(q.role) // This branch covers every set with the role, so later ones leave it out.
 		if !x.improves(cost+max(extra, q.cost), len(x.chosen)+roles) {
 			continue
 		}
@@ -85,14 +88,21 @@ func (x *search) visit(ctx context.Context, have set, cost int64) {
 		x.chosen = x.chosen[:len(x.chosen)-1]
 		x.take(q.role, -1)
 	}
-	for _, q := range branches {
-		q.role.tried = false
+}
+
+// bar leaves a role out for the rest of the current visit.
+func (x *search) bar(c *candidate) { c.barred, x.barred = true, append(x.barred, c) }
+
+func (x *search) readmit(keep int) {
+	for _, c := range x.barred[keep:] {
+		c.barred = false
 	}
+	x.barred = x.barred[:keep]
 }
 
 // survey returns the options for the dearest unmet need, cheapest first, with lower
 // bounds on the cost and the number of roles to come. At a dead end there are none.
-func (x *search) survey(have set) (branches []quote, extra int64, roles int) {
+func (x *search) survey(have set, cost int64) (branches []quote, extra int64, roles int) {
 	x.visits++
 	var dearest, shared int64 = -1, 0
 	unmet, widest := 0, 1
@@ -102,7 +112,7 @@ func (x *search) survey(have set) (branches []quote, extra int64, roles int) {
 		if n.met > 0 {
 			continue
 		}
-		if options = x.quotes(options[:0], n, have); len(options) == 0 {
+		if options = x.quotes(options[:0], n, have, cost); len(options) == 0 {
 			return nil, 0, 0
 		}
 		cheapest, split := options[0].cost, options[0].split
@@ -121,16 +131,16 @@ func (x *search) survey(have set) (branches []quote, extra int64, roles int) {
 }
 
 // quotes appends a quote for each role that may still be chosen to meet a need.
-func (x *search) quotes(out []quote, n need, have set) []quote {
+func (x *search) quotes(out []quote, n need, have set, cost int64) []quote {
 	x.budget -= len(n.options)
 	for _, c := range n.options {
-		if c.tried {
-			continue
-		}
-		if c.visit != x.visits {
+		if !c.barred && c.visit != x.visits {
 			c.visit, c.quote = x.visits, x.quote(c, have)
+			if !c.quote.allowed || !x.improves(cost+c.quote.cost, len(x.chosen)+1) {
+				x.bar(c)
+			}
 		}
-		if c.quote.allowed {
+		if !c.barred {
 			out = append(out, c.quote)
 		}
 	}
@@ -138,7 +148,7 @@ func (x *search) quotes(out []quote, n need, have set) []quote {
 }
 
 func (x *search) quote(c *candidate, have set) quote {
-	x.budget -= len(c.brings) + len(have) + len(c.meets) + len(c.gives)
+	x.budget -= len(c.brings) + min(len(have), len(c.brings)*bits.Len(uint(len(have)))) + len(c.meets) + len(c.gives)
 	x.scratch = c.brings.appendWithout(x.scratch[:0], have)
 	q := quote{role: c, cost: x.price.sum(x.scratch), split: x.split.sum(x.scratch), allowed: true}
 	for _, i := range c.meets {

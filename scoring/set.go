@@ -3,7 +3,6 @@ package scoring
 import (
 	"math"
 	"slices"
-	"sort"
 )
 
 // set is a set of numbers as sorted runs that do not touch. Roles and permissions
@@ -42,8 +41,8 @@ func (s set) size() int {
 }
 
 func (s set) contains(n int32) bool {
-	i := sort.Search(len(s), func(i int) bool { return s[i].hi > n })
-	return i < len(s) && s[i].lo <= n
+	rest := s.from(n)
+	return len(rest) > 0 && rest[0].lo <= n
 }
 
 func (s set) all(yield func(int32) bool) {
@@ -94,9 +93,7 @@ func (s set) without(t set) set {
 
 func (s set) appendWithout(out, t set) set {
 	for _, r := range s {
-		for len(t) > 0 && t[0].hi <= r.lo {
-			t = t[1:]
-		}
+		t = t.from(r.lo)
 		for i := 0; i < len(t) && t[i].lo < r.hi; i++ {
 			if t[i].lo > r.lo {
 				out = append(out, run{r.lo, t[i].lo})
@@ -108,6 +105,18 @@ func (s set) appendWithout(out, t set) set {
 		}
 	}
 	return out
+}
+
+// from drops the runs that end before n. It gallops, so near ones cost least.
+func (s set) from(n int32) set {
+	for step := 1; len(s) > 0 && s[0].hi <= n; {
+		if step <= len(s) && s[step-1].hi <= n {
+			s, step = s[step:], step*2
+		} else {
+			step = 1
+		}
+	}
+	return s
 }
 
 // tally counts how often each number occurs in some sets, at the cost of their runs.

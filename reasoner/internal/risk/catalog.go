@@ -82,7 +82,7 @@ func (c *catalog) covered(p facts.Permission) []scoring.Permission {
 	if cached, ok := c.cover.Load(p); ok {
 		return cached.([]scoring.Permission)
 	}
-	known, prefix := c.index(), prefixOf(p.Object)
+	known, prefix := c.index(), c.prefixOf(p.Object)
 	list := []scoring.Permission{textOf(p)}
 	first, _ := slices.BinarySearch(known.objects, prefix)
 	for _, object := range known.objects[first:] {
@@ -93,7 +93,11 @@ func (c *catalog) covered(p facts.Permission) []scoring.Permission {
 			continue
 		}
 		for _, action := range known.actions[object] {
-			if q := (scoring.Permission{Action: action, Object: object}); q != list[0] && c.covers(p.Action, action) {
+			q := scoring.Permission{Action: action, Object: object}
+			if q == list[0] || !c.covers(p.Action, action) {
+				continue
+			}
+			if inner, ok := c.patterns()[q]; !ok || !c.exceeds(inner.Action, p.Action) && !c.exceeds(inner.Object, p.Object) {
 				list = append(list, q)
 			}
 		}

@@ -1,37 +1,51 @@
 package risk
 
 import (
-	"regexp"
 	"strings"
 	"sync"
 
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/scoring"
 )
 
 // matcher matches names against patterns, and compiles as few as it can.
 type matcher struct {
-	compiled sync.Map // facts.Pattern to *regexp.Regexp, which is nil for a malformed one
+	compiled sync.Map // facts.Pattern to *logic.Language, which is nil for a malformed one
 }
 
 func (m *matcher) matches(p facts.Pattern, name string) bool {
 	if p.Literal() {
 		return p.Text == name
 	}
-	prefix := prefixOf(p)
+	prefix := m.prefixOf(p)
 	if !strings.HasPrefix(name, prefix) {
 		return false
 	}
 	if p.Syntax == facts.Glob && len(p.Text) == len(prefix)+1 {
 		return true
 	}
+	language := m.language(p)
+	return language != nil && language.Has(name)
+}
+
+func (m *matcher) language(p facts.Pattern) *logic.Language {
 	cached, ok := m.compiled.Load(p)
 	if !ok {
-		cached, _ = regexp.Compile(p.Expr())
+		cached, _ = logic.NewLanguage(p.Expr(), p.Text, "")
 		m.compiled.Store(p, cached)
 	}
-	expr := cached.(*regexp.Regexp)
-	return expr != nil && expr.MatchString(name)
+	return cached.(*logic.Language)
+}
+
+// exceeds reports whether inner, whose text outer matches, is wider all the same,
+// as (GET)|(POST) is than GET. With plain wildcards the text tells the truth.
+func (m *matcher) exceeds(inner, outer facts.Pattern) bool {
+	if inner == outer || inner.Literal() || inner.Syntax < facts.KeyMatch2 {
+		return false
+	}
+	a, b := m.language(inner), m.language(outer)
+	return a == nil || b == nil || !a.SubsetOf(b)
 }
 
 // covers is matches for a text that may be a pattern itself. Not every pattern
@@ -45,7 +59,7 @@ func (m *matcher) grants(p facts.Permission, wanted scoring.Permission) bool {
 }
 
 // prefixOf returns a text that the pattern and every name that it matches start with.
-func prefixOf(p facts.Pattern) string {
+func (m *matcher) prefixOf(p facts.Pattern) string {
 	if p.Literal() {
 		return p.Text
 	}
@@ -56,7 +70,11 @@ func prefixOf(p facts.Pattern) string {
 	case facts.KubernetesResource:
 		special = "*.:/"
 	default:
-		return ""
+		language, n := m.language(p), 0
+		for language != nil && n < min(len(language.Prefix), len(p.Text)) && language.Prefix[n] == p.Text[n] {
+			n++
+		}
+		return p.Text[:n]
 	}
 	if i := strings.IndexAny(p.Text, special); i >= 0 {
 		return p.Text[:i]
