@@ -1,0 +1,125 @@
+package policy
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/open-policy-agent/opa/v1/ast"
+	"github.com/open-policy-agent/opa/v1/metrics"
+	"github.com/open-policy-agent/opa/v1/topdown"
+
+	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/store"
+)
+
+// ErrTooSlow is the cause of an evaluation that ran past its time limit.
+var ErrTooSlow = errors.New("evaluation ran past its time limit")
+
+const resultVar ast.Var = "result"
+
+func newRule(p *Policy, effect Effect, at facts.Source) *Rule {
+	ref := p.Path.Append(ast.StringTerm(effect.String()))
+	query := ast.NewBody(ast.Equality.Expr(ast.NewTerm(ref), ast.NewTerm(resultVar)))
+	return &Rule{Policy: p, Effect: effect, Ref: ref, Source: at, Reads: new(Reads), query: query}
+}
+
+// The rules of the built-in policy, in the Rego library.
+var (
+	builtinPolicy = &Policy{ID: Builtin, Path: ast.MustParseRef("data.proviso.builtin")}
+	BuiltinPermit = newRule(builtinPolicy, Permit, facts.Source{})
+	BuiltinForbid = newRule(builtinPolicy, Forbid, facts.Source{})
+)
+
+// Evaluator runs queries against one set of policies and facts.
+type Evaluator struct {
+	Set   *Set
+	Store *store.Store
+	Limit time.Duration // for one query
+}
+
+// Run is one query: it carries the deadline and what the store shows to it.
+type Run struct {
+	store.Txn
+	ctx      context.Context
+	limit    time.Duration
+	deadline time.Time
+	polls    int
+	err      error
+}
+
+// Start begins a query. With permitted not nil, data.proviso.permitted has that value.
+func (e *Evaluator) Start(ctx context.Context, permitted *bool) *Run {
+	run := &Run{ctx: ctx, limit: e.Limit}
+	if permitted != nil {
+		run.Intercept = func(path []string) (ast.Value, bool) {
+			return ast.Boolean(*permitted), len(path) == 2 && path[0] == "proviso" && path[1] == "permitted"
+		}
+	}
+	return run
+}
+
+// Cancel implements topdown.Cancel.
+func (r *Run) Cancel() { r.err = context.Canceled }
+
+// Cancelled implements topdown.Cancel. OPA asks before every step, so looking at
+// the clock now and then costs less than a timer for each query would.
+func (r *Run) Cancelled() bool {
+	if r.polls++; r.err == nil && (r.polls == 1 || r.polls%16 == 0) {
+		now := time.Now()
+		if r.deadline.IsZero() {
+			r.deadline = now.Add(r.limit)
+		}
+		if r.err = r.ctx.Err(); r.err == nil && now.After(r.deadline) {
+			r.err = fmt.Errorf("%w of %v; simplify the policy or raise the limit", ErrTooSlow, r.limit)
+		}
+	}
+	return r.err != nil
+}
+
+// Explain returns the error of a finished query in the user's terms. A query that
+// was cut short has failed even where OPA, inside a negation, did not say so.
+func (r *Run) Explain(rule *Rule, err error) error {
+	var failure *topdown.Error
+	switch {
+	case r.err != nil:
+		return fmt.Errorf("%s: %s: %w", rule.Source, rule.Name(), r.err)
+	case errors.As(err, &failure) && failure.Location != nil:
+		return errorAt(failure.Location, "%s fails: %s", rule.Name(), failure.Message)
+	}
+	return err
+}
+
+// uncached stands in for OPA's cache of reads, as the store keeps values ready.
+type uncached struct{}
+
+func (uncached) Get(ast.Ref) ast.Value  { return nil }
+func (uncached) Put(ast.Ref, ast.Value) {}
+
+var epoch = time.Unix(1, 0)
+
+// Query prepares a compiled body. A failing built-in is an error, where OPA's
+// default would let the rule around it, a forbid perhaps, quietly not apply.
+func (e *Evaluator) Query(run *Run, compiler *ast.Compiler, body ast.Body, input *ast.Term) *topdown.Query {
+	return topdown.NewQuery(body).WithCompiler(compiler).WithStore(e.Store).WithTransaction(&run.Txn).WithInput(input).
+		WithCancel(run).WithStrictBuiltinErrors(true).WithMetrics(metrics.NoOp()).WithBaseCache(uncached{}).WithTime(epoch)
+}
+
+// Holds evaluates a rule on an input that has all the context that the rule reads.
+func (e *Evaluator) Holds(ctx context.Context, rule *Rule, in Input, permitted *bool) (bool, error) {
+	run := e.Start(ctx, permitted)
+	var result ast.Value = ast.Boolean(false)
+	err := e.Query(run, e.Set.Compiler(), rule.query, in.Term(rule)).Iter(ctx, func(bindings topdown.QueryResult) error {
+		result = bindings[resultVar].Value
+		return nil
+	})
+	if err = run.Explain(rule, err); err != nil {
+		return false, err
+	}
+	holds, ok := result.(ast.Boolean)
+	if !ok {
+		return false, facts.Errorf(rule.Source, "%s is %v; it must be true or false", rule.Name(), result)
+	}
+	return bool(holds), nil
+}

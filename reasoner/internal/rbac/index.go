@@ -1,0 +1,170 @@
+// Package rbac answers role questions from the facts alone: which roles someone
+// holds, what those possess, and through which chain of facts.
+//
+// It computes the closures that the Rego library is handed as data, and stands in
+// for that library in bulk analysis. A property test holds the two equal.
+package rbac
+
+import (
+	"slices"
+	"strconv"
+	"sync"
+
+	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/logic"
+)
+
+// Index is built as far as it is used, and is safe for concurrent use.
+type Index struct {
+	State *facts.State
+
+	roles     map[string]*Role
+	includes  []*facts.Fact // the implicit groups
+	scoped    []string      // namespaces with inheritance of their own, sorted
+	hasURLs   bool
+	hasBans   bool // on some role
+	languages sync.Map
+
+	possessed  func() *Table
+	namespaces func() []string
+	members    func() map[string][]*facts.Fact
+}
+
+// New indexes a state.
+func New(state *facts.State) *Index {
+	x := &Index{State: state, roles: map[string]*Role{}}
+	for name, own := range state.Subjects(facts.Roles) {
+		x.roles[name] = &Role{Name: name, index: x, own: own}
+		for _, f := range own {
+			if f.Kind == facts.Inherits && f.Namespace != "" {
+				x.scoped = append(x.scoped, f.Namespace)
+			}
+			x.hasURLs = x.hasURLs || f.ObjectSyntax == facts.KubernetesURL
+			x.hasBans = x.hasBans || f.Kind == facts.Forbidden
+		}
+	}
+	x.scoped = sortedSet(x.scoped)
+	for _, group := range state.Names(facts.Groups) {
+		x.includes = append(x.includes, ofKind(state.About(facts.Groups, group), facts.Includes)...)
+	}
+	x.possessed = sync.OnceValue(x.collectPossessed)
+	x.namespaces = sync.OnceValue(x.collectNamespaces)
+	x.members = sync.OnceValue(x.collectMembers)
+	return x
+}
+
+// Possessed returns every permission that some role or user possesses.
+func (x *Index) Possessed() *Table { return x.possessed() }
+
+// Namespaces returns, sorted, the namespaces that the facts name.
+func (x *Index) Namespaces() []string { return x.namespaces() }
+
+// Members returns, for each group that has some, the facts that put a user or group in it.
+func (x *Index) Members() map[string][]*facts.Fact { return x.members() }
+
+// Implicit returns the facts that put users in a group by the shape of their name.
+func (x *Index) Implicit() []*facts.Fact { return x.includes }
+
+func (x *Index) collectPossessed() *Table {
+	var all []*facts.Fact
+	for _, of := range []facts.Entity{facts.Roles, facts.Users} {
+		var holders []string
+		for name, own := range x.State.Subjects(of) {
+			if slices.ContainsFunc(own, isGrant) {
+				holders = append(holders, name)
+			}
+		}
+		for _, name := range sortedSet(holders) {
+			for _, f := range x.State.About(of, name) {
+				if isGrant(f) {
+					all = append(all, f)
+				}
+			}
+		}
+	}
+	return x.NewTable(all)
+}
+
+func isGrant(f *facts.Fact) bool { return f.Kind == facts.Possesses || f.Kind == facts.Granted }
+
+func (x *Index) collectNamespaces() []string {
+	var all []string
+	for _, of := range []facts.Entity{facts.Users, facts.Groups, facts.Roles} {
+		for _, own := range x.State.Subjects(of) {
+			all = appendNamespaces(all, own)
+		}
+	}
+	return sortedSet(all)
+}
+
+func appendNamespaces(all []string, list []*facts.Fact) []string {
+	for _, f := range list {
+		if f.Namespace != "" {
+			all = append(all, f.Namespace)
+		}
+	}
+	return all
+}
+
+func (x *Index) collectMembers() map[string][]*facts.Fact {
+	members := map[string][]*facts.Fact{}
+	for _, of := range []facts.Entity{facts.Users, facts.Groups} {
+		for _, own := range x.State.Subjects(of) {
+			for _, f := range own {
+				if f.Kind == facts.Member || f.Kind == facts.GroupMember {
+					members[f.Name] = append(members[f.Name], f)
+				}
+			}
+		}
+	}
+	return members
+}
+
+// Language returns the names that a pattern matches.
+func (x *Index) Language(p facts.Pattern) *logic.Language {
+	if known, ok := x.languages.Load(p); ok {
+		return known.(*logic.Language)
+	}
+	language, err := logic.NewLanguage(p.Expr(), p.Text, "%s matches "+strconv.Quote(p.Text))
+	if err != nil {
+		panic(err) // Readers refuse a pattern that does not compile.
+	}
+	known, _ := x.languages.LoadOrStore(p, language)
+	return known.(*logic.Language)
+}
+
+// Matches reports whether a pattern matches a name.
+func (x *Index) Matches(p facts.Pattern, name string) bool {
+	if p.Literal() {
+		return p.Text == name
+	}
+	return x.Language(p).Has(name)
+}
+
+// Test returns the formula that is true when the pattern matches v.
+func (x *Index) Test(v logic.Var, p facts.Pattern) *logic.Formula {
+	if p.Literal() {
+		return logic.In(v, p.Text)
+	}
+	return logic.Match(v, x.Language(p))
+}
+
+func ofKind(list []*facts.Fact, kind facts.Kind) []*facts.Fact {
+	var picked []*facts.Fact
+	for _, f := range list {
+		if f.Kind == kind {
+			picked = append(picked, f)
+		}
+	}
+	return picked
+}
+
+// applies reports whether a fact counts for a request in the namespace.
+func applies(f *facts.Fact, namespace string) bool {
+	return f.Namespace == "" || f.Namespace == namespace
+}
+
+func sortedSet(names []string) []string {
+	slices.Sort(names)
+	return slices.Compact(names)
+}

@@ -1,0 +1,182 @@
+package rbac
+
+import (
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/proviso/proviso/reasoner/facts"
+)
+
+// Role is a role with what it was given itself, not through its juniors.
+type Role struct {
+	Name string
+
+	index *Index
+	own   []*facts.Fact
+
+	tablesOnce   sync.Once
+	grants, bans *Table
+	closureOnce  sync.Once
+	closure      Roles
+}
+
+// Roles is a set of roles, sorted by name.
+type Roles []*Role
+
+// Role returns the named role. One that is defined nowhere has nothing.
+func (x *Index) Role(name string) *Role {
+	if role := x.roles[name]; role != nil {
+		return role
+	}
+	return &Role{Name: name, index: x}
+}
+
+// Grants returns what the role itself possesses.
+func (r *Role) Grants() *Table {
+	r.tablesOnce.Do(r.buildTables)
+	return r.grants
+}
+
+// Bans returns what the role itself is forbidden.
+func (r *Role) Bans() *Table {
+	r.tablesOnce.Do(r.buildTables)
+	return r.bans
+}
+
+func (r *Role) buildTables() {
+	r.grants = r.index.NewTable(ofKind(r.own, facts.Possesses))
+	r.bans = r.index.NewTable(ofKind(r.own, facts.Forbidden))
+}
+
+// External reports whether the role is defined outside the workspace, so that what it possesses is not known.
+func (r *Role) External() bool {
+	return slices.ContainsFunc(r.own, func(f *facts.Fact) bool { return f.Kind == facts.IsExternal })
+}
+
+// Closure returns the role and all that it inherits in a namespace.
+func (r *Role) Closure(namespace string) Roles {
+	if _, scoped := slices.BinarySearch(r.index.scoped, namespace); scoped {
+		return r.index.reach(Roles{r}, namespace)
+	}
+	r.closureOnce.Do(func() { r.closure = r.index.reach(Roles{r}, "") })
+	return r.closure
+}
+
+// reach visits each role once, so diamonds and cycles cost no more than trees.
+func (x *Index) reach(from Roles, namespace string) Roles {
+	var seen map[string]bool
+	all := slices.Clip(from)
+	for i := 0; i < len(all); i++ {
+		for _, f := range all[i].own {
+			if f.Kind != facts.Inherits || !applies(f, namespace) {
+				continue
+			}
+			if seen == nil {
+				seen = map[string]bool{}
+				for _, role := range from {
+					seen[role.Name] = true
+				}
+			}
+			if !seen[f.Name] {
+				seen[f.Name] = true
+				all = append(all, x.Role(f.Name))
+			}
+		}
+	}
+	return all.normal()
+}
+
+// Closure returns the named roles and all that they inherit in a namespace.
+func (x *Index) Closure(names []string, namespace string) Roles {
+	if len(names) == 1 {
+		return x.Role(names[0]).Closure(namespace)
+	}
+	from := make(Roles, len(names))
+	for i, name := range names {
+		from[i] = x.Role(name)
+	}
+	return x.reach(from, namespace)
+}
+
+func (rs Roles) normal() Roles {
+	slices.SortFunc(rs, func(a, b *Role) int { return strings.Compare(a.Name, b.Name) })
+	return slices.Clip(slices.CompactFunc(rs, func(a, b *Role) bool { return a.Name == b.Name }))
+}
+
+// Has reports whether the named role is in the set.
+func (rs Roles) Has(name string) bool {
+	_, ok := slices.BinarySearchFunc(rs, name, func(r *Role, name string) int { return strings.Compare(r.Name, name) })
+	return ok
+}
+
+// Names returns the names of the roles, sorted.
+func (rs Roles) Names() []string {
+	names := make([]string, len(rs))
+	for i, role := range rs {
+		names[i] = role.Name
+	}
+	return names
+}
+
+// Possess reports whether one of the roles itself possesses the permission.
+func (rs Roles) Possess(action, object, namespace string) bool {
+	return slices.ContainsFunc(rs, func(r *Role) bool { return r.Grants().Covers(action, object, namespace) })
+}
+
+// Cycles returns one loop of inheritance facts for each set of roles that inherit one another.
+func (x *Index) Cycles() [][]*facts.Fact {
+	var cycles [][]*facts.Fact
+	reported := map[string]bool{}
+	for _, namespace := range append([]string{""}, x.scoped...) {
+		for _, name := range x.onCycles(namespace) {
+			if reported[name] {
+				continue
+			}
+			walk := x.newWalk(namespace)
+			walk.follow(nil, x.Role(name).own)
+			if last := walk.run().steps[place{facts.Roles, name}]; len(last) > 0 {
+				cycles = append(cycles, last[0].chain())
+				for _, junior := range x.Role(name).Closure(namespace) {
+					reported[junior.Name] = reported[junior.Name] || junior.Closure(namespace).Has(name)
+				}
+			}
+		}
+	}
+	return cycles
+}
+
+// onCycles returns the roles left after peeling off, again and again, those that
+// nothing inherits. In an acyclic hierarchy that is none.
+func (x *Index) onCycles(namespace string) []string {
+	seniors := map[string]int{}
+	juniors := func(name string, do func(string)) {
+		for _, f := range x.State.About(facts.Roles, name) {
+			if f.Kind == facts.Inherits && applies(f, namespace) {
+				do(f.Name)
+			}
+		}
+	}
+	for name := range x.roles {
+		juniors(name, func(junior string) { seniors[junior]++ })
+	}
+	var free, left []string
+	for name := range x.roles {
+		if seniors[name] == 0 {
+			free = append(free, name)
+		}
+	}
+	for i := 0; i < len(free); i++ {
+		juniors(free[i], func(junior string) {
+			if seniors[junior]--; seniors[junior] == 0 {
+				free = append(free, junior)
+			}
+		})
+	}
+	for name, count := range seniors {
+		if count > 0 {
+			left = append(left, name)
+		}
+	}
+	return sortedSet(left)
+}

@@ -1,0 +1,139 @@
+package rbac
+
+import (
+	"iter"
+	"maps"
+	"slices"
+
+	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/logic"
+)
+
+// scanLimit is the length up to which a scan beats a map.
+const scanLimit = 8
+
+// Table finds the grants or prohibitions that match a request. A nil Table is empty.
+type Table struct {
+	index    *Index
+	literal  []*facts.Fact
+	patterns []*facts.Fact
+	// first and next chain the literal facts with one action and object, by position plus one.
+	first map[[2]string]int32
+	next  []int32
+}
+
+// NewTable indexes facts that each name a permission.
+func (x *Index) NewTable(list []*facts.Fact) *Table {
+	if len(list) == 0 {
+		return nil
+	}
+	t := &Table{index: x, literal: list}
+	if slices.ContainsFunc(list, isPattern) {
+		t.literal = slices.DeleteFunc(slices.Clone(list), isPattern)
+		t.patterns = slices.DeleteFunc(slices.Clone(list), func(f *facts.Fact) bool { return !isPattern(f) })
+	}
+	if len(t.literal) > scanLimit {
+		t.first, t.next = make(map[[2]string]int32, len(t.literal)), make([]int32, len(t.literal))
+		for i, f := range slices.Backward(t.literal) {
+			key := [2]string{f.Name, f.Object}
+			t.next[i], t.first[key] = t.first[key], int32(i+1)
+		}
+	}
+	return t
+}
+
+func isPattern(f *facts.Fact) bool {
+	p := f.Permission()
+	return !p.Action.Literal() || !p.Object.Literal()
+}
+
+// Literal returns the facts that name one action and one object.
+func (t *Table) Literal() []*facts.Fact {
+	if t == nil {
+		return nil
+	}
+	return t.literal
+}
+
+// Patterns returns the other facts.
+func (t *Table) Patterns() []*facts.Fact {
+	if t == nil {
+		return nil
+	}
+	return t.patterns
+}
+
+// Any reports whether accept holds for some fact that matches the action and object, in any namespace.
+func (t *Table) Any(action, object string, accept func(*facts.Fact) bool) bool {
+	if t == nil {
+		return false
+	}
+	if t.first == nil {
+		for _, f := range t.literal {
+			if f.Object == object && f.Name == action && accept(f) {
+				return true
+			}
+		}
+	}
+	for i := t.first[[2]string{action, object}]; i > 0; i = t.next[i-1] {
+		if accept(t.literal[i-1]) {
+			return true
+		}
+	}
+	for _, f := range t.patterns {
+		if p := f.Permission(); t.index.Matches(p.Action, action) && t.index.Matches(p.Object, object) && accept(f) {
+			return true
+		}
+	}
+	return false
+}
+
+// Names reports whether some fact matches the action and object, in any namespace.
+func (t *Table) Names(action, object string) bool {
+	return t.Any(action, object, func(*facts.Fact) bool { return true })
+}
+
+// Covers reports whether some fact matches the request.
+func (t *Table) Covers(action, object, namespace string) bool {
+	return t.Any(action, object, func(f *facts.Fact) bool { return applies(f, namespace) })
+}
+
+// Matching yields the facts that match the request.
+func (t *Table) Matching(action, object, namespace string) iter.Seq[*facts.Fact] {
+	return func(yield func(*facts.Fact) bool) {
+		t.Any(action, object, func(f *facts.Fact) bool { return applies(f, namespace) && !yield(f) })
+	}
+}
+
+// In appends to list the facts that count in a namespace.
+func (t *Table) In(list []*facts.Fact, namespace string) []*facts.Fact {
+	for _, part := range [][]*facts.Fact{t.Literal(), t.Patterns()} {
+		for _, f := range part {
+			if applies(f, namespace) {
+				list = append(list, f)
+			}
+		}
+	}
+	return list
+}
+
+// Formula returns the condition on action and object under which one of the facts matches.
+func (x *Index) Formula(list []*facts.Fact) *logic.Formula {
+	if len(list) == 1 {
+		p := list[0].Permission()
+		return logic.And(x.Test(logic.Action, p.Action), x.Test(logic.Object, p.Object))
+	}
+	objects := map[string][]string{} // of the literal facts, by action
+	var parts []*logic.Formula
+	for _, f := range list {
+		if p := f.Permission(); isPattern(f) {
+			parts = append(parts, logic.And(x.Test(logic.Action, p.Action), x.Test(logic.Object, p.Object)))
+		} else {
+			objects[f.Name] = append(objects[f.Name], f.Object)
+		}
+	}
+	for _, action := range slices.Sorted(maps.Keys(objects)) {
+		parts = append(parts, logic.And(logic.In(logic.Action, action), logic.In(logic.Object, objects[action]...)))
+	}
+	return logic.Gather(parts...)
+}

@@ -1,0 +1,50 @@
+# METADATA
+# title: The role library
+# description: |
+#   What policies ask about roles. Every answer follows groups, inheritance,
+#   patterns, the request's namespace and its active roles.
+package proviso.rbac
+
+import data.proviso.index
+import data.proviso.session
+
+# The common request is one lookup.
+holds(user, role) if {
+	session.plain
+	role in index.users[user][""]
+}
+
+holds(user, role) if {
+	not session.plain
+	role in roles_of(user)
+}
+
+roles_of(user) := session.active if {
+	session.narrowed(user)
+} else := session.held(user, input.namespace)
+
+possesses(role, action, object) if {
+	is_string(role)
+	some junior in session.within(index.roles[role], input.namespace)
+	session.covers(index.role_grants[junior], action, object)
+}
+
+granted(user, action, object) if {
+	some role in roles_of(user)
+	session.literal(index.role_grants[role], action, object)
+}
+
+granted(user, action, object) if {
+	some role in roles_of(user)
+	some pattern in session.patterns(index.role_grants[role], action, object)
+	session.honoured(pattern, user, role)
+}
+
+granted(user, action, object) if {
+	not session.narrowed(user)
+	session.covers(index.user_grants[user], action, object)
+}
+
+is_user(user) if index.users[user]
+
+is_in(user, department) if data.facts.users[user].attributes.department == department
