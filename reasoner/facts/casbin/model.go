@@ -142,7 +142,8 @@ func (r *reader) assign(request []string, fields map[string]field, requestAt, ma
 	take := func(names ...string) string {
 		for _, name := range names {
 			if i := slices.IndexFunc(rest, func(s string) bool { return strings.EqualFold(s, name) }); i >= 0 {
-				name, rest = rest[i], slices.Delete(rest, i, i+1)
+				name = rest[i]
+				rest = slices.Delete(rest, i, i+1)
 				return name
 			}
 		}

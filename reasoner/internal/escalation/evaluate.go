@@ -1,0 +1,146 @@
+package escalation
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/open-policy-agent/opa/v1/ast"
+	"github.com/open-policy-agent/opa/v1/rego"
+
+	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/kubeobject"
+	"github.com/proviso/proviso/rego/checks"
+)
+
+// shape is a grant without its role, namespace and resource name, as
+// rego/checks/grants describes it.
+type shape struct {
+	Verb        string `json:"verb"`
+	Resource    string `json:"resource"`
+	Group       string `json:"group"`
+	Subresource string `json:"subresource"`
+	Named       bool   `json:"named"`
+	URL         string `json:"url,omitempty"`
+	External    string `json:"external,omitempty"`
+}
+
+func shapeOf(f *facts.Fact) (shape, bool) {
+	switch {
+	case f.Kind == facts.IsExternal:
+		return shape{External: f.Subject}, true
+	case f.Kind == facts.Possesses && f.ObjectSyntax == facts.KubernetesURL:
+		return shape{Verb: f.Name, URL: f.Object}, true
+	case f.Kind == facts.Possesses && f.ObjectSyntax == facts.KubernetesResource:
+		o := kubeobject.Parse(f.Object)
+		return shape{Verb: f.Name, Resource: o.Resource, Group: o.Group, Subresource: o.Subresource, Named: o.Name != ""}, true
+	}
+	return shape{}, false
+}
+
+func distinctGrants(state *facts.State) []shape {
+	found := map[shape]bool{}
+	for _, own := range state.Subjects(facts.Roles) {
+		for _, f := range own {
+			if s, ok := shapeOf(f); ok {
+				found[s] = true
+			}
+		}
+	}
+	return slices.Collect(maps.Keys(found))
+}
+
+type check struct {
+	rule, title, description string
+	subjects                 []string // nil for all
+}
+
+// match is a check's verdict on a shape.
+type match struct {
+	Grant, Rank                               int
+	Action, Resource, Group, Subresource, URL string
+	ClusterOnly                               bool `json:"cluster_only"`
+	Total                                     bool
+
+	check *check
+}
+
+type program struct {
+	query  rego.PreparedEvalQuery
+	checks map[string]check // by the last segment of the package
+}
+
+var compiled = sync.OnceValues(compile)
+
+func compile() (program, error) {
+	p := program{checks: map[string]check{}}
+	options := []func(*rego.Rego){rego.Query("data.proviso.checks.kubernetes"), rego.StrictBuiltinErrors(true)}
+	names, err := fs.Glob(checks.Files, "*/*.rego")
+	if err != nil {
+		return p, err
+	}
+	for _, name := range slices.DeleteFunc(names, func(name string) bool { return strings.HasSuffix(name, "_test.rego") }) {
+		source, err := checks.Files.ReadFile(name)
+		if err != nil {
+			return p, err
+		}
+		module, err := ast.ParseModuleWithOpts(name, string(source), ast.ParserOptions{ProcessAnnotation: true})
+		if err != nil {
+			return p, err
+		}
+		options = append(options, rego.ParsedModule(module))
+		for _, a := range module.Annotations {
+			if rule, ok := a.Custom["rule"].(string); ok {
+				path := module.Package.Path
+				p.checks[strings.Trim(path[len(path)-1].String(), `"`)] = check{rule: rule, title: a.Title, description: a.Description}
+			}
+		}
+	}
+	p.query, err = rego.New(options...).PrepareForEval(context.Background())
+	return p, err
+}
+
+// evaluate runs every check once, on all shapes.
+func evaluate(ctx context.Context, shapes []shape) (map[shape][]match, error) {
+	p, err := compiled()
+	if err != nil {
+		return nil, fmt.Errorf("compile the Kubernetes checks: %w", err)
+	}
+	type numbered struct {
+		ID int `json:"id"`
+		shape
+	}
+	grants := map[string][]numbered{}
+	for i, s := range shapes {
+		grants[s.Resource] = append(grants[s.Resource], numbered{i, s})
+	}
+	results, err := p.query.Eval(ctx, rego.EvalInput(map[string]any{"grants": grants}))
+	if err != nil {
+		return nil, fmt.Errorf("run the Kubernetes checks: %w", err)
+	}
+	if len(results) != 1 {
+		return nil, errors.New("the Kubernetes checks gave no result")
+	}
+	var output map[string]struct {
+		Matches  []match
+		Subjects []string
+	}
+	if err := json.Unmarshal([]byte(facts.Encode(results[0].Expressions[0].Value)), &output); err != nil {
+		return nil, fmt.Errorf("read the results of the Kubernetes checks: %w", err)
+	}
+	verdicts := map[shape][]match{}
+	for name, c := range p.checks {
+		c.subjects = output[name].Subjects
+		for _, m := range output[name].Matches {
+			m.check = &c
+			verdicts[shapes[m.Grant]] = append(verdicts[shapes[m.Grant]], m)
+		}
+	}
+	return verdicts, nil
+}

@@ -1,0 +1,25 @@
+# METADATA
+# title: Has a wildcard grant
+# description: >-
+#   A wildcard also grants the verbs, resources and API groups that are added later. List those that
+#   are needed.
+# custom:
+#   rule: kubernetes-wildcard
+package proviso.checks.kubernetes.wildcard
+
+import data.proviso.checks.grants
+
+matches contains object.union(grants.example(grant, rank), {"total": rank == 0}) if {
+	some resource, list in input.grants
+	resource != ""
+	some grant in list
+	rank := narrowness(grant)
+}
+
+narrowness(grant) := 0 if {
+	[grant.verb, grant.resource, grant.group, grant.subresource, grant.named] == ["*", "*", "*", "", false]
+} else := 1 if {
+	[grant.resource, grant.subresource] == ["*", ""]
+} else := 2 if {
+	"*" in {grant.verb, grant.resource, grant.group}
+}
