@@ -38,6 +38,16 @@ func (r row) empty() bool {
 // delimiter is the one that a "sep=" line names, or else the comma, semicolon,
 // tab or bar that makes a header of the earliest row.
 func Read(file, text string) ([]facts.Fact, []facts.Notice, error) {
+	best := open(file, text)
+	if best == nil {
+		return nil, nil, ErrUnrecognised
+	}
+	best.facts = make([]facts.Fact, 0, min(strings.Count(text, "\n"), len(text)/4, maxPresized))
+	return best.readRows()
+}
+
+// open returns a reader that has passed the header, or nil if there is none.
+func open(file, text string) *reader {
 	start, delimiters := scanner{rest: text}, ",;\t|"
 	first, rest, _ := strings.Cut(text, "\n")
 	if named, ok := strings.CutPrefix(strings.ToLower(strings.TrimPrefix(first, `"`)), "sep="); ok && named != "" && named[0] != '"' {
@@ -48,14 +58,10 @@ func Read(file, text string) ([]facts.Fact, []facts.Notice, error) {
 		s := start
 		s.delimiter = delimiter
 		if r := findHeader(file, s.next); r != nil && (best == nil || r.line < best.line || r.line == best.line && !best.valid() && r.valid()) {
-			best = r
+			best, r.delimiter = r, delimiter
 		}
 	}
-	if best == nil {
-		return nil, nil, ErrUnrecognised
-	}
-	best.facts = make([]facts.Fact, 0, min(strings.Count(text, "\n"), len(text)/4, maxPresized))
-	return best.readRows()
+	return best
 }
 
 // reader turns the rows under a header into facts.
@@ -63,6 +69,7 @@ type reader struct {
 	*header
 	file, sheet string
 	line        int // of the header
+	delimiter   byte
 	above       []row
 	next        func() (row, error)
 
