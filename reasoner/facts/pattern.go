@@ -51,7 +51,7 @@ func (p Pattern) Literal() bool {
 	case KeyMatch2:
 		return !strings.ContainsAny(p.Text, `:\.+*?()|[]{}^$`)
 	case GlobMatch:
-		return !strings.ContainsAny(p.Text, `\*?[{`)
+		return !strings.ContainsAny(p.Text, `\*?[{}`)
 	}
 	return false
 }

@@ -22,6 +22,8 @@ const (
 var (
 	globClass = regexp.MustCompile(`(?s)^\[(?:\\.|[^\\\]])+\]`)
 	classItem = regexp.MustCompile(`(?s)\\?(.)(?:-\\?(.))?`)
+	// What these match hangs on the order in which doublestar backtracks, so they are refused.
+	unsteadyGlob = regexp.MustCompile(`(?s)\*\*\*|\*\x00+\*|\*\*\x00|[^/\x00]\x00+\*\*|\*.*[^/]\*\*/\x00*$`)
 	// emptyGlobs are the only endings that doublestar lets match nothing.
 	emptyGlobs = []string{"", "*", "**", "/**", "**/", "/**/"}
 )
@@ -87,7 +89,7 @@ type globPart struct {
 // nothing at the end of a name depends on what follows it.
 func plainGlobExpr(glob string) (string, bool) {
 	parts, ok := globParts(glob)
-	if !ok {
+	if !ok || unsteadyGlob.MatchString(glob) {
 		return "", false
 	}
 	const never = `[^\s\S]`
@@ -126,13 +128,13 @@ func globParts(glob string) (parts []globPart, ok bool) {
 		case glob[0] == '?':
 			part.expr = `[^/]`
 		case glob[0] == '[':
-			// Between wildcards, what a class that takes in "/" matches hangs on the order of backtracking.
+			// A class that takes in "/" between two wildcards is as unsteady.
 			part.expr, size = classExpr(glob)
 			slash, err := regexp.MatchString(part.expr, "/")
 			if err != nil || slash && wild && strings.Contains(glob[size:], "*") {
 				return nil, false
 			}
-		case glob == `\`:
+		case glob == `\` || glob[0] == '}':
 			return nil, false
 		default:
 			literal := strings.TrimPrefix(glob, `\`)

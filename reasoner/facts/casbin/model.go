@@ -60,6 +60,7 @@ func (r *reader) readModel(file File) {
 	}
 	// Casbin compares the effect as text, spaces included.
 	e := defined["e"]
+	e.value = strings.ReplaceAll(e.value, "p_eft", "p.eft")
 	if r.denies = e.value == allowAndDeny; !r.denies && e.value != allowOverride {
 		r.fail(e.at, "the effect %q is not supported; only %q and %q are", e.value, allowOverride, allowAndDeny)
 	}

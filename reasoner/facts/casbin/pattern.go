@@ -74,7 +74,7 @@ func (r *reader) compiles(p facts.Pattern, at facts.Source) bool {
 	switch {
 	case err == nil:
 	case p.Syntax == facts.GlobMatch:
-		r.fail(at, "the glob %q is malformed, has too many {choices}, or has a [class] that matches / between two *; simplify it", p.Text)
+		r.fail(at, "the glob %q is malformed or not supported; balance its brackets, and avoid ***, ** beside a brace, hundreds of {choices} and a [class] that matches / between two *", p.Text)
 	default:
 		r.fail(at, "Casbin cannot match with %q, which it reads as a regular expression (%v); correct it", p.Text, err)
 	}

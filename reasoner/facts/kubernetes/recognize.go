@@ -27,15 +27,14 @@ func Recognize(text string) bool {
 	if strings.Contains(text, "{{") && insertsDocuments(text) {
 		return true
 	}
-	hasKind := strings.Contains(text, "kind")
-	if !hasKind && !slices.ContainsFunc(kustomizeInputs, func(key string) bool { return startsLine(text, key+":") }) {
+	if !strings.Contains(text, "kind") && !slices.ContainsFunc(kustomizeInputs, func(key string) bool { return startsLine(text, key+":") }) {
 		return false
 	}
 	if startsLine(text, "apiVersion:") && startsLine(text, "kind:") {
 		return true
 	}
 	// Spare a large facts file with an attribute "kind" a second parse.
-	if hasKind && !strings.Contains(text, "apiVersion") && !strings.Contains(text, "Role") && !startsLine(text, "resources:") {
+	if startsWithFacts(text) && !startsLine(text, "kind:") && !strings.Contains(text, rbacGroup) {
 		return false
 	}
 	documents, err := parse(File{Text: text})

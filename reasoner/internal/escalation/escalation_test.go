@@ -97,3 +97,24 @@ func TestOnlyBootstrapBindingsAreBuiltIn(t *testing.T) {
 		}
 	}
 }
+
+func BenchmarkNamespaces(b *testing.B) {
+	var text strings.Builder
+	for i := range 5000 {
+		name := fmt.Sprint("n", i)
+		text.WriteString(role(name, `{apiGroups: [""], resources: [pods, secrets], verbs: [get, list, create]}`) + bind(name, name, name))
+	}
+	all, _, err := kubernetes.Read([]kubernetes.File{{Name: "f", Text: text.String()}}, "")
+	if err != nil {
+		b.Fatal(err)
+	}
+	state, err := facts.NewState(all)
+	if err != nil {
+		b.Fatal(err)
+	}
+	for b.Loop() {
+		if risks, err := escalation.Find(b.Context(), state); err != nil || len(risks) != 10000 {
+			b.Fatal(len(risks), err)
+		}
+	}
+}
