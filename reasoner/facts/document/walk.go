@@ -68,15 +68,15 @@ func (w *walker) subjects(entries []tree.Pair, of facts.Entity, sort string, bod
 		}
 		body(entry.Value, owner)
 		// A Rego path declares its subject only if no fact about it does.
-		if !anyAbout(w.facts[before:], of) {
+		if !anyAbout(w.facts[before:], of, owner.Name) {
 			w.emit(entry.Key, facts.Declaration(of, owner.Name))
 		}
 	}
 }
 
-func anyAbout(list []facts.Fact, of facts.Entity) bool {
+func anyAbout(list []facts.Fact, of facts.Entity, name string) bool {
 	for i := range list {
-		if list[i].Kind.About() == of {
+		if list[i].Kind.About() == of && list[i].Subject == name {
 			return true
 		}
 	}
