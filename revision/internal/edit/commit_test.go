@@ -1,0 +1,162 @@
+package edit
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/proviso/proviso/internal/gittest"
+	"github.com/proviso/proviso/internal/locate"
+)
+
+// planOnDisk makes a workspace in the current folder, and a plan that edits,
+// creates and deletes, one file being there under two names.
+func planOnDisk(t *testing.T) (*Plan, string) {
+	root := gittest.Folder(t)
+	gittest.Write(t, "a.csv", "user,role\nlisa,admin\n", "link.yaml", "-> real/b.yaml", "real/b.yaml", "roles: {admin: {}}\n",
+		"old.rego", "package policies.old", "other.rego", "package policies.other")
+	if err := os.Chmod("a.csv", 0o666); err != nil {
+		t.Fatal(err)
+	}
+	place, err := locate.Request{}.WorkTree()
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = place.Close() })
+	w, err := read(place.FS)
+	if err != nil {
+		t.Fatal(err)
+	}
+	e := steps(t, "+ holds(tom, admin); + inherits(admin, clerk)")
+	e.Delete, e.Create = []string{"old.rego"}, map[string][]byte{"new/deep/p.rego": []byte("package policies.p")}
+	plan, err := Prepare(w, e)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return plan, root
+}
+
+// snapshot describes everything below the current folder.
+func snapshot(t *testing.T) files {
+	all := files{}
+	err := fs.WalkDir(os.DirFS("."), ".", func(name string, entry fs.DirEntry, err error) error {
+		if err != nil {
+			return err
+		}
+		info, err := entry.Info()
+		content, _ := os.ReadFile(name)
+		all[name] = fmt.Sprintf("%v %s", info.Mode(), content)
+		return err
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return all
+}
+
+func TestCommit(t *testing.T) {
+	plan, root := planOnDisk(t)
+	want := snapshot(t)
+	if err := plan.Commit(root); err != nil {
+		t.Fatal(err)
+	}
+	got := snapshot(t)
+	want["a.csv"] += "tom,admin\n"
+	for _, name := range []string{"link.yaml", "real/b.yaml"} {
+		want[name] = strings.Replace(want[name], "{}", "{inherits: [clerk]}", 1)
+	}
+	if !strings.HasSuffix(got["new/deep/p.rego"], "package policies.p") {
+		t.Error("the policy was not created")
+	}
+	delete(want, "old.rego")
+	maps.DeleteFunc(got, func(name, _ string) bool { return name == "new" || name == "new/deep" || name == "new/deep/p.rego" })
+	if diff := cmp.Diff(want, got); diff != "" {
+		t.Errorf("files (-want +got):\n%s", diff)
+	}
+}
+
+func TestCommitIsAllOrNothing(t *testing.T) {
+	plan, root := planOnDisk(t)
+	want, failed := snapshot(t), map[string]bool{}
+	for failAt := 1; ; failAt++ {
+		count := 0
+		err := plan.commit(root, func(step string) error {
+			if count++; count == failAt {
+				failed[step] = true
+				return errors.New("disk full")
+			}
+			return nil
+		})
+		if count < failAt {
+			break
+		}
+		gittest.WantError(t, err, "disk full", "no file was changed")
+		if diff := cmp.Diff(want, snapshot(t)); diff != "" {
+			t.Fatalf("failing step %d left (-want +got):\n%s", failAt, diff)
+		}
+	}
+	if len(failed) != 5 {
+		t.Errorf("only these steps were failed: %v", failed)
+	}
+}
+
+func TestCommitKeepsWhatItCannotRestore(t *testing.T) {
+	plan, root := planOnDisk(t)
+	old, renames := snapshot(t)["a.csv"], 0
+	err := plan.commit(root, func(step string) error {
+		if step == "rename" {
+			renames++
+		}
+		if renames > 1 {
+			return errors.New("disk gone")
+		}
+		return nil
+	})
+	gittest.WantError(t, err, "restore a.csv from")
+	for name, content := range snapshot(t) {
+		if content == old && strings.Contains(err.Error(), name) {
+			return
+		}
+	}
+	t.Error("no copy of a.csv is left")
+}
+
+func TestCommitRefusesWhatChangedMeanwhile(t *testing.T) {
+	for name, fault := range map[string]string{"a.csv": "a.csv has changed", "other.rego": "other.rego has changed", "new/deep/p.rego": "exists already"} {
+		plan, root := planOnDisk(t)
+		err := plan.commit(root, func(step string) error {
+			if step == "sync" {
+				gittest.Write(t, name, "theirs")
+			}
+			return nil
+		})
+		gittest.WantError(t, err, fault)
+		if now := snapshot(t); !strings.HasSuffix(now[name], "theirs") || strings.Contains(now["real/b.yaml"], "clerk") {
+			t.Errorf("got %v", now)
+		}
+	}
+}
+
+func TestCommitStaysInTheWorkspace(t *testing.T) {
+	plan, root := planOnDisk(t)
+	outside := t.TempDir()
+	gittest.Write(t, "new", "-> "+outside)
+	gittest.WantError(t, plan.Commit(root), "leads out of the workspace")
+	if entries, _ := os.ReadDir(outside); len(entries) > 0 {
+		t.Errorf("wrote %v", entries)
+	}
+}
+
+func TestCommitRefusesAReadOnlyFile(t *testing.T) {
+	plan, root := planOnDisk(t)
+	if err := os.Chmod("a.csv", 0o444); err != nil {
+		t.Fatal(err)
+	}
+	gittest.WantError(t, plan.Commit(root), "a.csv: the file is read-only")
+}

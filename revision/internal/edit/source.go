@@ -1,0 +1,113 @@
+package edit
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"io/fs"
+	"os"
+	"path"
+	"slices"
+
+	"github.com/proviso/proviso/internal/text"
+	"github.com/proviso/proviso/reasoner/facts"
+)
+
+// editor edits the facts of one file. Between two flushes, its caller only adds,
+// only removes or only changes.
+type editor interface {
+	fit(f facts.Fact) fit
+	add(f facts.Fact) error
+	remove(f facts.Fact) error
+	change(old, fresh facts.Fact) (changed bool, err error)
+	flush() *page
+}
+
+var syntaxes = map[string]syntax{"yaml": yamlSyntax, "json": jsonSyntax, "rego": regoSyntax}
+
+// source is a file on its way from the old text to the new.
+type source struct {
+	File
+	raw     []byte // nil for a new file
+	info    fs.FileInfo
+	aliases []string
+
+	original, text string
+	form           text.Form
+	editor         editor // nil until needed, and again after each edit
+}
+
+func (s *source) editable() bool {
+	_, ok := syntaxes[s.Format]
+	return ok || s.Format == "table"
+}
+
+func (p *planner) readFiles() error {
+	for _, file := range p.Files {
+		s, name := &source{File: file}, path.Join(p.Dir, file.Name)
+		raw, err := fs.ReadFile(p.FS, name)
+		if err != nil {
+			return err
+		}
+		if file.Sum != [32]byte{} && file.Sum != sha256.Sum256(raw) {
+			return changedError(file.Name)
+		}
+		if s.raw = raw; raw == nil {
+			s.raw = []byte{}
+		}
+		if s.editable() {
+			if s.info, err = fs.Stat(p.FS, name); err != nil {
+				return err
+			}
+			if s.text, s.form, err = text.Open(file.Name, raw); err != nil {
+				return err
+			}
+			s.original = s.text
+		}
+		if i := slices.IndexFunc(p.sources, s.same); i >= 0 {
+			p.sources[i].aliases = append(p.sources[i].aliases, name)
+		} else {
+			p.sources = append(p.sources, s)
+		}
+	}
+	return nil
+}
+
+// same reports whether a link has brought one file in twice.
+func (s *source) same(other *source) bool {
+	return s.info != nil && os.SameFile(s.info, other.info) && bytes.Equal(s.raw, other.raw)
+}
+
+func (s *source) open() (e editor, err error) {
+	switch {
+	case s.editor != nil:
+		return s.editor, nil
+	case s.Format == "table":
+		e, err = newSheet(newPage(s.Name, s.text))
+	default:
+		e, err = newDoc(newPage(s.Name, s.text), syntaxes[s.Format])
+	}
+	if err == nil {
+		s.editor = e
+	}
+	return e, err
+}
+
+func (s *source) flush() {
+	if s.editor == nil {
+		return
+	}
+	if p := s.editor.flush(); len(p.splices) > 0 {
+		s.text, s.editor = p.apply(s.text, s.form.LineEnd), nil
+	}
+}
+
+func (s *source) result(dir string) (FileChange, error) {
+	change := FileChange{Name: path.Join(dir, s.Name), Old: s.raw, New: s.raw, aliases: s.aliases}
+	if s.text != s.original {
+		var err error
+		if change.New, err = s.form.Encode(s.text); err != nil {
+			return change, facts.Errorf(facts.Source{File: s.Name}, "%v", err)
+		}
+	}
+	return change, nil
+}
