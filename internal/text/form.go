@@ -106,11 +106,15 @@ func detect(raw []byte) Form {
 }
 
 // western reports whether bytes that are not UTF-8 read plausibly as Windows-1252.
-// Other code pages give themselves away by long runs of high bytes or by signs in
-// the middle of words, and a mix with UTF-8 by a valid sequence.
+// Other code pages give themselves away by long runs of high bytes, by rare signs
+// or by signs inside words, and a mix with UTF-8 by a valid sequence.
 func western(body []byte) bool {
+	const (
+		inWords    = "’´–—·\u00a0\u00ad"
+		aroundThem = "€£¥¢§©®™°±×²³¼½¾«»‘“”„•…¡¿"
+	)
 	letter := func(i int) bool {
-		return i >= 0 && i < len(body) && unicode.IsLetter(charmap.Windows1252.DecodeByte(body[i]))
+		return i >= 0 && i < len(body) && unicode.IsLetter(charmap.Windows1252.DecodeByte(body[i])) && body[i] != 0x83 // ƒ leads Japanese kana
 	}
 	run := 0
 	for i, b := range body {
@@ -119,20 +123,17 @@ func western(body []byte) bool {
 			continue
 		}
 		r := charmap.Windows1252.DecodeByte(b)
-		if _, size := utf8.DecodeRune(body[i:]); size > 1 {
-			return false
-		}
-		if unicode.IsLetter(r) {
-			run++
-		} else if letter(i-1) && letter(i+1) && !strings.ContainsRune("’´–—·\u00a0\u00ad", r) {
-			return false
-		}
-		if run > 3 {
+		plausible := letter(i) || strings.ContainsRune(inWords, r) || strings.ContainsRune(aroundThem, r) && (!letter(i-1) || !letter(i+1))
+		_, size := utf8.DecodeRune(body[i:])
+		if run++; run > 3 || size > 1 || !plausible {
 			return false
 		}
 	}
 	return true
 }
+
+// Guessed reports whether [Decode] has to assume Windows-1252 for these bytes.
+func Guessed(raw []byte) bool { return detect(raw).encoding == nil && !utf8.Valid(raw) }
 
 func firstInvalid(body []byte) int {
 	i := 0

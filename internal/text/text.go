@@ -44,8 +44,8 @@ func Decode(file string, raw []byte) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	if strings.Contains(verbatim, "\r") {
-		verbatim = strings.ReplaceAll(strings.ReplaceAll(verbatim, "\r\n", "\n"), "\r", "\n")
+	if verbatim, err = unixLines(file, verbatim); err != nil {
+		return "", err
 	}
 	if strings.HasPrefix(verbatim, "version https://git-lfs.github.com/spec/") {
 		return "", facts.Errorf(facts.Source{File: file, Line: 1}, "this is a Git LFS pointer, not the file itself; run `git lfs pull`, or keep access rules out of LFS")
@@ -54,6 +54,23 @@ func Decode(file string, raw []byte) (string, error) {
 		return "", err
 	}
 	return Name(verbatim), nil
+}
+
+// unixLines refuses a lone carriage return among line feeds: tools disagree on
+// whether it ends a line, so a rule could hide behind it in a comment.
+func unixLines(file, text string) (string, error) {
+	if !strings.Contains(text, "\r") {
+		return text, nil
+	}
+	if !strings.Contains(text, "\n") {
+		return strings.ReplaceAll(text, "\r", "\n"), nil
+	}
+	// A program that writes CRLF in Windows' text mode doubles the CR.
+	text = strings.TrimRight(strings.ReplaceAll(strings.ReplaceAll(text, "\r\r\n", "\n"), "\r\n", "\n"), "\r")
+	if before, _, found := strings.Cut(text, "\r"); found {
+		return "", facts.Errorf(facts.Source{File: file, Line: 1 + strings.Count(before, "\n")}, "a carriage return stands inside this line; remove it, or save the file with one kind of line end")
+	}
+	return text, nil
 }
 
 // conflicts reports the markers that open a merge conflict, or else those that

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -20,6 +21,9 @@ var factors = []string{"leak", "misread", "miswrite"}
 func (f Fact) Canonical() (Fact, error) {
 	f.ActionSyntax, f.ObjectSyntax = plainest(f.Name, f.ActionSyntax), plainest(f.Object, f.ObjectSyntax)
 	if spellings[f.Kind].value == "" {
+		return f, errors.Join(checkPattern(f.Permission().Action), checkPattern(f.Permission().Object))
+	}
+	if (f.Kind == UserAttribute || f.Kind == ObjectAttribute) && plainString(f.Value) {
 		return f, nil
 	}
 	value, length, err := decodeValue(f.Value)
@@ -36,15 +40,25 @@ func (f Fact) Canonical() (Fact, error) {
 	return f, nil
 }
 
+func checkPattern(p Pattern) error {
+	if p.Syntax == Glob {
+		return nil
+	}
+	if _, err := regexp.Compile(p.Expr()); err != nil {
+		return fmt.Errorf("%s is not a valid %s pattern; check its brackets and escapes", Quote(p.Text), syntaxNames[p.Syntax])
+	}
+	return nil
+}
+
 func checkValue(f Fact, value any) (any, error) {
 	switch f.Kind {
 	case Sensitivity:
 		if level, ok := number(value); !ok || level < 1 || level > 5 {
-			return nil, fmt.Errorf("the sensitivity of %s must be a number from 1 to 5", Quote(f.Subject))
+			return nil, fmt.Errorf("the sensitivity of %s must be a number from 1 to 5, without quotes", Quote(f.Subject))
 		}
 	case Damage:
 		if weight, ok := number(value); !ok || weight <= 0 {
-			return nil, fmt.Errorf("the damage of %s on %s must be a number above 0", Quote(f.Name), Quote(f.Subject))
+			return nil, fmt.Errorf("the damage of %s on %s must be a number above 0, without quotes", Quote(f.Name), Quote(f.Subject))
 		}
 	case Ratings:
 		return value, checkRatings(f, value)

@@ -127,8 +127,8 @@ func (p *parser) name(label string) (string, error) {
 			return "", fmt.Errorf("%s lacks its closing quote, or has a wrong escape", label)
 		}
 		name, err := strconv.Unquote(quoted)
-		if err != nil || name == "" || !utf8.ValidString(name) || !utf8.ValidString(quoted) {
-			return "", fmt.Errorf("%s is empty or not valid UTF-8", label)
+		if err != nil || name == "" || strings.ContainsRune(name, 0) || !utf8.ValidString(name) || !utf8.ValidString(quoted) {
+			return "", fmt.Errorf("%s is empty or not text", label)
 		}
 		p.rest = p.rest[len(quoted):]
 		return norm.NFC.String(name), nil

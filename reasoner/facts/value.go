@@ -17,6 +17,13 @@ const (
 	maxDigits     = 400
 )
 
+// plainString reports whether value is a JSON string of ASCII with no escapes,
+// as most attributes are, and so canonical as it stands.
+func plainString(value string) bool {
+	return len(value) >= 2 && value[0] == '"' && value[len(value)-1] == '"' &&
+		!strings.ContainsFunc(value[1:len(value)-1], func(r rune) bool { return r < ' ' || r > '~' || r == '"' || r == '\\' })
+}
+
 // decodeValue reads the JSON value that text starts with, and says how long it
 // was. Strings come back with composed accents and numbers in one spelling.
 func decodeValue(text string) (value any, length int, err error) {

@@ -23,6 +23,7 @@ const (
 	effect
 	enabled    // must be true in every row
 	disabled   // must be false in every row
+	state      // a place or a status; must not be a word for disabled
 	restricted // must be empty in every row
 	columns
 )
@@ -54,8 +55,9 @@ var meanings = func() map[string]meaning {
 		object:     "object resource",
 		namespace:  "namespace tenant domain ns",
 		effect:     "effect eft decision",
-		enabled:    "enabled active isactive isenabled accountenabled status state allow allowed granted",
+		enabled:    "enabled active isactive isenabled accountenabled status allow allowed granted",
 		disabled:   "disabled inactive revoked deleted suspended locked expired deny denied forbidden isdisabled isdeleted",
+		state:      "state",
 		restricted: "condition scope project environment cluster except expires expiry expiration expiresat expireson expirydate expirationdate validuntil validto validfrom until enddate",
 	} {
 		for word := range strings.FieldsSeq(words) {

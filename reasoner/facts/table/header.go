@@ -131,12 +131,15 @@ func (h *header) diagnose() {
 		h.problem = ""
 		return
 	}
-	for _, title := range h.titles {
+	for i, title := range h.titles {
 		word := fold(title)
 		best, near := misspelled(title)
 		switch c := meanings[best].column; {
 		case near && h.at[c] < 0 && (h.columns == nil || c >= namespace):
 			h.problem = fmt.Sprintf("unknown column %q; did you mean %q? If not, give it another title", title, best)
+			return
+		case len(keys) == 1 && keys[0] > user && keys[0] <= permission && word == "name" && i < h.at[keys[0]]:
+			h.problem = fmt.Sprintf("the column %q could hold users, groups or roles; title it user, group or role", title)
 			return
 		case h.columns == nil && slices.Equal(keys, []column{role}) && slices.Contains([]string{"parent", "parentrole", "child", "childrole"}, word):
 			h.problem = fmt.Sprintf("the column %q does not say which role gets the other's permissions; title them role and inherits", title)

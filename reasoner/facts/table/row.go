@@ -186,6 +186,7 @@ func (h *header) checkGuards(r row) error {
 		switch c := g.column; {
 		case c == enabled && oneOf(cell, "true", "yes", "y", "1", "x", "active", "enabled", "approved", "ok", "allow", "allowed", "granted"):
 		case c == disabled && oneOf(cell, "", "false", "no", "n", "0"):
+		case c == state && !oneOf(cell, "disabled", "inactive", "blocked", "suspended", "revoked", "deleted", "expired", "deactivated", "pending", "absent"):
 		case c == restricted && oneOf(cell, "", "never", "none", "-"):
 		default:
 			return fmt.Errorf("the column %q says %q, which may limit this row in a way that a fact cannot; remove the row, or retitle the column (as namespace, or as note to pass it over)", h.titles[g.index], cell)

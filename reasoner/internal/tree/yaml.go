@@ -16,6 +16,13 @@ import (
 // YAML returns the documents of a file, without the empty ones. Aliases and
 // merge keys are resolved. Duplicate keys stay, for a [Checker] to report.
 func YAML(file, source string, limits Limits) ([]*Node, error) {
+	// YAML ends a line, and so a comment, at these; editors and code review do not.
+	for _, separator := range []string{"\u0085", "\u2028", "\u2029"} {
+		if before, _, found := strings.Cut(source, separator); found {
+			at := facts.Source{File: file, Line: 1 + strings.Count(before, "\n")}
+			return nil, facts.Errorf(at, "an invisible line separator stands in this line; remove it, or write it as %+q", separator)
+		}
+	}
 	b := yamlBuilder{file: file, limits: limits, anchors: map[*yaml.Node]built{}}
 	decoder := yaml.NewDecoder(strings.NewReader(source))
 	var documents []*Node
@@ -48,6 +55,8 @@ func yamlError(file, source string, err error) error {
 	switch {
 	case strings.Contains(cause, "alphabetic or numeric") || strings.Contains(cause, "unknown anchor"):
 		hint = `a name that starts with * or & needs quotes, as in "*"`
+	case strings.Contains(source, ":\u00a0"):
+		hint = "a no-break space follows a colon; use a plain space"
 	case strings.Contains(source, "\n\t"):
 		hint = "indent with spaces, not tabs"
 	}

@@ -4,7 +4,6 @@ import (
 	"crypto/sha256"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"path"
 	"slices"
 	"strings"
@@ -80,15 +79,19 @@ func (f *file) errorf(format string, args ...any) error {
 	return facts.Errorf(facts.Source{File: f.Name}, format, args...)
 }
 
-var errUnsupported = errors.New("this format is not supported; save it as CSV, .xlsx, YAML or JSON, without compression")
+// unused says why a file holds nothing to read.
+type unused string
+
+func (u unused) Error() string { return string(u) }
 
 func (f *file) parse(raw []byte, limits Limits) {
 	f.Sum = sha256.Sum256(raw)
 	kind := extension(f.path)
 	err := f.parseAs(kind, raw, limits)
-	foreign := errors.Is(err, document.ErrUnrecognised) || errors.Is(err, table.ErrUnrecognised) || errors.Is(err, errUnsupported)
-	if !foreign {
-		f.err = err
+	if _, ok := errors.AsType[unused](err); !ok && !errors.Is(err, document.ErrUnrecognised) && !errors.Is(err, table.ErrUnrecognised) {
+		if f.err = err; f.Format != "" && f.Format != formatWorkbook && text.Guessed(raw) {
+			f.notices = append(f.notices, facts.Notice{Source: facts.Source{File: f.Name}, Message: "not UTF-8, so read as Windows-1252; save it as UTF-8 to be sure of its accents"})
+		}
 		return
 	}
 	f.Format = ""
@@ -111,7 +114,7 @@ func (f *file) parseAs(kind promise, raw []byte, limits Limits) (err error) {
 		f.Format = formatSettings
 		return nil
 	case kind == unsupported:
-		return errUnsupported
+		return unused("this format is not supported; save it as CSV, .xlsx, YAML or JSON, without compression")
 	case zipped || kind == workbookFile && !strings.HasPrefix(string(raw[:min(len(raw), 8)]), "version "):
 		return f.parseWorkbook(raw, limits)
 	}
@@ -128,12 +131,12 @@ func (f *file) parseAs(kind promise, raw []byte, limits Limits) (err error) {
 	case yamlFile, jsonFile:
 		return f.parseDocument(kind, content, limits)
 	}
-	if f.model = casbin.IsModel(content); f.model || kind != modelFile && casbin.IsPolicy(content) {
+	if f.model = kind != tableFile && casbin.IsModel(content); f.model || kind != modelFile && casbin.IsPolicy(content) {
 		f.Format, f.text = formatCasbin, content
 		return nil
 	}
 	if kind == modelFile {
-		return notModel{}
+		return unused("it is not a Casbin model")
 	}
 	f.Format = formatTable
 	f.facts, f.notices, err = table.Read(f.Name, content)
@@ -148,11 +151,6 @@ func titled(line string) bool {
 	_, _, err := table.Read("", line)
 	return err == nil
 }
-
-type notModel struct{}
-
-func (notModel) Error() string { return "it is not a Casbin model" }
-func (notModel) Unwrap() error { return errUnsupported }
 
 // undecodable lets prose and other tools' settings pass, but not in silence.
 func (f *file) undecodable(kind promise, raw []byte, err error) error {
@@ -171,9 +169,9 @@ func sniff(content string) promise {
 	switch {
 	case packageLine.MatchString(content):
 		return regoFile
-	case casbin.IsModel(content) || casbin.IsPolicy(content) || titled(first):
-		return tableFile
-	case !strings.Contains(content, ":"):
+	case casbin.IsModel(content):
+		return modelFile
+	case casbin.IsPolicy(content) || titled(first) || !strings.Contains(content, ":"):
 		return tableFile
 	}
 	return yamlFile
@@ -182,7 +180,7 @@ func sniff(content string) promise {
 func (f *file) parseDocument(kind promise, content string, limits Limits) (err error) {
 	switch {
 	case strings.TrimSpace(content) == "":
-		return fmt.Errorf("the file is empty: %w", document.ErrUnrecognised)
+		return unused("the file is empty")
 	case kubernetes.Recognize(content):
 		f.Format, f.text = formatKubernetes, content
 	case kind == jsonFile || strings.HasPrefix(strings.TrimSpace(content), "{") && json.Valid([]byte(content)):
@@ -202,6 +200,12 @@ func (f *file) parseDocument(kind promise, content string, limits Limits) (err e
 }
 
 func (f *file) parseWorkbook(raw []byte, limits Limits) (err error) {
+	// The library trusts the indexes in a workbook, which anyone can have written.
+	defer func() {
+		if recover() != nil {
+			err = f.errorf("the workbook is damaged; open it and save it again, or save it as CSV")
+		}
+	}()
 	f.Format = formatWorkbook
 	f.facts, f.notices, err = table.ReadWorkbook(f.Name, raw, limits.FileBytes)
 	return err

@@ -60,7 +60,7 @@ func Read(fsys fs.FS, opts Options) (*Contents, error) {
 		}
 		// Only parsing is concurrent, as a file system need not be safe for that.
 		raw, err := l.bytes(f.entry)
-		if f.err = err; err == nil {
+		if f.err = err; err == nil && (len(raw) > 0 || !opts.AllowEmpty) {
 			group.Go(func() error { f.parse(raw, l.limits); return nil })
 		}
 	}

@@ -33,8 +33,9 @@ func (l *loader) find(roots []entry) ([]*file, error) {
 		return nil, err
 	}
 	home := path.Dir(settings.path)
+	settings.named = true
 	files := l.walk(slices.Concat(roots, places, []entry{settings}), home)
-	files = l.narrow(files, places, home)
+	files = l.narrow(files, places, roots, home)
 	for _, f := range files {
 		if extension(f.path) == settingsFile && f.real != settings.real {
 			f.err = f.errorf("a workspace has one file of settings, and %s is the first; merge them, exclude this folder there, or choose one folder with -w", l.Settings.Source)
@@ -72,7 +73,7 @@ func shallowestSettings(files []*file) (entry, bool) {
 
 // narrow drops the rest of the settings' folder once sources names a part of it.
 // It says which Rego is left out, as a forgotten policy could hold a denial.
-func (l *loader) narrow(files []*file, sources []entry, home string) []*file {
+func (l *loader) narrow(files []*file, sources, roots []entry, home string) []*file {
 	part := func(e entry) bool {
 		below := relative(e.path, home)
 		return inside(e.path, home) && !slices.ContainsFunc(strings.Split(below, "/"), skipped)
@@ -80,9 +81,11 @@ func (l *loader) narrow(files []*file, sources []entry, home string) []*file {
 	if !slices.ContainsFunc(sources, part) {
 		return files
 	}
+	// What the user names on the command line is read in any case.
+	sources = slices.Concat(sources, slices.DeleteFunc(slices.Clone(roots), func(e entry) bool { return inside(home, e.path) }))
 	return slices.DeleteFunc(files, func(f *file) bool {
 		listed := slices.ContainsFunc(sources, func(e entry) bool { return inside(f.path, e.path) || inside(f.real, e.real) })
-		if listed || f.named || !inside(f.path, home) || f.Name == l.Settings.Source.File {
+		if listed || f.named || !inside(f.path, home) || extension(f.path) == settingsFile && path.Dir(f.path) == home {
 			return false
 		}
 		if extension(f.path) == regoFile {
