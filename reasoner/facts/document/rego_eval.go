@@ -18,8 +18,7 @@ import (
 )
 
 // evaluate adds what the computed rules yield. The document as a whole does not
-// tell which rule gave which value, so each rule gets a twin under a name of its
-// own that yields the rule's paths and values.
+// tell which rule gave which value, so each rule is asked through its twin.
 func (p *program) evaluate(b *builder, limit time.Duration) error {
 	rules := slices.DeleteFunc(slices.Clone(p.computed), func(rule *ast.Rule) bool { return len(rule.Head.Args) > 0 })
 	// A default applies only where no other rule has, so those go last.
@@ -62,22 +61,28 @@ func twinName(i int) string { return "__origin" + strconv.Itoa(i) + "__" }
 // single reports whether a rule gives at most one value, at a fixed path.
 func single(rule *ast.Rule) bool { return !isSet(rule) && rule.Head.Ref().IsGround() }
 
-// twin returns a copy of a single rule, or else a set of [path, value] pairs.
+// twin returns a function that gives the value of a single rule, or else the set
+// of the rule's [path, value] pairs. Being a function keeps it out of the
+// document, which other rules may iterate over.
 func twin(rule *ast.Rule, name string) *ast.Rule {
 	copied := rule.Copy()
-	copied.Annotations = nil
-	ref := ast.Ref{ast.VarTerm(name).SetLocation(rule.Location)}
-	if single(rule) {
-		for link := copied; link != nil; link = link.Else {
-			link.Head.Name, link.Head.Reference, link.Head.Key = ast.Var(name), ref, nil
-		}
-		return copied
+	copied.Annotations, copied.Default = nil, false
+	placed := func(t *ast.Term) *ast.Term { return t.SetLocation(rule.Location) }
+	if !single(rule) {
+		entry := placed(ast.ArrayTerm(placed(ast.ArrayTerm(pathOf(copied)...)), headValue(copied)))
+		copied.Head.Value = placed(ast.SetComprehensionTerm(entry, copied.Body))
+		copied.Body = ast.NewBody(ast.NewExpr(placed(ast.NewTerm(ast.Boolean(true)))).SetLocation(rule.Location))
 	}
-	path := ast.ArrayTerm(pathOf(copied)...).SetLocation(rule.Location)
-	entry := ast.ArrayTerm(path, headValue(copied)).SetLocation(rule.Location)
-	copied.Head = &ast.Head{Name: ast.Var(name), Reference: ref, Key: entry, Location: rule.Head.Location}
+	for link := copied; link != nil; link = link.Else {
+		link.Head = &ast.Head{
+			Name: ast.Var(name), Reference: ast.Ref{placed(ast.VarTerm(name))}, Args: ast.Args{placed(noArgument())},
+			Value: link.Head.Value, Location: link.Head.Location,
+		}
+	}
 	return copied
 }
+
+func noArgument() *ast.Term { return ast.NewTerm(ast.Null{}) }
 
 func (b *builder) addResult(rule *ast.Rule, path []*ast.Term, result *ast.Term) {
 	if result == nil {
@@ -140,9 +145,9 @@ func newEvaluator(ctx context.Context, compiler *ast.Compiler) evaluator {
 	return e
 }
 
-// value returns nil if ref is undefined.
+// value calls a twin. It returns nil if that is undefined.
 func (e evaluator) value(ctx context.Context, ref ast.Ref) (result *ast.Term, err error) {
-	body := ast.NewBody(ast.Equality.Expr(ast.VarTerm("result"), ast.NewTerm(ref)))
+	body := ast.NewBody(ast.NewExpr([]*ast.Term{ast.NewTerm(ref), noArgument(), ast.VarTerm("result")}))
 	err = storage.Txn(ctx, e.store, storage.TransactionParams{}, func(txn storage.Transaction) error {
 		query := topdown.NewQuery(body).WithCompiler(e.compiler).WithStore(e.store).WithTransaction(txn).
 			WithVirtualCache(e.cache).WithCancel(e.cancel).WithStrictBuiltinErrors(true)
