@@ -22,7 +22,7 @@ const resultVar ast.Var = "result"
 func newRule(p *Policy, effect Effect, at facts.Source) *Rule {
 	ref := p.Path.Append(ast.StringTerm(effect.String()))
 	query := ast.NewBody(ast.Equality.Expr(ast.NewTerm(ref), ast.NewTerm(resultVar)))
-	return &Rule{Policy: p, Effect: effect, Ref: ref, Source: at, Reads: new(Reads), query: query}
+	return &Rule{Policy: p, Effect: effect, Ref: ref, Source: at, Reads: new(Reads), Query: query}
 }
 
 // The rules of the built-in policy, in the Rego library.
@@ -109,12 +109,17 @@ func (e *Evaluator) Query(run *Run, compiler *ast.Compiler, body ast.Body, input
 // Holds evaluates a rule on an input that has all the context that the rule reads.
 func (e *Evaluator) Holds(ctx context.Context, rule *Rule, in Input, permitted *bool) (bool, error) {
 	run := e.Start(ctx, permitted)
+	holds, err := Truth(ctx, rule, e.Query(run, e.Set.Compiler(), rule.Query, in.Term(rule)))
+	return holds, run.Explain(rule, err)
+}
+
+// Truth runs a query made from [Rule.Query]. A rule that is undefined is false.
+func Truth(ctx context.Context, rule *Rule, query *topdown.Query) (bool, error) {
 	var result ast.Value = ast.Boolean(false)
-	err := e.Query(run, e.Set.Compiler(), rule.query, in.Term(rule)).Iter(ctx, func(bindings topdown.QueryResult) error {
+	if err := query.Iter(ctx, func(bindings topdown.QueryResult) error {
 		result = bindings[resultVar].Value
 		return nil
-	})
-	if err = run.Explain(rule, err); err != nil {
+	}); err != nil {
 		return false, err
 	}
 	holds, ok := result.(ast.Boolean)

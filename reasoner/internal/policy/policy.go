@@ -44,7 +44,9 @@ type Policy struct {
 	Rules            [3]*Rule // by effect; nil where the policy has none
 	// Scope is the condition on action and object that Governs stands for.
 	Scope *logic.Formula
-	// Text changes whenever the policy or a helper that it uses does, but not with comments or layout.
+	// Code is the rules of the policy and of the helpers that it uses, without comments or layout.
+	Code string
+	// Text changes whenever the policy's own rules or METADATA do.
 	Text string
 }
 
@@ -67,8 +69,7 @@ type Rule struct {
 	Ref    ast.Ref
 	Source facts.Source // of the first body
 	Reads  *Reads
-
-	query ast.Body
+	Query  ast.Body // asks for the rule's value
 }
 
 // Name returns "P2 forbid", for messages.

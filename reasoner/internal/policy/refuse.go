@@ -11,7 +11,6 @@ import (
 	"github.com/proviso/proviso/internal/suggest"
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/sandbox"
-	"github.com/proviso/proviso/reasoner/internal/workspace"
 )
 
 // This file refuses Rego in which a written denial would silently count for nothing.
@@ -107,8 +106,8 @@ func (s *Set) inspect(p *Policy) []error {
 			}
 		}
 	}
-	modules := slices.DeleteFunc(slices.Clone(s.Modules), func(m workspace.Module) bool { return !slices.Contains(files, m.File) })
-	p.Text = fmt.Sprintf("%q %v %v %v %q %q\n%s", p.Title, p.Governs, p.Exclusive, p.Context, p.OnPermit, p.OnDeny, normalText(modules))
+	p.Code = s.code(files)
+	p.Text = fmt.Sprintf("%q %v %v %v %q %q\n%s", p.Title, p.Governs, p.Exclusive, p.Context, p.OnPermit, p.OnDeny, s.code(p.Files))
 	return faults
 }
 

@@ -168,6 +168,10 @@ func newPolicy(modules []workspace.Module) (*Policy, error) {
 	return p, checkPolicy(p)
 }
 
+func (s *Set) code(files []string) string {
+	return normalText(slices.DeleteFunc(slices.Clone(s.Modules), func(m workspace.Module) bool { return !slices.Contains(files, m.File) }))
+}
+
 // normalText is the code of modules without comments, layout or file names.
 func normalText(modules []workspace.Module) string {
 	texts := make([]string, len(modules))

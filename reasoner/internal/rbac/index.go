@@ -23,6 +23,7 @@ type Index struct {
 	scoped    []string      // namespaces with inheritance of their own, sorted
 	hasURLs   bool
 	hasBans   bool // on some role
+	hasScopes bool // on some role's facts
 	languages sync.Map
 
 	possessed  func() *Table
@@ -40,6 +41,7 @@ func New(state *facts.State) *Index {
 				x.scoped = append(x.scoped, f.Namespace)
 			}
 			x.hasURLs = x.hasURLs || f.ObjectSyntax == facts.KubernetesURL
+			x.hasScopes = x.hasScopes || f.Namespace != ""
 			x.hasBans = x.hasBans || f.Kind == facts.Forbidden
 		}
 	}
@@ -58,6 +60,9 @@ func (x *Index) Possessed() *Table { return x.possessed() }
 
 // Namespaces returns, sorted, the namespaces that the facts name.
 func (x *Index) Namespaces() []string { return x.namespaces() }
+
+// RolesAreScoped reports whether what some role possesses or inherits depends on the namespace.
+func (x *Index) RolesAreScoped() bool { return x.hasScopes }
 
 // Members returns, for each group that has some, the facts that put a user or group in it.
 func (x *Index) Members() map[string][]*facts.Fact { return x.members() }

@@ -1,0 +1,281 @@
+package symbolic
+
+import (
+	"slices"
+
+	"github.com/open-policy-agent/opa/v1/ast"
+	"github.com/open-policy-agent/opa/v1/topdown"
+
+	"github.com/proviso/proviso/reasoner/internal/logic"
+)
+
+// This file splits a term whose value depends on the unknowns into cases.
+
+// maxOptional is the most elements that a set may have or lack, each doubling its cases.
+const maxOptional = 8
+
+// choice is one case: under a condition, and if body holds, the term has a value.
+type choice struct {
+	when  *logic.Formula
+	body  ast.Body
+	value *ast.Term
+}
+
+func only(value *ast.Term) []choice { return []choice{{when: logic.True, value: value}} }
+
+// split replaces one term of an expression by each of its values. The body of each
+// case ends in the expression that results.
+func (t *translator) split(expr *ast.Expr) ([]choice, bool) {
+	var terms []*ast.Term
+	var rebuild func() *ast.Expr
+	switch call, result := splitCall(expr, t.arity); {
+	case expr.Negated:
+		return nil, false
+	case call == nil:
+		term, ok := expr.Terms.(*ast.Term)
+		if !ok {
+			return nil, false
+		}
+		terms, rebuild = []*ast.Term{term}, func() *ast.Expr { return ast.NewExpr(terms[0]) }
+	case expr.IsEquality() || slices.ContainsFunc(call[1:], t.splits):
+		terms = slices.Clone(expr.Operands())
+		rebuild = func() *ast.Expr { return ast.NewExpr(append([]*ast.Term{call[0]}, terms...)) }
+	case result != nil:
+		terms, rebuild = []*ast.Term{ast.NewTerm(call)}, func() *ast.Expr { return ast.Equality.Expr(terms[0], result) }
+	default:
+		terms, rebuild = []*ast.Term{ast.NewTerm(call)}, func() *ast.Expr { return ast.NewExpr(terms[0]) }
+	}
+	for i, term := range terms {
+		if cases, ok := t.values(term); ok {
+			for j, c := range cases {
+				terms[i] = c.value
+				cases[j].body = append(slices.Clip(c.body), rebuild())
+			}
+			return cases, true
+		}
+	}
+	return nil, false
+}
+
+func (t *translator) splits(term *ast.Term) bool {
+	switch term.Value.(type) {
+	case ast.Call, ast.Ref:
+		return !t.plain(term)
+	}
+	return false
+}
+
+func isSupport(ref ast.Ref) bool {
+	return len(ref) > 1 && ref.HasPrefix(ast.DefaultRootRef) && ref[1].Value == ast.String(supportRoot)
+}
+
+func (t *translator) arity(operator ast.Ref) int {
+	if rules := t.support[operator.String()]; rules != nil {
+		return len(rules[0].Head.Args)
+	}
+	return builtinArity(operator)
+}
+
+// values returns the cases of a term that is not plain.
+func (t *translator) values(term *ast.Term) ([]choice, bool) {
+	switch v := term.Value.(type) {
+	case ast.Call:
+		return t.callValues(v)
+	case ast.Ref:
+		for n := len(v); n > 2 && isSupport(v); n-- {
+			if rules := t.support[v[:n].String()]; rules != nil {
+				cases, ok := t.ruleValues(rules, nil)
+				for i := 0; i < len(cases) && n < len(v); i++ {
+					cases[i].value = ast.NewTerm(append(ast.Ref{cases[i].value}, v[n:]...))
+				}
+				return cases, ok
+			}
+		}
+		return t.elementValues(v)
+	}
+	return nil, false
+}
+
+// elementValues looks into a collection that is written out.
+func (t *translator) elementValues(ref ast.Ref) ([]choice, bool) {
+	keys, values, ok := t.members(ref[0])
+	if !ok || len(ref) < 2 {
+		return nil, false
+	}
+	cases := make([]choice, len(keys))
+	for i, key := range keys {
+		cases[i] = choice{logic.True, ast.Body{ast.Equality.Expr(ref[1], key)}, values[i]}
+		if len(ref) > 2 {
+			cases[i].value = ast.NewTerm(append(ast.Ref{values[i]}, ref[2:]...))
+		}
+	}
+	return cases, true
+}
+
+func (t *translator) callValues(call ast.Call) ([]choice, bool) {
+	name, args := call[0].String(), call[1:]
+	for i, arg := range args {
+		if t.plain(arg) {
+			continue
+		}
+		cases, ok := t.values(arg)
+		for j, c := range cases {
+			inner := slices.Clone(call)
+			inner[i+1] = c.value
+			cases[j].value = ast.NewTerm(inner)
+		}
+		return cases, ok
+	}
+	if rules := t.support[name]; rules != nil {
+		return t.ruleValues(rules, args)
+	}
+	if v, ok := t.variable(args[0]); ok && v == logic.User && name == rolesCall {
+		return only(ast.NewTerm(t.call(name, []*ast.Term{ast.StringTerm(standIn)}))), true
+	}
+	if !slices.ContainsFunc(args, func(arg *ast.Term) bool { return !ast.IsConstant(arg.Value) }) {
+		return t.constantCall(name, args)
+	}
+	if name == ast.ObjectGet.Name {
+		return t.objectGet(args[0], args[1], args[2])
+	}
+	f := t.predicate(call)
+	if f == nil {
+		return nil, false
+	}
+	return []choice{{when: f, value: ast.BooleanTerm(true)}, {when: logic.Not(f), value: ast.BooleanTerm(false)}}, true
+}
+
+// constantCall has OPA run a built-in whose operands have all become known.
+func (t *translator) constantCall(name string, args []*ast.Term) ([]choice, bool) {
+	if declarations[name] != nil {
+		return only(ast.NewTerm(t.call(name, args))), true
+	}
+	builtin := topdown.GetBuiltin(name)
+	if builtin == nil || !slices.Contains(total, name) && relations[name] == 0 {
+		return nil, false
+	}
+	var cases []choice
+	err := builtin(topdown.BuiltinContext{Context: t.ctx}, args, func(value *ast.Term) error {
+		cases = only(value)
+		return nil
+	})
+	return cases, err == nil
+}
+
+// ruleValues returns the cases of a rule, or of a call, that OPA did not inline.
+func (t *translator) ruleValues(rules []*ast.Rule, args []*ast.Term) ([]choice, bool) {
+	var cases []choice
+	var fallback *ast.Term
+	for _, rule := range rules {
+		if !rule.Head.Ref().IsGround() {
+			return nil, false
+		}
+		if rule.Default {
+			fallback = rule.Head.Value
+			continue
+		}
+		body, head := t.apart(rule)
+		for i, arg := range args {
+			body = append(ast.Body{ast.Equality.Expr(head[1+i], arg)}, body...)
+		}
+		cases = append(cases, choice{logic.True, body, head[0]})
+	}
+	if rules[0].Head.RuleKind() == ast.MultiValue {
+		return t.setValues(cases)
+	}
+	var defined []*logic.Formula
+	for i, c := range cases {
+		if fallback == nil && !ast.IsConstant(c.value.Value) {
+			continue
+		}
+		if defined = append(defined, t.body(c.body)); ast.IsConstant(c.value.Value) {
+			cases[i] = choice{when: defined[len(defined)-1], value: c.value}
+		}
+	}
+	if fallback != nil {
+		cases = append(cases, choice{when: logic.Not(logic.Gather(defined...)), value: fallback})
+	}
+	return t.byValue(cases), true
+}
+
+// byValue joins the cases that have the same constant value.
+func (t *translator) byValue(cases []choice) []choice {
+	var joined []choice
+	conditions := map[int][]*logic.Formula{}
+	position := map[string]int{}
+	for _, c := range cases {
+		if c.body != nil {
+			joined = append(joined, c)
+			continue
+		}
+		i, ok := position[c.value.String()]
+		if !ok {
+			i, joined = len(joined), append(joined, c)
+			position[c.value.String()] = i
+		}
+		conditions[i] = append(conditions[i], c.when)
+	}
+	for i, parts := range conditions {
+		joined[i].when = logic.Gather(parts...)
+	}
+	return joined
+}
+
+// setValues returns the cases of a set whose elements are each there under a condition.
+func (t *translator) setValues(elements []choice) ([]choice, bool) {
+	for i, e := range elements {
+		if !ast.IsConstant(e.value.Value) {
+			return nil, false
+		}
+		elements[i] = choice{when: t.body(e.body), value: e.value}
+	}
+	cases := only(ast.SetTerm())
+	for _, e := range t.byValue(elements) {
+		var next []choice
+		for _, c := range cases {
+			with := ast.SetTerm(append(slices.Clone(c.value.Value.(ast.Set).Slice()), e.value)...)
+			next = append(next, choice{when: logic.And(c.when, e.when), value: with}, choice{when: logic.Without(c.when, e.when), value: c.value})
+		}
+		if cases = slices.DeleteFunc(next, func(c choice) bool { return c.when == logic.False }); len(cases) > 1<<maxOptional {
+			return nil, false
+		}
+	}
+	return cases, true
+}
+
+func (t *translator) objectGet(object, key, fallback *ast.Term) ([]choice, bool) {
+	path := []*ast.Term{key}
+	if _, isPath := key.Value.(*ast.Array); isPath {
+		_, path, _ = t.members(key)
+	}
+	if len(path) == 0 || slices.ContainsFunc(path[1:], func(part *ast.Term) bool { return !ast.IsConstant(part.Value) }) {
+		return nil, false
+	}
+	orFallback := func(in ast.Value, path ast.Ref) *ast.Term {
+		if found, err := in.Find(path); err == nil {
+			return ast.NewTerm(found)
+		}
+		return fallback
+	}
+	if ref, ok := object.Value.(ast.Ref); ok && ast.IsConstant(path[0].Value) {
+		whole := ast.NewTerm(ref.Concat(path))
+		if t.plain(whole) {
+			return only(whole), true
+		}
+		return only(orFallback(t.in.Term(t.rule).Value, ref.Concat(path)[1:])), true
+	}
+	members, ok := object.Value.(ast.Object)
+	if !ok || !ast.IsConstant(members) {
+		return nil, false
+	}
+	var cases []choice
+	var found []*logic.Formula
+	for _, name := range members.Keys() {
+		is := t.compare(path[0], logic.Equal, name)
+		if is == nil {
+			return nil, false
+		}
+		found, cases = append(found, is), append(cases, choice{when: is, value: orFallback(members.Get(name).Value, path[1:])})
+	}
+	return t.byValue(append(cases, choice{when: logic.Not(logic.Or(found...)), value: fallback})), true
+}
