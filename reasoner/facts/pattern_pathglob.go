@@ -23,7 +23,7 @@ var (
 	globClass = regexp.MustCompile(`(?s)^\[(?:\\.|[^\\\]])+\]`)
 	classItem = regexp.MustCompile(`(?s)\\?(.)(?:-\\?(.))?`)
 	// What these match hangs on the order in which doublestar backtracks, so they are refused.
-	unsteadyGlob = regexp.MustCompile(`(?s)\*\*\*|\*\x00+\*|\*\*\x00|[^/\x00]\x00+\*\*|\*.*[^/]\*\*/\x00*$`)
+	unsteadyGlob = regexp.MustCompile(`(?s)\*\*\*|\*\x00+\*|\*\*\x00|[^/\x00]\x00+\*\*|\*.*\*\*/\x00*$|\*\x00+$`)
 	// emptyGlobs are the only endings that doublestar lets match nothing.
 	emptyGlobs = []string{"", "*", "**", "/**", "**/", "/**/"}
 )

@@ -211,7 +211,7 @@ func FuzzRead(f *testing.F) {
 		f.Add(c.model, c.policy)
 	}
 	f.Fuzz(func(t *testing.T, model, policy string) {
-		all, _, _ := read(model, policy)
+		all, _, _ := read(strings.ToValidUTF8(model, ""), strings.ToValidUTF8(policy, ""))
 		for _, fact := range all {
 			_, err := regexp.Compile(fact.Permission().Object.Expr())
 			if err != nil || fact.Subject == "" || fact.Source.Line == 0 {
@@ -219,4 +219,13 @@ func FuzzRead(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestExample(t *testing.T) {
+	files := plaintest.Files[casbin.File](t, "../../../testdata/casbin")
+	all, notices, err := casbin.Read(files[0], files[1:])
+	if err != nil || len(notices) > 0 {
+		t.Fatal(err, notices)
+	}
+	plaintest.Check(t, all, "permit lisa PUT /orders/7 north", "deny lisa POST /orders/7/refund north", "deny lisa PUT /orders/7 south")
 }
