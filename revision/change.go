@@ -29,7 +29,9 @@ func (s Step) String() string {
 	if s.Policy == "" {
 		return sign + s.Fact.String()
 	}
-	odd := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("_-./", r) }
+	odd := func(r rune) bool {
+		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("_-./", r)
+	}
 	if strings.ContainsFunc(s.Policy, odd) {
 		return sign + "policy " + strconv.Quote(s.Policy)
 	}

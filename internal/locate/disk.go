@@ -11,15 +11,10 @@ import (
 	"testing/fstest"
 )
 
-var errEscapes = errors.New("a symbolic link leads out of the workspace and its repository; to read that place, name it with -w")
-
-// outsideError is for a name between the scopes, where nothing exists for the workspace.
-type outsideError struct{}
-
-func (outsideError) Error() string {
-	return "is outside the workspace and its repository; to read it, name it with -w"
-}
-func (outsideError) Is(target error) bool { return target == fs.ErrNotExist }
+var (
+	errEscapes = errors.New("a symbolic link leads out of the workspace and its repository; to read that place, name it with -w")
+	errOutside = errors.New("it is outside the workspace and its repository; to read it, name it with -w")
+)
 
 // disk is a folder of which only some parts, the scopes, can be read.
 type disk struct {
@@ -91,7 +86,7 @@ func (d *disk) route(name string, follow bool) (fs.FS, string, error) {
 	}
 	full, last := filepath.Join(d.root, local), ""
 	if scope, _ := d.scopeOf(full); scope == nil {
-		return nil, "", outsideError{}
+		return nil, "", errOutside
 	}
 	if !follow {
 		full, last = filepath.Split(full)

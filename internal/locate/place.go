@@ -23,6 +23,7 @@ type Request struct {
 type Place struct {
 	FS    fs.FS
 	Paths []string // the folders and files to load, as names in FS
+	Dir   string   // the deepest folder common to Paths, which files are named relative to
 	// Root is the folder on disk that FS stands for, for writing and watching. It is
 	// empty where there is none: for a revision, the index, or standard input alone.
 	Root  string
@@ -34,7 +35,6 @@ type Place struct {
 	// neither written nor read again.
 	Piped bool
 
-	dir    string // the deepest folder common to Paths
 	closer io.Closer
 }
 
@@ -48,9 +48,9 @@ func (p *Place) Close() error {
 
 // RepoPath turns the name of a file as findings give it, relative to the
 // workspace, into its name in the repository. Without one it is the name in FS.
-func (p *Place) RepoPath(file string) string { return path.Join(p.dir, file) }
+func (p *Place) RepoPath(file string) string { return path.Join(p.Dir, file) }
 
-// settle works out dir, once FS and Paths are set.
+// settle works out Dir, once FS and Paths are set.
 func (p *Place) settle() *Place {
 	var folders []string
 	for _, name := range p.Paths {
@@ -59,7 +59,7 @@ func (p *Place) settle() *Place {
 		}
 		folders = append(folders, filepath.FromSlash(name))
 	}
-	p.dir = filepath.ToSlash(commonFolder(folders))
+	p.Dir = filepath.ToSlash(commonFolder(folders))
 	return p
 }
 

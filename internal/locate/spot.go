@@ -1,6 +1,7 @@
 package locate
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -36,10 +37,10 @@ func findSpot(typed string) (spot, error) {
 	// Cleaning the path would change what "link/.." means.
 	folder, below := typed, ""
 	for !isFolder(folder) {
-		above, base := filepath.Split(strings.TrimRight(folder, "/"+string(filepath.Separator)))
+		above, base := filepath.Split(strings.TrimRight(filepath.ToSlash(folder), "/"))
 		folder, below = above, filepath.Join(base, below)
-		if folder == "" {
-			folder = "."
+		if folder == "" || base == "" {
+			folder = cmp.Or(folder, ".")
 			break
 		}
 	}

@@ -46,7 +46,7 @@ func (q Request) onDisk(label string, mayBeAbsent bool) (*Place, error) {
 		}
 	}
 	d := &disk{named: map[string]string{}, piped: fstest.MapFS{}}
-	p := &Place{FS: d.piped, Label: label, dir: ".", closer: d, Piped: len(piped) > 0}
+	p := &Place{FS: d.piped, Label: label, Dir: ".", closer: d, Piped: len(piped) > 0}
 	var err error
 	if len(spots) > 0 {
 		err = p.mount(d, spots)
@@ -90,7 +90,7 @@ func (p *Place) mount(d *disk, spots []spot) error {
 func (p *Place) addPiped(d *disk, piped map[string][]byte) error {
 	first := len(p.Paths)
 	for base, content := range piped {
-		name := path.Join(p.dir, base)
+		name := path.Join(p.Dir, base)
 		if _, err := fs.Lstat(p.FS, name); err == nil {
 			return fmt.Errorf("piped input is shown as %s, and the workspace has a file of that name; rename the file", base)
 		}

@@ -24,6 +24,7 @@ type Workspace struct {
 	Files []File // every file that was loaded
 	State *facts.State
 	// Load reads the same workspace, with the same options, from another file system.
+	// It must accept a workspace that has become empty.
 	// It is the judge of every edit: it knows what rules compute and what other formats state.
 	Load func(fs.FS) (*facts.State, error)
 }
@@ -58,8 +59,6 @@ type Plan struct {
 type FileChange struct {
 	Name     string // in the workspace's FS, so with Dir in front
 	Old, New []byte // nil where the file does not exist
-
-	aliases []string // other names under which links show the same file
 }
 
 // Prepare plans an edit. It refuses, with the place, a fact that cannot be edited

@@ -4,9 +4,12 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"io/fs"
+	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
+	"testing/fstest"
 	"unicode/utf16"
 
 	"github.com/google/go-cmp/cmp"
@@ -122,5 +125,37 @@ func TestRefusesAFileThatChangedAfterLoading(t *testing.T) {
 	w.Files[0].Sum = sha256.Sum256([]byte("user,role\n"))
 	if _, err := Prepare(w, steps(t, "+ holds(a, b)")); err == nil || !strings.Contains(err.Error(), "a.csv has changed") {
 		t.Errorf("got %v", err)
+	}
+}
+
+// The loader names a file by the way it was reached, and reads it by its real name.
+func TestEditsShowBehindALinkedFolder(t *testing.T) {
+	w := load(t, files{"shared/a.csv": "user,role\nlisa,admin\n"})
+	w.FS.(fstest.MapFS)["access/tables"] = &fstest.MapFile{Mode: fs.ModeSymlink, Data: []byte("../shared")}
+	w.Dir, w.Files[0].Name = "access", "tables/a.csv"
+	plan, err := Prepare(w, steps(t, "+ holds(tom, admin)"))
+	if err != nil || changed(plan)["access/tables/a.csv"] != "user,role\nlisa,admin\ntom,admin\n" {
+		t.Errorf("got %v, %v", plan, err)
+	}
+}
+
+func TestOneRowOfALargeTable(t *testing.T) {
+	corpus := os.Getenv("PROVISO_CORPUS")
+	if corpus == "" {
+		t.Skip("set PROVISO_CORPUS to the folder of public data")
+	}
+	w, err := read(os.DirFS(filepath.Join(corpus, "tables/americas_large/workspace")))
+	if err != nil {
+		t.Fatal(err)
+	}
+	role := w.State.Names(facts.Roles)[7]
+	gone := *w.State.About(facts.Roles, role)[0]
+	plan, err := Prepare(w, Edit{Remove: []facts.Fact{gone}})
+	if err != nil || len(plan.Files) != 1 {
+		t.Fatal(err)
+	}
+	lines := slices.Delete(strings.SplitAfter(string(plan.Files[0].Old), "\n"), gone.Source.Line-1, gone.Source.Line)
+	if string(plan.Files[0].New) != strings.Join(lines, "") {
+		t.Errorf("more than line %d changed", gone.Source.Line)
 	}
 }

@@ -3,6 +3,8 @@ package edit
 import (
 	"errors"
 	"io/fs"
+	"path"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing/fstest"
@@ -15,18 +17,45 @@ type overlay struct {
 	deleted map[string]bool
 }
 
+// newOverlay goes by real names, so a change shows through every link to its file.
 func newOverlay(base fs.FS, changes []FileChange) overlay {
 	o := overlay{base, fstest.MapFS{}, map[string]bool{}}
 	for _, change := range changes {
 		if change.New == nil {
-			o.deleted[change.Name] = true
-			continue
-		}
-		for _, name := range append([]string{change.Name}, change.aliases...) {
-			o.written[name] = &fstest.MapFile{Data: change.New, Mode: 0o644}
+			o.deleted[realParent(base, change.Name)] = true
+		} else {
+			o.written[realName(base, change.Name)] = &fstest.MapFile{Data: change.New, Mode: 0o644}
 		}
 	}
 	return o
+}
+
+// realName resolves the symbolic links in a name, as far as they stay in the file system.
+func realName(fsys fs.FS, name string) string {
+	const maxLinks = 40
+	done, rest := ".", name
+	for links := 0; rest != ""; {
+		var step string
+		step, rest, _ = strings.Cut(rest, "/")
+		next := path.Join(done, step)
+		if info, err := fs.Lstat(fsys, next); err != nil || info.Mode().Type() != fs.ModeSymlink {
+			done = next
+			continue
+		}
+		target, err := fs.ReadLink(fsys, next)
+		if links++; err != nil || links > maxLinks || filepath.IsAbs(target) {
+			return name
+		}
+		rest = filepath.ToSlash(target) + "/" + rest
+	}
+	if !fs.ValidPath(done) {
+		return name
+	}
+	return done
+}
+
+func realParent(fsys fs.FS, name string) string {
+	return path.Join(realName(fsys, path.Dir(name)), path.Base(name))
 }
 
 // layer returns the file system that answers for a name.
@@ -42,18 +71,34 @@ func (o overlay) layer(name string) fs.FS {
 	return o.base
 }
 
-func (o overlay) Open(name string) (fs.File, error)      { return o.layer(name).Open(name) }
-func (o overlay) Stat(name string) (fs.FileInfo, error)  { return fs.Stat(o.layer(name), name) }
-func (o overlay) Lstat(name string) (fs.FileInfo, error) { return fs.Lstat(o.layer(name), name) }
-func (o overlay) ReadLink(name string) (string, error)   { return fs.ReadLink(o.layer(name), name) }
+func (o overlay) Open(name string) (fs.File, error) {
+	name = realName(o.base, name)
+	return o.layer(name).Open(name)
+}
+
+func (o overlay) Stat(name string) (fs.FileInfo, error) {
+	name = realName(o.base, name)
+	return fs.Stat(o.layer(name), name)
+}
+
+func (o overlay) Lstat(name string) (fs.FileInfo, error) {
+	name = realParent(o.base, name)
+	return fs.Lstat(o.layer(name), name)
+}
+
+func (o overlay) ReadLink(name string) (string, error) {
+	name = realParent(o.base, name)
+	return fs.ReadLink(o.layer(name), name)
+}
 
 func (o overlay) ReadDir(name string) ([]fs.DirEntry, error) {
+	name = realName(o.base, name)
 	entries, err := fs.ReadDir(o.layer(name), name)
 	if err != nil {
 		return nil, err
 	}
 	entries = slices.DeleteFunc(entries, func(e fs.DirEntry) bool {
-		child := strings.TrimPrefix(name+"/"+e.Name(), "./")
+		child := path.Join(name, e.Name())
 		return o.deleted[child] || o.written[child] != nil
 	})
 	added, _ := o.written.ReadDir(name) // an error means that nothing is written there

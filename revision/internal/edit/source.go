@@ -1,12 +1,9 @@
 package edit
 
 import (
-	"bytes"
 	"crypto/sha256"
 	"io/fs"
-	"os"
 	"path"
-	"slices"
 
 	"github.com/proviso/proviso/internal/text"
 	"github.com/proviso/proviso/reasoner/facts"
@@ -27,9 +24,7 @@ var syntaxes = map[string]syntax{"yaml": yamlSyntax, "json": jsonSyntax, "rego":
 // source is a file on its way from the old text to the new.
 type source struct {
 	File
-	raw     []byte // nil for a new file
-	info    fs.FileInfo
-	aliases []string
+	raw []byte // nil for a new file
 
 	original, text string
 	form           text.Form
@@ -42,8 +37,12 @@ func (s *source) editable() bool {
 }
 
 func (p *planner) readFiles() error {
+	seen := map[string]bool{} // a link may bring one file in twice
 	for _, file := range p.Files {
-		s, name := &source{File: file}, path.Join(p.Dir, file.Name)
+		name := realName(p.FS, path.Join(p.Dir, file.Name))
+		if seen[name] {
+			continue
+		}
 		raw, err := fs.ReadFile(p.FS, name)
 		if err != nil {
 			return err
@@ -51,30 +50,16 @@ func (p *planner) readFiles() error {
 		if file.Sum != [32]byte{} && file.Sum != sha256.Sum256(raw) {
 			return changedError(file.Name)
 		}
-		if s.raw = raw; raw == nil {
-			s.raw = []byte{}
-		}
+		s := &source{File: file, raw: append([]byte{}, raw...)}
 		if s.editable() {
-			if s.info, err = fs.Stat(p.FS, name); err != nil {
-				return err
-			}
 			if s.text, s.form, err = text.Open(file.Name, raw); err != nil {
 				return err
 			}
 			s.original = s.text
 		}
-		if i := slices.IndexFunc(p.sources, s.same); i >= 0 {
-			p.sources[i].aliases = append(p.sources[i].aliases, name)
-		} else {
-			p.sources = append(p.sources, s)
-		}
+		seen[name], p.sources = true, append(p.sources, s)
 	}
 	return nil
-}
-
-// same reports whether a link has brought one file in twice.
-func (s *source) same(other *source) bool {
-	return s.info != nil && os.SameFile(s.info, other.info) && bytes.Equal(s.raw, other.raw)
 }
 
 func (s *source) open() (e editor, err error) {
@@ -102,7 +87,7 @@ func (s *source) flush() {
 }
 
 func (s *source) result(dir string) (FileChange, error) {
-	change := FileChange{Name: path.Join(dir, s.Name), Old: s.raw, New: s.raw, aliases: s.aliases}
+	change := FileChange{Name: path.Join(dir, s.Name), Old: s.raw, New: s.raw}
 	if s.text != s.original {
 		var err error
 		if change.New, err = s.form.Encode(s.text); err != nil {
