@@ -5,7 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"path"
-	"slices"
+	"regexp"
 	"strings"
 
 	"github.com/proviso/proviso/internal/text"
@@ -29,40 +29,6 @@ const (
 	formatCasbin     = "casbin"
 	formatSettings   = "settings"
 )
-
-// promise is what a file's name says about it. The content has the last word.
-type promise uint8
-
-const (
-	unknown promise = iota
-	settingsFile
-	regoFile
-	yamlFile
-	jsonFile
-	tableFile
-	workbookFile
-	textFile    // mostly prose, but Excel saves Unicode tables so
-	modelFile   // mostly another tool's settings
-	unsupported // data that has to be converted first
-)
-
-var promises = map[string]promise{
-	".rego": regoFile, ".yaml": yamlFile, ".yml": yamlFile, ".json": jsonFile,
-	".csv": tableFile, ".tsv": tableFile, ".tab": tableFile, ".xlsx": workbookFile, ".xlsm": workbookFile,
-	".txt": textFile, ".conf": modelFile,
-	".xls": unsupported, ".xlsb": unsupported, ".ods": unsupported, ".numbers": unsupported, ".jsonc": unsupported, ".json5": unsupported,
-}
-
-func extension(p string) promise {
-	name := strings.ToLower(path.Base(p))
-	if slices.Contains(settingsNames, name) {
-		return settingsFile
-	}
-	if packed, ok := strings.CutSuffix(name, ".gz"); ok && promises[path.Ext(packed)] != unknown {
-		return unsupported
-	}
-	return promises[path.Ext(name)]
-}
 
 // file is one file on its way to being read. Its Format stays empty if it is not used.
 type file struct {
@@ -120,7 +86,10 @@ func (f *file) parseAs(kind promise, raw []byte, limits Limits) (err error) {
 	}
 	content, err := text.Decode(f.Name, raw)
 	if err != nil {
-		return f.undecodable(kind, raw, err)
+		if f.named || kind != textFile && kind != modelFile || casbin.IsModel(string(raw)) {
+			return err
+		}
+		return f.passOver(err)
 	}
 	if kind == unknown || kind == textFile && f.named {
 		kind = sniff(content)
@@ -138,43 +107,31 @@ func (f *file) parseAs(kind promise, raw []byte, limits Limits) (err error) {
 	if kind == modelFile {
 		return unused("it is not a Casbin model")
 	}
+	return f.parseTable(kind, content)
+}
+
+var casbinRow = regexp.MustCompile(`(?im)^"?[pg]"? *[,;\t].*[,;\t]`)
+
+func (f *file) parseTable(kind promise, content string) (err error) {
 	f.Format = formatTable
 	f.facts, f.notices, err = table.Read(f.Name, content)
-	if first, _, _ := strings.Cut(strings.TrimSpace(content), "\n"); kind == textFile && err != nil && !titled(first) {
-		return table.ErrUnrecognised
+	first, _, _ := strings.Cut(strings.TrimSpace(content), "\n")
+	switch foreign := errors.Is(err, table.ErrUnrecognised); {
+	case foreign && kind == tableFile && casbinRow.MatchString(content[:min(len(content), 4096)]):
+		return f.errorf("this looks like a Casbin policy, but Casbin could not read it; start every row with p or g and a comma, with no title or header above")
+	case !foreign && err != nil && kind == textFile && !titled(first):
+		return f.passOver(err)
 	}
 	return err
 }
 
-// titled reports whether a line is the header of a table, which in prose a later line may seem to be.
-func titled(line string) bool {
-	_, _, err := table.Read("", line)
-	return err == nil
-}
-
-// undecodable lets prose and other tools' settings pass, but not in silence.
-func (f *file) undecodable(kind promise, raw []byte, err error) error {
-	if f.named || kind != textFile && kind != modelFile || casbin.IsModel(string(raw)) {
-		return err
-	}
+// passOver turns an error into a notice, for what is probably prose or another tool's settings.
+func (f *file) passOver(err error) error {
+	f.Format = ""
 	if fault, ok := errors.AsType[*facts.Error](err); ok {
 		f.notices = []facts.Notice{{Source: fault.Source, Message: "not read: " + fault.Message}}
 	}
 	return nil
-}
-
-// sniff finds the format of a named file whose name does not tell it.
-func sniff(content string) promise {
-	first, _, _ := strings.Cut(strings.TrimSpace(content), "\n")
-	switch {
-	case packageLine.MatchString(content):
-		return regoFile
-	case casbin.IsModel(content):
-		return modelFile
-	case casbin.IsPolicy(content) || titled(first) || !strings.Contains(content, ":"):
-		return tableFile
-	}
-	return yamlFile
 }
 
 func (f *file) parseDocument(kind promise, content string, limits Limits) (err error) {
