@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/proviso/proviso/internal/suggest"
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/scoring"
 )
@@ -77,7 +78,7 @@ func (m *Model) goal(wish Wish) (goal scoring.Goal, why string) {
 			continue
 		}
 		if len(roles) == 0 {
-			return goal, fmt.Sprintf("no role may %s %s", p.Action, p.Object)
+			return goal, m.noRole(p)
 		}
 		if roles = slices.DeleteFunc(roles, func(role string) bool { return overlap([]string{role}, unfit) }); len(roles) == 0 {
 			return goal, fmt.Sprintf("every role that may %s %s is forbidden something that is wanted", p.Action, p.Object)
@@ -91,4 +92,16 @@ func (m *Model) goal(wish Wish) (goal scoring.Goal, why string) {
 		}
 	}
 	return goal, ""
+}
+
+func (m *Model) noRole(p scoring.Permission) string {
+	why := fmt.Sprintf("no role may %s %s", p.Action, p.Object)
+	if _, scored := m.Permission(p.Action, p.Object); scored {
+		return why + ", except in another namespace"
+	}
+	known := m.known.index()
+	if actions, ok := known.actions[p.Object]; ok {
+		return why + suggest.Hint(p.Action, actions)
+	}
+	return why + suggest.Hint(p.Object, known.objects)
 }

@@ -47,6 +47,7 @@ func TestRecommend(t *testing.T) {
 		"with a direct grant":     {user: "bob", wanted: "approve invoices", why: "pay-cycle"},
 		"forbidden already":       {user: "cy", wanted: "modify records", why: "cy is forbidden to modify records"},
 		"would be forbidden":      {wanted: "modify records use desk", why: "every role that may use desk is forbidden"},
+		"misspelled":              {wanted: "read record", why: `did you mean "records"?`},
 		"no role":                 {wanted: "fly kite", why: "no role may fly kite"},
 	} {
 		t.Run(name, func(t *testing.T) {
