@@ -17,6 +17,7 @@ type flow struct {
 	rule     *Rule
 	reads    *Reads
 	calls    map[string][]value
+	negated  bool // an odd number of nots encloses what is being followed
 	faults   []error
 }
 
@@ -63,7 +64,7 @@ func (f *flow) fail(at *ast.Location, format string, args ...any) {
 
 // enter follows the definitions of one rule or function, and returns what its value may be.
 func (f *flow) enter(rules []*ast.Rule, args [][]value) []value {
-	key := fmt.Sprintf("%p %v", rules[0], args)
+	key := fmt.Sprintf("%p %v %t", rules[0], args, f.negated)
 	if results, ok := f.calls[key]; ok {
 		return results
 	}
@@ -160,7 +161,11 @@ func (s *frame) use(values []value, at *ast.Location) {
 }
 
 func (s *frame) body(body ast.Body) {
+	outer := s.negated
+	defer func() { s.negated = outer }()
 	for _, expr := range body {
+		_, isNot := expr.Terms.(*ast.Not)
+		s.negated = outer != (expr.Negated || isNot)
 		switch terms := expr.Terms.(type) {
 		case *ast.Term:
 			s.use(s.term(terms), expr.Location)

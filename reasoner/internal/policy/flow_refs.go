@@ -79,7 +79,7 @@ func (s *frame) head(ref ast.Ref, at *ast.Location) ([]value, ast.Ref) {
 		}
 	}
 	for _, path := range paths {
-		values := s.enter(slices.DeleteFunc(slices.Clone(rules), func(r *ast.Rule) bool { return !r.Ref().Equal(path) || isElse(r) }), nil)
+		values := s.enter(slices.DeleteFunc(slices.Clone(rules), func(r *ast.Rule) bool { return !r.Ref().Equal(path) }), nil)
 		if len(paths) == 1 && ref.HasPrefix(path) {
 			return values, ref[len(path):]
 		}
@@ -87,9 +87,6 @@ func (s *frame) head(ref ast.Ref, at *ast.Location) ([]value, ast.Ref) {
 	}
 	return anything, ref[1:]
 }
-
-// isElse reports whether a rule is a later branch of another, which OPA lists beside it.
-func isElse(rule *ast.Rule) bool { return !slices.Contains(rule.Module.Rules, rule) }
 
 func extend(values, keys []value) []value {
 	var all []value
@@ -150,7 +147,7 @@ func (s *frame) call(terms []*ast.Term, at *ast.Location) []value {
 		s.readOther(operator, at)
 		result = anything
 	case builtin == nil:
-		result = s.enter(slices.DeleteFunc(s.compiler.GetRulesExact(operator), isElse), args)
+		result = s.enter(s.compiler.GetRulesExact(operator), args)
 	default:
 		result = s.builtin(builtin, args, at)
 	}
@@ -204,7 +201,7 @@ func (s *frame) library(function string, args [][]value, at *ast.Location) []val
 	case "possesses":
 		s.mentionRoles(args[0])
 	case "is_in":
-		s.reads.Attributes = append(s.reads.Attributes, Attribute{Of: facts.Users, Path: []string{"department"}, Source: Place(at)})
+		s.readAttribute(Attribute{Of: facts.Users, Path: []string{"department"}, Source: Place(at)})
 	case "roles_of":
 		return []value{{roles: true}}
 	}

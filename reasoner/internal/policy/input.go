@@ -2,6 +2,7 @@ package policy
 
 import (
 	"maps"
+	"strings"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
@@ -113,4 +114,20 @@ func names(list []string) *ast.Term {
 		terms[i] = ast.StringTerm(name)
 	}
 	return ast.ArrayTerm(terms...)
+}
+
+// RefOf returns a variable's place in the input.
+func RefOf(v logic.Var) ast.Ref {
+	ref := ast.InputRootRef.Copy()
+	for part := range strings.SplitSeq(v.Name, ".") {
+		ref = append(ref, ast.StringTerm(part))
+	}
+	return ref
+}
+
+// Locals returns the variables in a piece of Rego, other than input and data.
+func Locals(node any) ast.VarSet {
+	visitor := ast.NewVarVisitor().WithParams(ast.VarVisitorParams{SkipRefCallHead: true})
+	visitor.Walk(node)
+	return visitor.Vars().Diff(ast.ReservedVars)
 }

@@ -37,6 +37,7 @@ type Attribute struct {
 	Of      facts.Entity
 	Subject string // whose; empty unless the rule names one
 	Path    []string
+	Negated bool // under a not, so that its absence helps the rule to hold
 	Source  facts.Source
 }
 
@@ -145,8 +146,13 @@ func (f *flow) readFacts(path ast.Ref, at *ast.Location) {
 		f.fail(at, "%s is a list, so looking a name up in it is never true; write NAME in ...", inner[0])
 	case inner[0] == "attributes" && len(inner) > 1:
 		subject, _ := path[3].Value.(ast.String)
-		f.reads.Attributes = append(f.reads.Attributes, Attribute{section.Of, string(subject), inner[1:], Place(at)})
+		f.readAttribute(Attribute{Of: section.Of, Subject: string(subject), Path: inner[1:], Source: Place(at)})
 	}
+}
+
+func (f *flow) readAttribute(a Attribute) {
+	a.Negated = f.negated
+	f.reads.Attributes = append(f.reads.Attributes, a)
 }
 
 // readOther checks a path into data that leads to no rule of the workspace.

@@ -24,7 +24,7 @@ type Index struct {
 	hasURLs   bool
 	hasBans   bool // on some role
 	hasScopes bool // on some role's facts
-	languages sync.Map
+	languages *sync.Map
 
 	possessed  func() *Table
 	namespaces func() []string
@@ -33,7 +33,7 @@ type Index struct {
 
 // New indexes a state.
 func New(state *facts.State) *Index {
-	x := &Index{State: state, roles: map[string]*Role{}}
+	x := &Index{State: state, roles: map[string]*Role{}, languages: new(sync.Map)}
 	for name, own := range state.Subjects(facts.Roles) {
 		x.roles[name] = &Role{Name: name, index: x, own: own}
 		for _, f := range own {
@@ -49,6 +49,17 @@ func New(state *facts.State) *Index {
 	for _, group := range state.Names(facts.Groups) {
 		x.includes = append(x.includes, ofKind(state.About(facts.Groups, group), facts.Includes)...)
 	}
+	return x.lazily()
+}
+
+// WithUsers returns the index of a state that differs from x's only in facts about users. It shares the roles.
+func (x *Index) WithUsers(state *facts.State) *Index {
+	next := *x
+	next.State = state
+	return next.lazily()
+}
+
+func (x *Index) lazily() *Index {
 	x.possessed = sync.OnceValue(x.collectPossessed)
 	x.namespaces = sync.OnceValue(x.collectNamespaces)
 	x.members = sync.OnceValue(x.collectMembers)

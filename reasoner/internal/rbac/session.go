@@ -185,3 +185,6 @@ func (st *Standing) appendOwn(list []*facts.Fact, kind facts.Kind) []*facts.Fact
 	}
 	return list
 }
+
+// HasBans reports whether the facts forbid the session anything at all.
+func (st *Standing) HasBans() bool { return len(st.Bans()) > 0 }

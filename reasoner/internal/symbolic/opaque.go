@@ -83,7 +83,7 @@ func (r *reach) note(compiler *ast.Compiler, ref ast.Ref) []*ast.Rule {
 }
 
 func (r *reach) reads(v logic.Var) bool {
-	ref := refOf(v)
+	ref := policy.RefOf(v)
 	return slices.ContainsFunc(r.inputs, func(input ast.Ref) bool { return ref.HasPrefix(input) })
 }
 
@@ -106,7 +106,7 @@ func (t *task) key(text string, r reach) string {
 		case slices.Contains(t.unknown, v):
 			key += fmt.Sprintf(" %v", v)
 		default:
-			value, _ := t.in.Term(t.rule).Value.Find(refOf(v)[1:])
+			value, _ := t.in.Term(t.rule).Value.Find(policy.RefOf(v)[1:])
 			key += fmt.Sprintf(" %s=%v", v.Name, value)
 		}
 	}

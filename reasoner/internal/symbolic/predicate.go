@@ -9,6 +9,7 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 
 	"github.com/proviso/proviso/reasoner/internal/logic"
+	"github.com/proviso/proviso/reasoner/internal/policy"
 )
 
 // This file translates the tests that can be decided exactly. Each function returns nil for any other.
@@ -22,7 +23,7 @@ var relations = map[string]logic.Relation{
 func (t *task) variable(term *ast.Term) (logic.Var, bool) {
 	if ref, ok := term.Value.(ast.Ref); ok && ref.HasPrefix(ast.InputRootRef) {
 		for _, v := range t.unknown {
-			if refOf(v).Equal(ref) {
+			if policy.RefOf(v).Equal(ref) {
 				return v, true
 			}
 		}
@@ -35,7 +36,7 @@ func (t *task) variable(term *ast.Term) (logic.Var, bool) {
 func (t *task) plain(term *ast.Term) bool {
 	switch v := term.Value.(type) {
 	case ast.Ref:
-		return v.HasPrefix(ast.InputRootRef) && slices.ContainsFunc(t.unknown, func(u logic.Var) bool { return refOf(u).HasPrefix(v) })
+		return v.HasPrefix(ast.InputRootRef) && slices.ContainsFunc(t.unknown, func(u logic.Var) bool { return policy.RefOf(u).HasPrefix(v) })
 	case *ast.Array, ast.Set, ast.Object:
 		plain := true
 		if !ast.IsConstant(v) {

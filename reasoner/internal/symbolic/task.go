@@ -33,14 +33,6 @@ func (t *task) knowing(v logic.Var, value ast.Value) *task {
 // supportRoot is where OPA puts the rules that it cannot inline.
 const supportRoot = "proviso_partial"
 
-func refOf(v logic.Var) ast.Ref {
-	ref := ast.InputRootRef.Copy()
-	for part := range strings.SplitSeq(v.Name, ".") {
-		ref = append(ref, ast.StringTerm(part))
-	}
-	return ref
-}
-
 // prepare returns a query whose reads of the stand-in are answered for the user, and noted.
 func (t *task) prepare(body ast.Body) (*topdown.Query, *policy.Run, error) {
 	compiler, err := t.compiler()
@@ -80,7 +72,7 @@ func (t *task) partial(body ast.Body, depth int, watch *watcher) (*logic.Formula
 	}
 	unknowns := make([]*ast.Term, len(t.unknown))
 	for i, v := range t.unknown {
-		unknowns[i] = ast.NewTerm(refOf(v))
+		unknowns[i] = ast.NewTerm(policy.RefOf(v))
 	}
 	if query.WithUnknowns(unknowns).WithPartialNamespace(supportRoot); watch != nil {
 		query.WithQueryTracer(watch)

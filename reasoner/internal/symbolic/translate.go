@@ -7,6 +7,7 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 
 	"github.com/proviso/proviso/reasoner/internal/logic"
+	"github.com/proviso/proviso/reasoner/internal/policy"
 )
 
 // maxDepth bounds how often a part of a partial result is partially evaluated again,
@@ -181,19 +182,13 @@ func local(term *ast.Term) (ast.Var, bool) {
 	return v, ok && !ast.RootDocumentNames.Contains(term)
 }
 
-func localsOf(node any) ast.VarSet {
-	visitor := ast.NewVarVisitor().WithParams(ast.VarVisitorParams{SkipRefCallHead: true})
-	visitor.Walk(node)
-	return visitor.Vars().Diff(ast.ReservedVars)
-}
-
 // connected splits a body into runs of expressions that share no variable.
 func connected(body ast.Body) []ast.Body {
 	group := make([]int, len(body)) // the first expression of each one's part
 	owner := map[ast.Var]int{}
 	for i, expr := range body {
 		group[i] = i
-		for v := range localsOf(expr) {
+		for v := range policy.Locals(expr) {
 			if j, ok := owner[v]; ok {
 				low, high := min(group[i], group[j]), max(group[i], group[j])
 				for k := range group[:i+1] {
@@ -245,7 +240,7 @@ func (t *translator) apart(rule *ast.Rule) (body ast.Body, head []*ast.Term) {
 	parts := slices.DeleteFunc(append([]*ast.Term{rule.Head.Key, rule.Head.Value}, rule.Head.Args...), func(term *ast.Term) bool { return term == nil })
 	all := append(slices.Clone(rule.Body), ast.NewExpr(ast.ArrayTerm(parts...)))
 	fresh := map[ast.Var]*ast.Term{}
-	for _, v := range localsOf(all).Sorted() {
+	for _, v := range policy.Locals(all).Sorted() {
 		t.renamed++
 		fresh[v] = ast.VarTerm(fmt.Sprintf("__support%d__", t.renamed))
 	}

@@ -110,7 +110,7 @@ func (w *watcher) conflicts(a *ambiguity, t *task, from int) bool {
 		defer func() { a.args[i] = nil }()
 		return i > 2 || slices.ContainsFunc([]logic.Type{logic.Text, logic.Number, logic.Boolean}, func(kind logic.Type) bool {
 			v, next := logic.Var{Name: fmt.Sprint("argument", i), Type: kind}, *t
-			next.unknown, a.args[i] = append(slices.Clone(t.unknown), v), ast.NewTerm(refOf(v))
+			next.unknown, a.args[i] = append(slices.Clone(t.unknown), v), ast.NewTerm(policy.RefOf(v))
 			return w.conflicts(a, &next, i)
 		})
 	}

@@ -1,0 +1,109 @@
+package reasoner
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/proviso/proviso/reasoner/facts"
+)
+
+// Facts returns the facts that were read.
+func (r *Reasoner) Facts() *facts.State { return r.state }
+
+// Notices returns what the readers want the user to know, such as a file that was passed over.
+func (r *Reasoner) Notices() []facts.Notice { return slices.Clone(r.notices) }
+
+// Dir returns the folder of the file system to which the names of files are relative.
+func (r *Reasoner) Dir() string { return r.dir }
+
+// Hash identifies the names and contents of the files that were read. It is empty after [Reasoner.Revised].
+func (r *Reasoner) Hash() string { return r.hash }
+
+// File is a file that was read.
+type File struct {
+	Name string `json:"name"`
+	// Format is rego, yaml, json, table, xlsx, kubernetes or casbin for facts, or else policy, helper or settings.
+	Format string `json:"format"`
+}
+
+// Files returns the files that were read, by name.
+func (r *Reasoner) Files() []File {
+	files := make([]File, len(r.files))
+	for i, f := range r.files {
+		files[i] = File{f.Name, f.Format}
+	}
+	return files
+}
+
+// Policy describes a written policy.
+type Policy struct {
+	ID    string `json:"id"`
+	Title string `json:"title,omitempty"`
+	// Rules holds those of permit, forbid and delegable that it has.
+	Rules []string `json:"rules"`
+	// Governs holds actions by object. It is empty for a policy that governs everything.
+	Governs   map[string][]string `json:"governs,omitempty"`
+	Exclusive bool                `json:"exclusive"`
+	// Context holds the type of each context key: string, number or boolean.
+	Context map[string]string `json:"context,omitempty"`
+	Source  facts.Source      `json:"source"`
+	Files   []string          `json:"files"`
+}
+
+// Policies returns the written policies, by id.
+func (r *Reasoner) Policies() []Policy {
+	all := make([]Policy, len(r.judge.Set.Policies))
+	for i, p := range r.judge.Set.Policies {
+		all[i] = Policy{
+			ID: p.ID, Title: p.Title, Exclusive: p.Exclusive, Source: p.Source, Files: slices.Clone(p.Files),
+			Governs: map[string][]string{}, Context: map[string]string{},
+		}
+		for _, rule := range p.Rules {
+			if rule != nil {
+				all[i].Rules = append(all[i].Rules, rule.Effect.String())
+			}
+		}
+		for _, g := range p.Governs {
+			all[i].Governs[g.Object.Text] = append(all[i].Governs[g.Object.Text], g.Action.Text)
+		}
+		for _, key := range p.Context {
+			all[i].Context[key.Name] = key.Type
+		}
+	}
+	return all
+}
+
+// ContextTypes returns the type of each context key that bears on an action on an object.
+func (r *Reasoner) ContextTypes(action, object string) map[string]string {
+	types := map[string]string{}
+	for _, p := range r.judge.Set.Governing(action, object) {
+		for _, key := range p.Context {
+			types[key.Name] = key.Type
+		}
+	}
+	return types
+}
+
+// spelledSettings returns the settings that can bear on a decision or a finding, one a line.
+func (r *Reasoner) spelledSettings() []string {
+	s := r.settings
+	values := map[string]any{
+		"rbac": s.RBAC, "default_namespace": s.DefaultNamespace, "require_active_roles": s.RequireActiveRoles,
+		"sources": s.Sources, "exclude": s.Exclude, "on_permit": s.OnPermit, "on_deny": s.OnDeny,
+		"mutex.window": s.Mutex.Window, "mutex.sensitivity_threshold": s.Mutex.SensitivityThreshold,
+		"mutex.risk_threshold": s.Mutex.RiskThreshold, "mutex.slope": s.Mutex.Slope, "mutex.weights": s.Mutex.Weights,
+	}
+	var lines []string
+	for _, key := range slices.Sorted(maps.Keys(values)) {
+		if list, isList := values[key].([]string); !isList || len(list) > 0 {
+			lines = append(lines, fmt.Sprintf("setting(%s, %s)", key, facts.Encode(values[key])))
+		}
+	}
+	for _, silence := range s.Silence {
+		entry := map[string]string{"rule": silence.Rule, "user": silence.User, "role": silence.Role, "namespace": silence.Namespace, "reason": silence.Reason}
+		maps.DeleteFunc(entry, func(_, value string) bool { return value == "" })
+		lines = append(lines, fmt.Sprintf("setting(silence, %s)", facts.Encode(entry)))
+	}
+	return lines
+}

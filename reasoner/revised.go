@@ -1,0 +1,72 @@
+package reasoner
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/proviso/proviso/internal/suggest"
+	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/policy"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
+	"github.com/proviso/proviso/reasoner/internal/workspace"
+)
+
+// Edit is a change to a workspace. What it removes goes first.
+type Edit struct {
+	Add, Remove []facts.Fact
+	// AddPolicies holds Rego, of policies or their helpers, by the file name that messages should use.
+	AddPolicies    map[string][]byte
+	RemovePolicies []string // by id
+}
+
+// Revised returns the workspace as an edit would leave it, and touches no file. It
+// shares what the edit leaves alone. It does not mind a fact that is there already,
+// or is not there to remove.
+func (r *Reasoner) Revised(edit Edit) (*Reasoner, error) {
+	state, err := r.state.With(edit.Add, edit.Remove)
+	if err != nil {
+		return nil, err
+	}
+	policies := r.judge.Set
+	if len(edit.AddPolicies)+len(edit.RemovePolicies) > 0 {
+		if policies, err = revisedPolicies(policies, edit); err != nil {
+			return nil, err
+		}
+	}
+	index := r.judge.Index.WithUsers(state)
+	if slices.ContainsFunc(slices.Concat(edit.Add, edit.Remove), func(f facts.Fact) bool { return f.Kind.About() != facts.Users }) {
+		index = rbac.New(state)
+	}
+	next := &Reasoner{settings: r.settings, limits: r.limits, dir: r.dir, files: r.files, notices: r.notices}
+	return next.ready(index, policies), nil
+}
+
+func revisedPolicies(set *policy.Set, edit Edit) (*policy.Set, error) {
+	modules := slices.Clone(set.Modules)
+	for _, id := range edit.RemovePolicies {
+		p := set.Find(id)
+		if p == nil {
+			ids := make([]string, len(set.Policies))
+			for i, known := range set.Policies {
+				ids[i] = known.ID
+			}
+			return nil, fmt.Errorf("there is no policy %s to retract%s", id, suggest.Hint(id, ids))
+		}
+		modules = slices.DeleteFunc(modules, func(m workspace.Module) bool { return slices.Contains(p.Files, m.File) })
+	}
+	kept := len(modules)
+	for _, file := range slices.Sorted(maps.Keys(edit.AddPolicies)) {
+		added, err := workspace.ParseModule(file, edit.AddPolicies[file])
+		if err != nil {
+			return nil, err
+		}
+		for _, m := range modules[:kept] {
+			if m.File == file || m.Parsed.Package.Equal(added.Parsed.Package) {
+				return nil, facts.Errorf(policy.Place(added.Parsed.Package.Location), "%s is in the workspace already, in %s; retract that policy first", m.Parsed.Package, m.File)
+			}
+		}
+		modules = append(modules, added)
+	}
+	return policy.Load(modules)
+}
