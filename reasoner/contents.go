@@ -1,8 +1,6 @@
 package reasoner
 
 import (
-	"fmt"
-	"maps"
 	"slices"
 
 	"github.com/proviso/proviso/reasoner/facts"
@@ -83,27 +81,4 @@ func (r *Reasoner) ContextTypes(action, object string) map[string]string {
 		}
 	}
 	return types
-}
-
-// spelledSettings returns the settings that can bear on a decision or a finding, one a line.
-func (r *Reasoner) spelledSettings() []string {
-	s := r.settings
-	values := map[string]any{
-		"rbac": s.RBAC, "default_namespace": s.DefaultNamespace, "require_active_roles": s.RequireActiveRoles,
-		"sources": s.Sources, "exclude": s.Exclude, "on_permit": s.OnPermit, "on_deny": s.OnDeny,
-		"mutex.window": s.Mutex.Window, "mutex.sensitivity_threshold": s.Mutex.SensitivityThreshold,
-		"mutex.risk_threshold": s.Mutex.RiskThreshold, "mutex.slope": s.Mutex.Slope, "mutex.weights": s.Mutex.Weights,
-	}
-	var lines []string
-	for _, key := range slices.Sorted(maps.Keys(values)) {
-		if list, isList := values[key].([]string); !isList || len(list) > 0 {
-			lines = append(lines, fmt.Sprintf("setting(%s, %s)", key, facts.Encode(values[key])))
-		}
-	}
-	for _, silence := range s.Silence {
-		entry := map[string]string{"rule": silence.Rule, "user": silence.User, "role": silence.Role, "namespace": silence.Namespace, "reason": silence.Reason}
-		maps.DeleteFunc(entry, func(_, value string) bool { return value == "" })
-		lines = append(lines, fmt.Sprintf("setting(silence, %s)", facts.Encode(entry)))
-	}
-	return lines
 }

@@ -152,3 +152,12 @@ func scalar(given any) (ast.Value, error) {
 	}
 	return value, err
 }
+
+// ContextOf returns the values in a context that have the type which some policy declares.
+func (j *Judge) ContextOf(context map[string]any) logic.Assignment {
+	var in policy.Input
+	for _, p := range j.Set.Policies {
+		_ = readContext(&in, p, context) // Such a policy denies whatever the other values are.
+	}
+	return in.Context
+}

@@ -101,15 +101,11 @@ func (f *Formula) Within(v Var, language *Language) *Formula {
 	})
 }
 
-// Unnamed returns what is left of f when v is none of the names that f lists for it.
-func (f *Formula) Unnamed(v Var) *Formula { return f.failing(v, opIn) }
-
-// Unmatched returns what is left of f when v is in none of the languages that f tests it for.
-func (f *Formula) Unmatched(v Var) *Formula { return f.failing(v, opMatch) }
-
-func (f *Formula) failing(v Var, o op) *Formula {
+// Elsewhere returns what is left of f when v is none of the names that f lists for
+// it, and in none of the languages that have a pattern.
+func (f *Formula) Elsewhere(v Var) *Formula {
 	return f.rewrite(v.bit(), func(t *Formula) *Formula {
-		if t.op == o && t.v == v {
+		if t.v == v && (t.op == opIn || t.op == opMatch && t.language.Pattern != "") {
 			return False
 		}
 		return nil
@@ -122,7 +118,7 @@ func (f *Formula) Except(v Var, skip func(string) bool) *Formula {
 		if t.op != opIn || t.v != v || !slices.ContainsFunc(t.set, skip) {
 			return nil
 		}
-		return sortedIn(v, slices.DeleteFunc(slices.Clone(t.set), skip))
+		return Labelled(sortedIn(v, slices.DeleteFunc(slices.Clone(t.set), skip)), t.label)
 	})
 }
 

@@ -23,6 +23,9 @@ func mergeSets(o op, kids []*Formula) []*Formula {
 }
 
 func mergeTests(o op, tests []*Formula) *Formula {
+	if !slices.ContainsFunc(tests, func(t *Formula) bool { return t.hash != tests[0].hash }) {
+		return tests[0]
+	}
 	// Under "and" the positive sets intersect and the negative unite; under "or" the reverse.
 	var narrowing, widening [][]string
 	for _, t := range tests {

@@ -82,10 +82,21 @@ func (s *solver) search(f *Formula) Verdict {
 			verdict = max(verdict, s.search(f.kids[i]))
 		}
 	default:
-		verdict = s.branch(f, pick(f, vars))
+		v := pick(f, vars)
+		verdict = s.branch(f.narrowed(v), v)
 	}
 	s.refuted[f.hash] = verdict == Never
 	return verdict
+}
+
+// narrowed drops the patterns that one which v must match rules out, as each multiplies the states to explore.
+func (f *Formula) narrowed(v Var) *Formula {
+	for _, kid := range f.Conjuncts() {
+		if kid.op == opMatch && kid.v == v && !kid.neg {
+			return And(kid, f.Within(v, kid.language))
+		}
+	}
+	return f
 }
 
 // finish judges the values once no variable is left.

@@ -35,8 +35,10 @@ type Index struct {
 func New(state *facts.State) *Index {
 	x := &Index{State: state, roles: map[string]*Role{}, languages: new(sync.Map)}
 	for name, own := range state.Subjects(facts.Roles) {
-		x.roles[name] = &Role{Name: name, index: x, own: own}
+		role := &Role{Name: name, index: x, own: own}
+		x.roles[name] = role
 		for _, f := range own {
+			role.external = role.external || f.Kind == facts.IsExternal
 			if f.Kind == facts.Inherits && f.Namespace != "" {
 				x.scoped = append(x.scoped, f.Namespace)
 			}
@@ -183,4 +185,14 @@ func applies(f *facts.Fact, namespace string) bool {
 func sortedSet(names []string) []string {
 	slices.Sort(names)
 	return slices.Compact(names)
+}
+
+// Forbids reports whether some fact forbids something.
+func (x *Index) Forbids() bool {
+	for _, own := range x.State.Subjects(facts.Users) {
+		if x.hasBans || slices.ContainsFunc(own, func(f *facts.Fact) bool { return f.Kind == facts.Denied }) {
+			return true
+		}
+	}
+	return x.hasBans
 }

@@ -12,8 +12,9 @@ import (
 type Role struct {
 	Name string
 
-	index *Index
-	own   []*facts.Fact
+	index    *Index
+	own      []*facts.Fact
+	external bool
 
 	tablesOnce   sync.Once
 	grants, bans *Table
@@ -49,9 +50,12 @@ func (r *Role) buildTables() {
 	r.bans = r.index.NewTable(ofKind(r.own, facts.Forbidden))
 }
 
+// Defined reports whether some fact is about the role.
+func (r *Role) Defined() bool { return len(r.own) > 0 }
+
 // External reports whether the role is defined outside the workspace, so that what it possesses is not known.
 func (r *Role) External() bool {
-	return slices.ContainsFunc(r.own, func(f *facts.Fact) bool { return f.Kind == facts.IsExternal })
+	return r.external
 }
 
 // Closure returns the role and all that it inherits in a namespace.

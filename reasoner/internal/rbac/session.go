@@ -188,3 +188,6 @@ func (st *Standing) appendOwn(list []*facts.Fact, kind facts.Kind) []*facts.Fact
 
 // HasBans reports whether the facts forbid the session anything at all.
 func (st *Standing) HasBans() bool { return len(st.Bans()) > 0 }
+
+// Groups returns every group that a session is in.
+func (x *Index) Groups(s Session) []string { return x.groupsOf(s, x.State.About(facts.Users, s.User)) }

@@ -60,6 +60,10 @@ type Outcome struct {
 	Roles []string
 	// Scoped is set if the rule looked at others' roles, which may differ in every namespace.
 	Scoped bool
+	// Personal is set if the rule looked at more of the user than roles and grants.
+	Personal bool
+	// Faulty is set if evaluation has already failed on the facts, whatever the request says.
+	Faulty bool
 }
 
 // Query is a series of partial evaluations under one context. It is safe for concurrent use.

@@ -28,6 +28,13 @@ func NewSelf(index *rbac.Index, session rbac.Session) *Self {
 	return &Self{Session: session, Standing: index.Standing(session), index: index}
 }
 
+// As returns the Self of another user who holds the same roles.
+func (s *Self) As(user string, own []*facts.Fact) *Self {
+	other := *s
+	other.Session.User, other.Own = user, own
+	return &other
+}
+
 // question is something that a rule asked about the user.
 type question struct {
 	kind topic
@@ -131,6 +138,7 @@ func (k *kinds) find(e *Engine, self *Self, evaluate func(*witness) Outcome) *Ou
 	asked := slices.Clone(w.asked)
 	for _, q := range asked {
 		outcome.Scoped = outcome.Scoped || q.kind == namespace
+		outcome.Personal = outcome.Personal || q.kind == field || q.kind == everything
 		if q.kind == holdsRole && self.Granting.Has(q.a) {
 			outcome.Roles = append(outcome.Roles, q.a)
 		}

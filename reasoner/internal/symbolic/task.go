@@ -97,7 +97,7 @@ func (t *task) concrete() (Outcome, error) {
 	return Outcome{Holds: logic.Const(holds), Fails: logic.False}, nil
 }
 
-var failed = Outcome{Holds: logic.False, Fails: logic.True}
+var failed = Outcome{Holds: logic.False, Fails: logic.True, Faulty: true}
 
 // evaluate returns the rule's outcome. An error says that it fails for some value of the unknowns at least.
 func (t *task) evaluate() (Outcome, error) {
@@ -132,5 +132,7 @@ func (t *task) outcome() Outcome {
 	return Outcome{
 		Holds: t.whole(t.rule.Name()+" holds", nil, func(o Outcome) *logic.Formula { return o.Holds }),
 		Fails: t.whole(t.rule.Name()+" fails", nil, func(o Outcome) *logic.Formula { return o.Fails }),
+
+		Faulty: true,
 	}
 }

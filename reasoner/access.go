@@ -1,0 +1,93 @@
+package reasoner
+
+import (
+	"context"
+
+	"github.com/proviso/proviso/internal/text"
+	"github.com/proviso/proviso/reasoner/internal/analysis"
+	"github.com/proviso/proviso/reasoner/internal/policy"
+	"github.com/proviso/proviso/reasoner/internal/proof"
+)
+
+// Query narrows a listing. Each field is one name, and an empty one stands for all.
+type Query struct {
+	// User may also be "*" or "group:NAME", as in listings.
+	User, Action, Object, Namespace string
+	// Groups are further groups that User is in.
+	Groups []string
+}
+
+// Permission is an action on an object. Either may be a pattern, in the syntax of
+// the file that it comes from; "*" is any. No namespace means every namespace, and none.
+type Permission struct {
+	Action    string `json:"action"`
+	Object    string `json:"object"`
+	Namespace string `json:"namespace,omitempty"`
+}
+
+// Access says that a user is permitted something.
+type Access struct {
+	// User is a name, "*" for any user whom the workspace does not name, or
+	// "group:NAME" for such a user in a group whose members are not listed.
+	User string `json:"user"`
+	Permission
+	// Condition is what the request must also satisfy, mostly in its context.
+	Condition string `json:"condition,omitempty"`
+	// Except is what the line does not grant after all. Another line may grant a part of that.
+	Except []Permission `json:"except,omitempty"`
+	// Via holds the roles that carry the permission, then "direct grant" and "policy ID" where they apply.
+	Via []string `json:"via"`
+}
+
+// ExternalRole says that a user holds a role whose definition is not in the workspace.
+type ExternalRole struct {
+	User      string `json:"user"`
+	Role      string `json:"role"`
+	Namespace string `json:"namespace,omitempty"`
+}
+
+// Listing is effective access, by user, object and action. Lines share their lists: do not change them.
+type Listing struct {
+	Access []Access `json:"access"`
+	// External holds roles that may grant more than Access shows. Decisions count them as granting nothing.
+	External []ExternalRole `json:"external,omitempty"`
+	// Hints point out, for an empty listing, names in the query that the workspace does not know.
+	Hints []string `json:"hints,omitempty"`
+}
+
+// Access lists what is permitted when all held roles count. It agrees with [Reasoner.Decide] on every request.
+func (r *Reasoner) Access(ctx context.Context, query Query) (Listing, error) {
+	q := analysis.Query{User: text.Name(query.User), Action: text.Name(query.Action), Object: text.Name(query.Object), Namespace: text.Name(query.Namespace)}
+	for _, group := range query.Groups {
+		q.Groups = append(q.Groups, text.Name(group))
+	}
+	users, err := analysis.Access(ctx, r.judge, q)
+	if err != nil {
+		return Listing{}, err
+	}
+	rows := 0
+	for _, user := range users {
+		rows += len(user.Rows)
+	}
+	listing := Listing{Access: make([]Access, 0, rows)}
+	for _, user := range users {
+		for _, row := range user.Rows {
+			listing.Access = append(listing.Access, Access{user.User, Permission(row.Cell), row.Condition, permissions(row.Except), orEmpty(row.Via)})
+		}
+		for _, h := range user.External {
+			listing.External = append(listing.External, ExternalRole{user.User, h.Role, h.Namespace})
+		}
+	}
+	if rows == 0 {
+		listing.Hints = proof.Misspellings(r.judge, &policy.Input{User: q.User, Action: q.Action, Object: q.Object, Groups: q.Groups})
+	}
+	return listing, nil
+}
+
+func permissions(cells []analysis.Cell) []Permission {
+	var all []Permission
+	for _, c := range cells {
+		all = append(all, Permission(c))
+	}
+	return all
+}

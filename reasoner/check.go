@@ -1,0 +1,113 @@
+package reasoner
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"strings"
+
+	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/analysis"
+)
+
+// Level is how much a finding matters.
+type Level string
+
+// The levels.
+const (
+	LevelError   Level = "error"
+	LevelWarning Level = "warning"
+	LevelNote    Level = "note"
+)
+
+// Undecided is the rule of a finding that could be neither shown nor ruled out.
+const Undecided = analysis.Undecided
+
+// Finding is the violations of one rule that have one cause.
+type Finding struct {
+	Rule  string `json:"rule"`
+	Level Level  `json:"level"`
+	// Message, Source and Witness are about one of the violations: a new one, if there is one.
+	Message string       `json:"message"`
+	Count   int          `json:"count"`
+	Source  facts.Source `json:"source"`
+	Witness *Request     `json:"witness,omitempty"`
+	// Users are all whom the violations are about, spelled as in a [Listing].
+	Users []string `json:"users,omitempty"`
+	// New is how many of the violations the base of [Reasoner.CheckSince] does not have.
+	New int `json:"new,omitempty"`
+	// Fingerprint stays the same when lines move and when more users come to break the rule.
+	Fingerprint string `json:"fingerprint"`
+	// Repairs is left for package revision to fill in.
+	Repairs []Repair `json:"repairs,omitempty"`
+}
+
+// Repair is a change that was seen to mend something, and what else it does.
+type Repair struct {
+	Steps []string `json:"steps"` // as in a change file
+	// Gained and Lost count the pairs of user and permission that it moves.
+	Gained int `json:"gained"`
+	Lost   int `json:"lost"`
+	// Also names some of what it grants besides what was asked for, the most damaging first.
+	Also []Permission `json:"also,omitempty"`
+	// Damage is the most by which it raises a user's damage.
+	Damage float64 `json:"damage"`
+}
+
+// Soundness says whether a policy set is consistent and complete.
+type Soundness struct {
+	// Consistent is whether no request is permitted by one policy and denied by an
+	// exclusive one. It is nil if that is undecided.
+	Consistent *bool `json:"consistent"`
+	// Complete is whether a policy that can permit governs every declared or possessed permission.
+	Complete bool `json:"complete"`
+}
+
+// Report is the result of a check, the gravest findings first.
+type Report struct {
+	Soundness
+	Findings []Finding `json:"findings"`
+}
+
+func (r *Reasoner) workspace() analysis.Workspace {
+	return analysis.Workspace{Judge: r.judge, Notices: r.notices}
+}
+
+// Check looks for contradictions, gaps, broken constraints and expectations, and lesser faults.
+func (r *Reasoner) Check(ctx context.Context) (Report, error) {
+	return report(analysis.Check(ctx, r.workspace(), nil))
+}
+
+// CheckSince is [Reasoner.Check], and counts in each finding the violations that base does not have.
+func (r *Reasoner) CheckSince(ctx context.Context, base *Reasoner) (Report, error) {
+	old := base.workspace()
+	return report(analysis.Check(ctx, r.workspace(), &old))
+}
+
+// Soundness is the part of [Reasoner.Check] that decides consistency and completeness.
+func (r *Reasoner) Soundness(ctx context.Context) (Soundness, error) {
+	result, err := report(analysis.Soundness(ctx, r.workspace()))
+	return result.Soundness, err
+}
+
+func report(findings []analysis.Finding, err error) (Report, error) {
+	if err != nil {
+		return Report{}, err
+	}
+	result := Report{Soundness{Complete: true}, make([]Finding, len(findings))}
+	contradicts, open := false, false
+	for i, f := range findings {
+		sum := sha256.Sum256([]byte(f.Rule + "\x00" + f.Cause))
+		result.Findings[i] = Finding{
+			Rule: f.Rule, Level: [...]Level{LevelError, LevelWarning, LevelNote}[f.Level], Message: f.Message, Count: f.Count, Source: f.Source,
+			Witness: (*Request)(f.Witness), Users: f.Users, New: f.New, Fingerprint: hex.EncodeToString(sum[:16]),
+		}
+		contradicts = contradicts || f.Rule == analysis.Contradiction
+		open = open || f.Rule == Undecided && strings.HasPrefix(f.Cause, analysis.UndecidedContradiction)
+		result.Complete = result.Complete && f.Rule != analysis.Gap
+	}
+	if consistent := !contradicts; contradicts || !open {
+		result.Consistent = &consistent
+	}
+	return result, nil
+}

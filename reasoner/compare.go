@@ -1,0 +1,149 @@
+package reasoner
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/proviso/proviso/reasoner/internal/analysis"
+)
+
+// Diff is what a change does to effective access.
+type Diff struct {
+	// Summary counts the pairs of user and permission in Gained and Lost.
+	Summary Summary `json:"summary"`
+	Movement
+	// Delegation is what moves in the right to pass permissions on.
+	Delegation Movement `json:"delegation"`
+	// Undecided is what may move, and could be neither shown to nor ruled out.
+	Undecided []Group `json:"undecided"`
+	// Findings are those with a violation that the old side does not have.
+	Findings []Finding `json:"findings"`
+	// Change lists each fact, policy, helper package and setting that only one side has.
+	Change []string `json:"change"`
+	// Damage holds each user who gains or loses, the greatest rise first.
+	Damage []DamageShift `json:"damage"`
+}
+
+// Summary counts pairs of user and permission.
+type Summary struct {
+	Gained int `json:"gained"`
+	Lost   int `json:"lost"`
+}
+
+// Movement is gains and losses, each the most damaging first. What is not scored comes before all that is.
+type Movement struct {
+	Gained []Group `json:"gained"`
+	Lost   []Group `json:"lost"`
+}
+
+// Group stands for each of its users with each of its permissions.
+type Group struct {
+	Users       []string `json:"users"`
+	Permissions []Shift  `json:"permissions"`
+	// Because holds the lines of the change that cause it.
+	Because []string `json:"because"`
+	// Direction is set in [Diff.Undecided]: "gain", "loss", "delegation gain" or "delegation loss".
+	Direction string `json:"direction,omitempty"`
+}
+
+// Shift is a permission that is gained or lost.
+type Shift struct {
+	Permission
+	// Condition is when the one side permits and the other does not.
+	Condition string       `json:"condition,omitempty"`
+	Except    []Permission `json:"except,omitempty"`
+	// Witness is a request that the sides decide differently, where the line has a condition or a pattern.
+	Witness *Request `json:"witness,omitempty"`
+	// Severity and Damage come from the side that has the permission, and are nil where it is not scored.
+	Severity *float64 `json:"severity,omitempty"`
+	Damage   *float64 `json:"damage,omitempty"`
+	// ExternalRole is set for a shift of unknown extent: all that a role defined
+	// outside the workspace grants. Action and Object are then "?".
+	ExternalRole string `json:"external_role,omitempty"`
+}
+
+// DamageShift is a user's damage on each side.
+type DamageShift struct {
+	User   string  `json:"user"`
+	Before float64 `json:"before"`
+	After  float64 `json:"after"`
+}
+
+// Compare returns what changes from one workspace to another. Access that a user
+// already had by another way is no gain, so renaming or regrouping roles moves nothing.
+func Compare(ctx context.Context, before, after *Reasoner) (Diff, error) {
+	change := analysis.Changed(before.judge, after.judge)
+	d := Diff{Change: orEmpty(change.Lines()), Undecided: []Group{}, Findings: []Finding{}}
+	var checked Report
+	var checkErr error
+	var checking sync.WaitGroup
+	checking.Go(func() { checked, checkErr = after.CheckSince(ctx, before) })
+	c, err := analysis.Compare(ctx, before.judge, after.judge, change)
+	if checking.Wait(); err != nil || checkErr != nil {
+		return Diff{}, cmp.Or(err, checkErr)
+	}
+	for _, f := range checked.Findings {
+		if f.New > 0 {
+			d.Findings = append(d.Findings, f)
+		}
+	}
+	d.Movement = Movement{after.groups(c.Access.Gained, ""), before.groups(c.Access.Lost, "")}
+	d.Delegation = Movement{after.groups(c.Delegation.Gained, ""), before.groups(c.Delegation.Lost, "")}
+	d.Undecided = orEmpty(slices.Concat(
+		after.groups(c.Access.MayGain, "gain"), before.groups(c.Access.MayLose, "loss"),
+		after.groups(c.Delegation.MayGain, "delegation gain"), before.groups(c.Delegation.MayLose, "delegation loss"),
+	))
+	d.Summary, d.Damage = Summary{pairs(d.Gained), pairs(d.Lost)}, damageShifts(before, after, slices.Concat(d.Gained, d.Lost))
+	return d, nil
+}
+
+func pairs(groups []Group) (n int) {
+	for _, g := range groups {
+		n += len(g.Users) * len(g.Permissions)
+	}
+	return n
+}
+
+// groups scores entries by this side, and ranks them.
+func (r *Reasoner) groups(entries []analysis.Entry, direction string) []Group {
+	groups := make([]Group, len(entries))
+	for i, e := range entries {
+		g := Group{Users: e.Users, Because: orEmpty(e.Because), Direction: direction}
+		for _, s := range e.Shifts {
+			shift := Shift{Permission: Permission(s.Cell), Condition: s.Condition, Except: permissions(s.Except), Witness: (*Request)(s.Witness), ExternalRole: s.Role}
+			if s.Role != "" {
+				shift.Action, shift.Object = "?", "?"
+			} else if figure, scored := r.risk().Permission(s.Action, s.Object); scored {
+				shift.Severity, shift.Damage = &figure.Severity, &figure.Damage
+			}
+			g.Permissions = append(g.Permissions, shift)
+		}
+		slices.SortStableFunc(g.Permissions, mostDamaging)
+		groups[i] = g
+	}
+	slices.SortStableFunc(groups, func(a, b Group) int { return mostDamaging(a.Permissions[0], b.Permissions[0]) })
+	return groups
+}
+
+func mostDamaging(a, b Shift) int {
+	unscored := math.Inf(1)
+	return cmp.Compare(*cmp.Or(b.Damage, &unscored), *cmp.Or(a.Damage, &unscored))
+}
+
+func damageShifts(before, after *Reasoner, groups []Group) []DamageShift {
+	shifts, seen := []DamageShift{}, map[string]bool{}
+	for _, g := range groups {
+		for _, user := range g.Users {
+			if !seen[user] {
+				seen[user], shifts = true, append(shifts, DamageShift{user, before.risk().User(user), after.risk().User(user)})
+			}
+		}
+	}
+	slices.SortFunc(shifts, func(a, b DamageShift) int {
+		return cmp.Or(cmp.Compare(b.After-b.Before, a.After-a.Before), cmp.Compare(a.User, b.User))
+	})
+	return shifts
+}

@@ -1,0 +1,109 @@
+package analysis
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/judge"
+)
+
+// Change is what differs in the text of two workspaces.
+type Change struct {
+	// Facts holds those that only the old side has, then those that only the new has. So do the other fields.
+	Facts                       [2][]facts.Fact
+	Policies, Helpers, Settings [2][]string
+
+	facts  [2]map[facts.Fact]bool
+	byUser map[string][]cause
+}
+
+// Changed lists the facts, policies, helper packages and settings that differ.
+func Changed(old, next *judge.Judge) *Change {
+	c := &Change{byUser: map[string][]cause{}}
+	c.Facts[before], c.Facts[after] = facts.Difference(old.Index.State, next.Index.State)
+	judges := [2]*judge.Judge{old, next}
+	for side, j := range judges {
+		other := judges[1-side]
+		c.facts[side] = make(map[facts.Fact]bool, len(c.Facts[side]))
+		for _, f := range c.Facts[side] {
+			if c.facts[side][f.Key()] = true; f.Kind.About() == facts.Users {
+				c.byUser[f.Subject] = append(c.byUser[f.Subject], cause{side: side, fact: f.Key()})
+			}
+		}
+		for _, p := range j.Set.Policies {
+			if same := other.Set.Find(p.ID); same == nil || same.Text != p.Text {
+				c.Policies[side] = append(c.Policies[side], p.ID)
+			}
+		}
+		for _, path := range slices.Sorted(maps.Keys(j.Set.Helpers)) {
+			if other.Set.Helpers[path] != j.Set.Helpers[path] {
+				c.Helpers[side] = append(c.Helpers[side], path)
+			}
+		}
+		theirs := spelledSettings(other)
+		c.Settings[side] = slices.DeleteFunc(spelledSettings(j), func(line string) bool { return slices.Contains(theirs, line) })
+	}
+	return c
+}
+
+// Lines spells the change: "- holds(tom, clerk)", "+ policy P2".
+func (c *Change) Lines() []string {
+	var lines []string
+	for side := range 2 {
+		for _, f := range c.Facts[side] {
+			lines = append(lines, cause{side: side, fact: f}.String())
+		}
+		for _, other := range c.besidesFacts(side) {
+			lines = append(lines, other.String())
+		}
+	}
+	return lines
+}
+
+func (c *Change) besidesFacts(side int) []cause {
+	var all []cause
+	for _, id := range c.Policies[side] {
+		all = append(all, cause{side: side, text: "policy " + id})
+	}
+	for _, path := range c.Helpers[side] {
+		all = append(all, cause{side: side, text: "helper " + strings.TrimPrefix(path, "data.")})
+	}
+	for _, setting := range c.Settings[side] {
+		all = append(all, cause{side: side, text: setting})
+	}
+	return all
+}
+
+// spelledSettings returns the settings, one a line.
+func spelledSettings(j *judge.Judge) []string {
+	s := j.Settings
+	var lines []string
+	add := func(key string, value any) {
+		lines = append(lines, fmt.Sprintf("setting(%s, %s)", key, facts.Encode(value)))
+	}
+	add("rbac", s.RBAC)
+	add("default_namespace", s.DefaultNamespace)
+	add("require_active_roles", s.RequireActiveRoles)
+	add("mutex.window", s.Mutex.Window)
+	add("mutex.sensitivity_threshold", s.Mutex.SensitivityThreshold)
+	add("mutex.risk_threshold", s.Mutex.RiskThreshold)
+	add("mutex.slope", s.Mutex.Slope)
+	add("mutex.weights", s.Mutex.Weights)
+	for _, list := range []struct {
+		key   string
+		names []string
+	}{{"sources", s.Sources}, {"exclude", s.Exclude}, {"on_permit", s.OnPermit}, {"on_deny", s.OnDeny}} {
+		if len(list.names) > 0 {
+			add(list.key, list.names)
+		}
+	}
+	for _, silence := range s.Silence {
+		entry := map[string]string{"rule": silence.Rule, "user": silence.User, "role": silence.Role, "namespace": silence.Namespace, "reason": silence.Reason}
+		maps.DeleteFunc(entry, func(_, value string) bool { return value == "" })
+		add("silence", entry)
+	}
+	return lines
+}

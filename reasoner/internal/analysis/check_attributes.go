@@ -1,0 +1,108 @@
+package analysis
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/open-policy-agent/opa/v1/ast"
+
+	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/judge"
+	"github.com/proviso/proviso/reasoner/internal/logic"
+	"github.com/proviso/proviso/reasoner/internal/policy"
+	"github.com/proviso/proviso/reasoner/internal/store"
+)
+
+// missingAttributes finds the users and objects that a forbid passes over because
+// they lack an attribute that it reads, or have it with another type than the rest.
+func missingAttributes(a *analysis, w Workspace) check {
+	return check{finish: func() (found []violation) {
+		for _, p := range w.Set.Policies {
+			if p.Rules[policy.Forbid] == nil {
+				continue
+			}
+			done := map[string]bool{}
+			for _, attribute := range p.Rules[policy.Forbid].Reads.Attributes {
+				cause := fmt.Sprint(p.ID, " ", attribute.Of, attribute.Subject, attribute.Path)
+				if !attribute.Negated && !done[cause] {
+					done[cause] = true
+					found = append(found, a.passedOver(p, attribute, cause)...)
+				}
+			}
+		}
+		return found
+	}}
+}
+
+func (a *analysis) passedOver(p *policy.Policy, attribute policy.Attribute, cause string) (found []violation) {
+	byType := map[string][]string{}
+	for _, name := range a.bearers(p, attribute) {
+		var kind string
+		if f := store.Attribute(a.sides[0].Index.State.About(attribute.Of, name), attribute.Path[0]); f != nil {
+			if value := store.Descend(store.Decode(f.Value), attribute.Path[1:]); value != nil {
+				kind = ast.ValueName(value)
+			}
+		}
+		byType[kind] = append(byType[kind], name)
+	}
+	kinds, usual := slices.Sorted(maps.Keys(byType)), ""
+	for _, kind := range kinds {
+		if kind != "" && (usual == "" || len(byType[kind]) > len(byType[usual])) {
+			usual = kind
+		}
+	}
+	key := facts.Quote(strings.Join(attribute.Path, "."))
+	for _, kind := range kinds {
+		if kind != "" && kind == usual {
+			continue
+		}
+		v := violation{rule: "missing-attribute", level: Warning, cause: cause + kind, source: attribute.Source}
+		message := func(name string) string {
+			if kind == "" {
+				return fmt.Sprintf("the forbid of %s reads the attribute %s, which %s lacks and so is passed over; set it, or test for it with not", p.ID, key, name)
+			}
+			return fmt.Sprintf("the forbid of %s reads the attribute %s, whose type is %s for %s and %s for others; give all the same type", p.ID, key, kind, name, usual)
+		}
+		names := byType[kind]
+		if attribute.Of == facts.Users {
+			v.users, v.message, v.witness = names, message(whoever), a.example(named(names[0]), p.Scope)
+			found = append(found, v)
+			continue
+		}
+		for _, object := range names {
+			v.detail, v.message = object, message(facts.Quote(object))
+			v.witness = a.example(a.someone(facts.Permission{})[0], logic.And(p.Scope, logic.In(logic.Object, object)))
+			found = append(found, v)
+		}
+	}
+	return found
+}
+
+// bearers returns the users or objects whose attribute a policy may read.
+func (a *analysis) bearers(p *policy.Policy, attribute policy.Attribute) []string {
+	state := a.sides[0].Index.State
+	switch {
+	case attribute.Subject != "":
+		return []string{attribute.Subject}
+	case attribute.Of == facts.Users:
+		return state.Names(facts.Users)
+	}
+	objects := slices.Clone(state.Names(facts.Objects))
+	for _, c := range a.cells() {
+		objects = append(objects, c.object.name)
+	}
+	return slices.DeleteFunc(sortedSet(objects), func(object string) bool { return p.Scope.With(logic.Object, object) == logic.False })
+}
+
+// example returns a request of a subject within a scope: a permitted one if there is one.
+func (a *analysis) example(who *subject, scope *logic.Formula) *judge.Request {
+	permitted := a.scene(who).everywhere(func(views []*view) *logic.Formula { return views[0].granted })
+	for _, f := range []*logic.Formula{logic.And(scope, permitted), scope} {
+		if witness, _ := a.search(who, f, func([]*judge.Ruling) bool { return true }); witness != nil {
+			return a.sides[0].shown(witness.request)
+		}
+	}
+	return nil
+}

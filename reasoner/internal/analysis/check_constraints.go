@@ -1,0 +1,102 @@
+package analysis
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/judge"
+	"github.com/proviso/proviso/reasoner/internal/logic"
+)
+
+// separations finds the users who break a constraint on what they hold. Those on
+// active roles are checked when a request names its roles.
+func separations(_ *analysis, w Workspace) check {
+	constraints := slices.DeleteFunc(w.Index.State.Constraints(), func(c facts.Constraint) bool { return c.When == "active" })
+	if len(constraints) == 0 {
+		return check{}
+	}
+	return check{visit: func(c *class, sc *scene) (found []violation) {
+		for _, constraint := range constraints {
+			var everywhere duties
+			for i := range sc.views {
+				d := sc.duties(constraint, i)
+				if i == 0 {
+					everywhere = d
+				} else if slices.Equal(d.sure, everywhere.sure) && slices.Equal(d.unsure, everywhere.unsure) {
+					continue
+				}
+				if len(d.sure)+len(d.unsure) > constraint.AtMost {
+					found = append(found, d.violation(constraint, c, sc.namespace(i)))
+				}
+			}
+		}
+		return found
+	}}
+}
+
+// duties is those of a constraint's roles or permissions that a subject has, or may have.
+type duties struct {
+	sure, unsure []string
+	witness      *judge.Request
+}
+
+func (sc *scene) duties(c facts.Constraint, scope int) duties {
+	var d duties
+	v := sc.views[scope][0]
+	uses := func(f *logic.Formula) logic.Verdict {
+		f = logic.And(f, v.granted, sc.where(scope))
+		if sc.who.region != nil && f.Tests(logic.User) {
+			f = logic.And(f, sc.who.region)
+		}
+		witness, verdict := sc.search(sc.who, f, reasonIs(judge.Granted))
+		if witness != nil {
+			d.witness = v.shown(witness.request)
+		}
+		return verdict
+	}
+	for _, role := range c.ExclusiveRoles {
+		if v.self.Held.Has(role) {
+			d.sure = append(d.sure, facts.Quote(role))
+		}
+	}
+	if len(d.sure) > c.AtMost {
+		held := slices.DeleteFunc(slices.Clone(c.ExclusiveRoles), func(role string) bool { return !v.self.Held.Has(role) })
+		theirs := slices.DeleteFunc(slices.Clone(v.grants), func(f *facts.Fact) bool { return !v.Index.Closure(held, v.self.Namespace).Has(f.Subject) })
+		if uses(v.Index.Formula(theirs)); d.witness == nil && uses(logic.True) != logic.Witnessed {
+			d.witness = &judge.Request{User: sc.who.user, Groups: sc.who.groups, Action: "other", Object: "other", Namespace: v.self.Namespace, Roles: held}
+		}
+	}
+	for _, object := range slices.Sorted(maps.Keys(c.ExclusivePermissions)) {
+		for _, action := range c.ExclusivePermissions[object] {
+			switch uses(logic.And(v.Index.Test(logic.Action, facts.Pattern{Text: action}), v.Index.Test(logic.Object, facts.Pattern{Text: object}))) {
+			case logic.Witnessed:
+				d.sure = append(d.sure, sayPermission(action, object))
+			case logic.Undecided:
+				d.unsure = append(d.unsure, sayPermission(action, object))
+			case logic.Never:
+			}
+		}
+	}
+	return d
+}
+
+func (d duties) violation(c facts.Constraint, cl *class, namespace string) violation {
+	v := violation{rule: "separation-of-duty", cause: c.ID, users: cl.labels, source: c.Source, witness: d.witness}
+	// One more of the duties, or one more namespace, is a new violation; one fewer is not.
+	v.extent = logic.In(logic.Object, slices.Concat(d.sure, d.unsure)...)
+	if namespace != "" {
+		v.extent = logic.And(v.extent, logic.In(logic.Namespace, namespace))
+	}
+	has := "holds"
+	if len(c.ExclusiveRoles) == 0 {
+		has = "may"
+	}
+	v.message = fmt.Sprintf("%s %s %s%s, and %s allows at most %d of these", whoever, has, sayAll(d.sure), sayNamespace(namespace), facts.Quote(c.ID), c.AtMost)
+	if len(d.sure) <= c.AtMost {
+		v.rule, v.cause, v.witness = Undecided, "constraint "+c.ID, nil
+		v.message = fmt.Sprintf("cannot tell whether %s may %s%s, which would break %s", whoever, sayAll(d.unsure), sayNamespace(namespace), facts.Quote(c.ID))
+	}
+	return v
+}

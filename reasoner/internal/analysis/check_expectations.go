@@ -1,0 +1,143 @@
+package analysis
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/judge"
+	"github.com/proviso/proviso/reasoner/internal/logic"
+)
+
+const expectationRule = "expectation"
+
+// expectations checks the expect entries. One that says who must not have access
+// is broken if any context would give it, and reads * in its action and object as a pattern.
+func expectations(a *analysis, w Workspace) check {
+	all := w.Index.State.Expectations()
+	var c check
+	if slices.ContainsFunc(all, func(e facts.Expectation) bool { return e.Only != nil }) {
+		c.visit = func(cl *class, sc *scene) (found []violation) {
+			for _, e := range all {
+				if e.Only != nil {
+					found = append(found, sc.excluded(e, cl.labels)...)
+				}
+			}
+			return found
+		}
+	}
+	c.finish = func() (found []violation) {
+		for _, e := range all {
+			switch {
+			case e.Only != nil:
+			case e.Decision == "deny" && e.Reason == "" && e.Roles == nil && strings.Contains(e.Action+e.Object, "*"):
+				found = append(found, a.scene(&subject{label: e.User, user: e.User, groups: e.Groups}).excluded(e, []string{e.User})...)
+			default:
+				found = append(found, a.pinned(e)...)
+			}
+		}
+		return found
+	}
+	return c
+}
+
+func requestOf(e facts.Expectation) judge.Request {
+	r := judge.Request{User: e.User, Action: e.Action, Object: e.Object, Namespace: e.Namespace, Groups: e.Groups, Roles: e.Roles}
+	decoder := json.NewDecoder(bytes.NewReader(e.Context))
+	decoder.UseNumber()
+	_ = decoder.Decode(&r.Context) // It is an object or absent.
+	return r
+}
+
+// pinned checks an expectation about one request.
+func (a *analysis) pinned(e facts.Expectation) []violation {
+	s, request := a.sides[0], requestOf(e)
+	var r judge.Ruling
+	s.Decide(a.ctx, &request, judge.Options{AllRoles: true}, &r)
+	v := violation{rule: expectationRule, cause: e.Fact().Value, source: e.Source, witness: s.shown(request)}
+	what := sayUser(e.User) + " to " + sayPermission(e.Action, e.Object) + sayNamespace(e.Namespace)
+	switch permitted := r.Reason == judge.Granted; {
+	case r.Reason == judge.Error && e.Reason != string(judge.Error):
+		v.message = fmt.Sprintf("the request of %s fails: %v", what, r.Err)
+	case permitted && e.Decision == "deny":
+		v.message = fmt.Sprintf("the workspace permits %s, which is expected to be denied", what)
+	case !permitted && e.Decision == "permit":
+		v.message = fmt.Sprintf("the workspace does not permit %s (%s), which is expected to be permitted", what, r.Reason)
+	case e.Reason != "" && e.Reason != string(r.Reason):
+		v.message = fmt.Sprintf("the reason for the request of %s is %s, and is expected to be %s", what, r.Reason, e.Reason)
+	case r.Reason == judge.NeedsContext && e.Reason == "":
+		v.message, v.extent = fmt.Sprintf("the workspace permits %s if %s, which is expected to be denied", what, r.Condition), r.Condition
+		if v.witness = a.completed(request, &r); v.witness == nil {
+			v.rule, v.message = Undecided, fmt.Sprintf("cannot tell whether %s, which would permit %s against an expectation", r.Condition, what)
+		}
+	default:
+		return nil
+	}
+	return []violation{v}
+}
+
+// completed returns the request with context that gets it permitted, or nil.
+func (a *analysis) completed(request judge.Request, r *judge.Ruling) *judge.Request {
+	s := a.sides[0]
+	var whole judge.Request
+	_, verdict := logic.Solve(a.ctx, r.Condition, func(values logic.Assignment) bool {
+		whole = request
+		whole.Context = maps.Clone(request.Context)
+		for _, p := range s.Set.Governing(r.Input.Action, r.Input.Object) {
+			for _, key := range p.Context {
+				if value := values[key.Var]; value != nil {
+					setContext(&whole, key, value)
+				} else if r.Input.Context[key.Var] == nil && key.Default == nil {
+					setContext(&whole, key, key.Var.Sample())
+				}
+			}
+		}
+		var then judge.Ruling
+		s.Decide(a.ctx, &whole, judge.Options{AllRoles: true}, &then)
+		return then.Reason == judge.Granted
+	})
+	if verdict != logic.Witnessed {
+		return nil
+	}
+	return s.shown(whole)
+}
+
+// excluded finds the access that users have although an expectation does not list them.
+func (sc *scene) excluded(e facts.Expectation, users []string) (found []violation) {
+	s := sc.sides[0]
+	users = slices.DeleteFunc(slices.Clone(users), func(user string) bool {
+		return slices.Contains(e.Only, user) || slices.ContainsFunc(s.Index.Groups(sc.who.session("")), func(group string) bool { return slices.Contains(e.Only, groupPrefix+group) })
+	})
+	if len(users) == 0 {
+		return nil
+	}
+	known := s.ContextOf(requestOf(e).Context)
+	asked := logic.And(s.Index.Test(logic.Action, facts.Pattern{Text: e.Action}), s.Index.Test(logic.Object, facts.Pattern{Text: e.Object}))
+	if e.Namespace != "" {
+		asked = logic.And(asked, logic.In(logic.Namespace, e.Namespace))
+	}
+	for _, v := range slices.SortedFunc(maps.Keys(known), func(a, b logic.Var) int { return strings.Compare(a.Name, b.Name) }) {
+		asked = logic.And(asked, logic.Compare(v, logic.Equal, known[v]))
+	}
+	for _, l := range sc.lines(question{want: func(views []*view) *logic.Formula { return logic.And(asked, views[0].granted) }}) {
+		v := violation{rule: expectationRule, cause: e.Fact().Value, users: users, source: e.Source, extent: l.stated()}
+		expected := "which is expected to be denied"
+		if len(e.Only) > 0 {
+			expected = "which only " + sayAll(e.Only) + " should"
+		}
+		switch witness, verdict := sc.find(l, reasonIs(judge.Granted)); verdict {
+		case logic.Never:
+			continue
+		case logic.Witnessed:
+			v.message, v.witness = fmt.Sprintf("%s may %s, %s", whoever, l.say(), expected), s.shown(witness.request)
+		case logic.Undecided:
+			v.rule, v.message = Undecided, fmt.Sprintf("cannot tell whether %s may %s, %s", whoever, l.say(), expected)
+		}
+		found = append(found, v)
+	}
+	return found
+}

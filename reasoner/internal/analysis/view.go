@@ -1,0 +1,205 @@
+package analysis
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/open-policy-agent/opa/v1/ast"
+
+	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/judge"
+	"github.com/proviso/proviso/reasoner/internal/logic"
+	"github.com/proviso/proviso/reasoner/internal/policy"
+	"github.com/proviso/proviso/reasoner/internal/symbolic"
+)
+
+// view is how one side treats one subject, in one namespace or in all that are not special to it.
+type view struct {
+	*side
+	self   *symbolic.Self
+	grants []*facts.Fact
+	votes  []vote
+	tally  judge.Tally
+	// granted is the condition under which a request is permitted.
+	granted *logic.Formula
+}
+
+// vote is what a rule comes to, anywhere in its policy's scope or not.
+type vote struct {
+	ask
+	symbolic.Outcome
+}
+
+func (s *side) view(who *subject, namespace string) *view {
+	v := &view{side: s, self: symbolic.NewSelf(s.Index, who.session(namespace))}
+	v.grants = v.self.Grants(true)
+	if s.Settings.RBAC {
+		v.tally.Permits = append(v.tally.Permits, s.Index.Formula(v.grants))
+	}
+	if bans := v.self.Bans(); len(bans) > 0 {
+		v.tally.Forbids = append(v.tally.Forbids, s.Index.Formula(bans))
+	}
+	for _, ask := range s.asks {
+		outcome := v.self.Fill(*s.query.Rule(ask.Rule, v.self, ask.Mode))
+		outcome.Holds, outcome.Fails = s.settle(outcome.Holds, ask.Policy, who, namespace), s.settle(outcome.Fails, ask.Policy, who, namespace)
+		if v.votes = append(v.votes, vote{ask, outcome}); !ask.Delegating {
+			v.votes[len(v.votes)-1].count(&v.tally)
+		}
+	}
+	v.granted = s.whateverIsMissing(v.tally.Granted())
+	return v
+}
+
+func (v *vote) count(t *judge.Tally) {
+	scope := v.Policy.Scope
+	if v.Fails != logic.False {
+		t.Fails = append(t.Fails, logic.And(scope, v.Fails))
+	}
+	if v.Effect == policy.Forbid {
+		t.Forbids = append(t.Forbids, logic.And(scope, v.Holds))
+	} else {
+		t.Permit(scope, v.Holds, v.Effect == policy.Permit && v.Policy.Exclusive)
+	}
+}
+
+// settle puts into a rule's formula what is known of the subject, the namespace and the policy's defaults.
+func (s *side) settle(f *logic.Formula, p *policy.Policy, who *subject, namespace string) *logic.Formula {
+	if who.region == nil {
+		f = f.With(logic.User, who.user)
+	} else {
+		f = f.Except(logic.User, s.analysis.isNamed)
+	}
+	if namespace != "" {
+		f = f.With(logic.Namespace, namespace)
+	}
+	for _, key := range p.Context {
+		if key.Default != nil && s.analysis.uneven[key.Var.Name] {
+			f = logic.If(isGiven(key.Var), f, f.Assign(key.Var, key.Default))
+		}
+	}
+	return f
+}
+
+func given(v logic.Var) logic.Var {
+	return logic.Var{Name: "given(" + v.Name + ")", Type: logic.Boolean}
+}
+
+func isGiven(v logic.Var) *logic.Formula {
+	return logic.Compare(given(v), logic.Equal, ast.Boolean(true))
+}
+
+// whateverIsMissing narrows a permit to the requests that get it: one that lacks
+// a key without a default is permitted only if every value would be.
+func (s *side) whateverIsMissing(f *logic.Formula) *logic.Formula {
+	if len(s.analysis.uneven) == 0 {
+		return f
+	}
+	for _, v := range f.Vars() {
+		if !s.analysis.uneven[v.Name] {
+			continue
+		}
+		lacking := f.Assign(given(v), ast.Boolean(false))
+		always := logic.ForAll(lacking, v)
+		if always == nil {
+			always = logic.Ask(&logic.Opaque{Key: fmt.Sprint("for all ", v, lacking.ID()), Text: "any " + v.Name + " would do"})
+		}
+		f = logic.If(isGiven(v), f.Assign(given(v), ast.Boolean(true)), always)
+	}
+	return f
+}
+
+// monotone reports whether holding more roles can only add to what is permitted.
+func (v *view) monotone() bool { return len(v.votes) == 0 && len(v.tally.Forbids) == 0 }
+
+// via returns the roles and policies through which a line is permitted.
+func (v *view) via(l *line) []string {
+	var roles, policies []string
+	for _, vote := range v.votes {
+		if vote.Effect == policy.Permit && v.analysis.possible(l.restrict(logic.And(vote.Policy.Scope, vote.Holds)), l.condition) {
+			roles, policies = append(roles, vote.Roles...), append(policies, "policy "+vote.Policy.ID)
+		}
+	}
+	direct := false
+	note := func(f *facts.Fact) bool {
+		if f.Kind == facts.Granted {
+			direct = true
+		} else {
+			roles = append(roles, f.Subject)
+		}
+		return false
+	}
+	if l.literal() {
+		v.self.AnyGrant(l.action.name, l.object.name, note)
+	} else {
+		for _, f := range v.grants {
+			if p := f.Permission(); l.action.within(v.Index, p.Action) && l.object.within(v.Index, p.Object) {
+				note(f)
+			}
+		}
+	}
+	if roles = sortedSet(roles); direct {
+		roles = append(roles, "direct grant")
+	}
+	return slices.Concat(roles, policies)
+}
+
+// scene is how every side treats one subject.
+type scene struct {
+	*analysis
+	who *subject
+	// views holds a view for each side: at 0 for the namespaces that are not in scopes, then for each of those.
+	views  [][]*view
+	scopes []string
+	beyond *scene
+}
+
+func (a *analysis) scene(who *subject) *scene {
+	sc := &scene{analysis: a, who: who}
+	if who.beyond != nil {
+		sc.beyond = a.scene(who.beyond)
+		sc.scopes = sc.beyond.scopes
+	}
+	for _, s := range a.sides {
+		sc.scopes = merged(sc.scopes, s.scopes(who))
+	}
+	for i := range len(sc.scopes) + 1 {
+		views := make([]*view, len(a.sides))
+		for n, s := range a.sides {
+			views[n] = s.view(who, sc.namespace(i))
+		}
+		sc.views = append(sc.views, views)
+	}
+	return sc
+}
+
+func (sc *scene) namespace(i int) string {
+	if i == 0 {
+		return ""
+	}
+	return sc.scopes[i-1]
+}
+
+// in returns the views that hold in a namespace.
+func (sc *scene) in(namespace string) []*view {
+	if i, ok := slices.BinarySearch(sc.scopes, namespace); ok {
+		return sc.views[i+1]
+	}
+	return sc.views[0]
+}
+
+// where returns the condition on the namespace under which the i-th views hold.
+func (sc *scene) where(i int) *logic.Formula {
+	if i == 0 {
+		return logic.Not(logic.In(logic.Namespace, slices.Clone(sc.scopes)...))
+	}
+	return logic.In(logic.Namespace, sc.scopes[i-1])
+}
+
+// everywhere joins a formula of the views over all namespaces.
+func (sc *scene) everywhere(of func([]*view) *logic.Formula) *logic.Formula {
+	parts := make([]*logic.Formula, len(sc.views))
+	for i, views := range sc.views {
+		parts[i] = logic.And(sc.where(i), of(views))
+	}
+	return logic.Gather(parts...)
+}
