@@ -1,0 +1,57 @@
+package reasoner
+
+import (
+	"fmt"
+
+	"github.com/proviso/proviso/internal/suggest"
+	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/risk"
+)
+
+// Schedule divides roles into batches. Each role is in exactly one.
+type Schedule struct {
+	Batches []Batch `json:"batches"`
+}
+
+// Batch is roles that may be active together.
+type Batch struct {
+	Roles []string `json:"roles"`
+	// Sensitivity is the roles' combined one. It and Risk are 0 if no role has one.
+	Sensitivity float64 `json:"sensitivity"`
+	Risk        float64 `json:"risk"`
+	// Breaks names a constraint that the batch's one role breaks alone, through its
+	// juniors. Such a role can never be active.
+	Breaks string `json:"breaks,omitempty"`
+}
+
+// Schedule divides roles into batches that keep to the risk limit and to the
+// constraints on active roles. Among equal sensitivities the order given decides.
+func (r *Reasoner) Schedule(roles ...string) (Schedule, error) {
+	for _, role := range roles {
+		if len(r.state.About(facts.Roles, role)) == 0 {
+			return Schedule{}, fmt.Errorf("there is no role %q%s", role, suggest.Hint(role, r.state.Names(facts.Roles)))
+		}
+	}
+	return r.schedule(roles)
+}
+
+// ScheduleUser schedules the roles that a user or "group:NAME" holds in any
+// namespace, directly or through groups.
+func (r *Reasoner) ScheduleUser(user string) (Schedule, error) {
+	if err := r.unknownUser(user); err != nil {
+		return Schedule{}, err
+	}
+	return r.schedule(risk.HeldRoles(r.state, user))
+}
+
+func (r *Reasoner) schedule(roles []string) (Schedule, error) {
+	batches, err := risk.Schedule(r.state, roles, r.settings.Mutex)
+	if err != nil {
+		return Schedule{}, err
+	}
+	s := Schedule{make([]Batch, len(batches))}
+	for i, b := range batches {
+		s.Batches[i] = Batch{b.Roles, b.Sensitivity, b.Risk, b.Breaks}
+	}
+	return s, nil
+}
