@@ -101,9 +101,10 @@ var epoch = time.Unix(1, 0)
 
 // Query prepares a compiled body. A failing built-in is an error, where OPA's
 // default would let the rule around it, a forbid perhaps, quietly not apply.
+// Rule indexing is off because it reads data.facts whole, which would build all of it.
 func (e *Evaluator) Query(run *Run, compiler *ast.Compiler, body ast.Body, input *ast.Term) *topdown.Query {
 	return topdown.NewQuery(body).WithCompiler(compiler).WithStore(e.Store).WithTransaction(&run.Txn).WithInput(input).
-		WithCancel(run).WithStrictBuiltinErrors(true).WithMetrics(metrics.NoOp()).WithBaseCache(uncached{}).WithTime(epoch)
+		WithCancel(run).WithStrictBuiltinErrors(true).WithMetrics(metrics.NoOp()).WithBaseCache(uncached{}).WithTime(epoch).WithIndexing(false)
 }
 
 // Holds evaluates a rule on an input that has all the context that the rule reads.

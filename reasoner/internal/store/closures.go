@@ -1,6 +1,8 @@
 package store
 
 import (
+	"cmp"
+
 	"github.com/open-policy-agent/opa/v1/ast"
 
 	"github.com/proviso/proviso/reasoner/facts"
@@ -40,7 +42,7 @@ func (s *Store) indexDocument() node {
 		"role_bans":   table(facts.Roles, facts.Forbidden),
 		"user_grants": table(facts.Users, facts.Granted),
 		"user_bans":   table(facts.Users, facts.Denied),
-		"possessed":   later(func() ast.Value { return s.Table(x.Possessed()) }),
+		"possessed":   later(func() ast.Value { return cmp.Or(s.Table(x.Possessed()), ast.InternedEmptyObjectValue) }),
 	})
 }
 
