@@ -1,0 +1,136 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/proviso/proviso/internal/locate"
+	"github.com/proviso/proviso/internal/process"
+	"github.com/proviso/proviso/internal/render"
+	"github.com/proviso/proviso/reasoner"
+)
+
+// A session is what every command is given: the streams and the shared flags.
+type session struct {
+	ctx   context.Context
+	stdin io.Reader
+	// stdout is buffered and flushed at the end, where a failed write is reported.
+	// Writing to a closed pipe succeeds, so that the exit code is still the answer.
+	stdout  *bufio.Writer
+	stderr  io.Writer
+	style   render.Style // of stdout
+	format  string
+	console *process.Console
+
+	command   *command
+	help      bool
+	workspace []string
+	limits    reasoner.Limits
+	noticed   map[string]bool
+}
+
+func newSession() *session {
+	console := process.NewConsole()
+	return &session{
+		ctx: context.Background(), stdin: os.Stdin, console: console, noticed: map[string]bool{},
+		stdout: bufio.NewWriterSize(console.Stdout(), 64<<10), stderr: console.Stderr(),
+		style: render.Style{Terminal: process.IsTerminal(os.Stdout), Colour: process.WantsColour(os.Stdout)},
+	}
+}
+
+func (s *session) sharedFlags() *pflag.FlagSet {
+	flags := newFlagSet()
+	flags.StringArrayVarP(&s.workspace, "workspace", "w", nil, "read the folder or file at `PATH`; repeatable; - is standard input (default .)")
+	flags.BoolVarP(&s.help, "help", "h", false, "show help")
+	return flags
+}
+
+func (s *session) start() {}
+
+// where returns the -w list, ready to be opened on disk or in git.
+func (s *session) where() locate.Request {
+	return locate.Request{Paths: s.workspace, Stdin: s.stdin, MaxBytes: s.limits.FileBytes}
+}
+
+// load reads the workspace as it is on disk.
+func (s *session) load() (*reasoner.Reasoner, error) {
+	place, err := s.where().WorkTree()
+	if err != nil {
+		return nil, err
+	}
+	defer place.Close()
+	return s.loadPlace(place)
+}
+
+// options returns how to load a place under the limits of the command line.
+func (s *session) options(place *locate.Place) []reasoner.Option {
+	options := []reasoner.Option{reasoner.WithPaths(place.Paths...), reasoner.WithLimits(s.limits)}
+	if place.MayBeAbsent {
+		options = append(options, reasoner.AllowEmpty())
+	}
+	return options
+}
+
+// loadPlace reads a workspace and passes on, once each, the notices that check does not report.
+func (s *session) loadPlace(place *locate.Place) (*reasoner.Reasoner, error) {
+	defer s.console.Working("reading the workspace")()
+	r, err := reasoner.Load(place.FS, s.options(place)...)
+	if err != nil {
+		return nil, err
+	}
+	for _, notice := range r.Notices() {
+		line := notice.Message
+		if notice.Source.File != "" {
+			line = notice.Source.String() + ": " + line
+		}
+		if notice.Rule == "" && !s.noticed[line] {
+			s.noticed[line] = true
+			s.notef("%s", line)
+		}
+	}
+	return r, nil
+}
+
+// notef tells the user something that is no part of the result.
+func (s *session) notef(format string, args ...any) {
+	fmt.Fprintln(s.stderr, "note:", render.Safe(fmt.Sprintf(format, args...)))
+}
+
+// answer returns what ends a command with exit 0 for yes and 1 for no.
+func answer(yes bool) error {
+	if yes {
+		return nil
+	}
+	return errNo
+}
+
+// finish flushes the result, reports the error and returns the exit code.
+func (s *session) finish(err error) int {
+	defer s.console.Quiet()
+	if failed := s.stdout.Flush(); failed != nil {
+		err = fmt.Errorf("cannot write the result: %w", failed)
+	}
+	switch {
+	case err == nil:
+		return exitYes
+	case errors.Is(err, errNo):
+		return exitNo
+	case !errors.Is(err, errReported):
+		render.Error(s.stderr, err)
+	}
+	if _, ok := errors.AsType[usageError](err); ok {
+		topic := ""
+		if s.command != nil {
+			topic = s.command.name
+		}
+		fmt.Fprintf(s.stderr, "See '%s'.\n", strings.TrimSpace("proviso help "+topic))
+	}
+	return exitError
+}

@@ -1,0 +1,35 @@
+package main
+
+import (
+	"fmt"
+	"runtime/debug"
+
+	"github.com/spf13/pflag"
+)
+
+// version is set in a release, with -ldflags "-X main.version=...".
+var version string
+
+func init() {
+	register(&command{
+		name: "version", section: sectionSetup,
+		summary:  "Print the version",
+		examples: []string{"proviso version", "proviso --version"},
+		setup: func(*pflag.FlagSet) action {
+			return func(s *session, _ []string) error {
+				fmt.Fprintln(s.stdout, "proviso", currentVersion())
+				return nil
+			}
+		},
+	})
+}
+
+func currentVersion() string {
+	if version != "" {
+		return version
+	}
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	return "(devel)"
+}
