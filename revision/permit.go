@@ -1,0 +1,173 @@
+package revision
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"sync"
+
+	"github.com/proviso/proviso/internal/text"
+	"github.com/proviso/proviso/reasoner"
+	"github.com/proviso/proviso/reasoner/facts"
+)
+
+const (
+	permitTries = 12
+	// crowd is the number of users from which a repair is checked for its own user only.
+	crowd = 1000
+)
+
+// Permitting returns up to three smallest changes that would get a request permitted,
+// the least damaging first. The denial must come from [reasoner.Reasoner.Prove].
+//
+// They change only facts about the user, and their figures are for that user. None
+// makes the user break a constraint or an expectation, or meet a contradiction.
+func Permitting(ctx context.Context, r *reasoner.Reasoner, request reasoner.Request, denial reasoner.Decision) ([]reasoner.Repair, error) {
+	for _, name := range []*string{&request.User, &request.Action, &request.Object, &request.Namespace} {
+		*name = text.Name(*name)
+	}
+	moves := func(state *reasoner.Reasoner, d reasoner.Decision) []move {
+		steps := slices.DeleteFunc(towardsPermit(state, request, d), func(s Step) bool {
+			return s.Fact.Kind.About() != facts.Users || s.Fact.Subject != request.User
+		})
+		return movesFor(state.Facts(), steps, request.User, nil)
+	}
+	s := search{start: r, budget: permitTries, examine: func(state *reasoner.Reasoner) (bool, []move) {
+		if d, _ := state.Decide(ctx, request); d.Permitted() {
+			return true, nil
+		}
+		d, _ := state.Prove(ctx, request) // A request that fails gives no moves.
+		return false, moves(state, d)
+	}}
+	found := s.run(moves(r, denial), maxRepairs+1)
+	if len(found) == 0 {
+		return nil, ctx.Err()
+	}
+	query := reasoner.Query{User: request.User, Groups: request.Groups}
+	had, err := r.Access(ctx, query)
+	if err != nil {
+		return nil, err
+	}
+	var repairs []reasoner.Repair
+	safe := guard(ctx, r, request.User)
+	for _, t := range found {
+		if !safe(t) {
+			continue
+		}
+		has, err := t.state.Access(ctx, query)
+		if err != nil {
+			return nil, err
+		}
+		gained, weights := beyond(has, had), damages(r, t, request.User)
+		repair := reasoner.Repair{Steps: t.steps(), Gained: len(gained), Lost: len(beyond(had, has))}
+		weight := func(p reasoner.Permission) float64 {
+			return weights.of[reasoner.Pair{Action: p.Action, Object: p.Object}]
+		}
+		slices.SortStableFunc(gained, func(a, b reasoner.Permission) int { return cmp.Compare(weight(b), weight(a)) })
+		for _, p := range gained {
+			repair.Also = besides(repair.Also, p, &request)
+		}
+		repair.Damage = weights.total
+		repairs = append(repairs, repair)
+	}
+	return best(repairs), ctx.Err()
+}
+
+// beyond returns the lines of one listing that neither the other has, nor a line of it for everything.
+func beyond(these, those reasoner.Listing) (extra []reasoner.Permission) {
+	type line struct {
+		reasoner.Permission
+		condition  string
+		exceptions int
+	}
+	known := make(map[line]bool, len(those.Access))
+	for _, a := range those.Access {
+		known[line{a.Permission, a.Condition, len(a.Except)}] = true
+	}
+	for _, a := range these.Access {
+		if !known[line{a.Permission, a.Condition, len(a.Except)}] {
+			extra = append(extra, a.Permission)
+		}
+	}
+	return extra
+}
+
+// rise is the damage that a trial adds to a user, by permission and in all.
+type rise struct {
+	of    map[reasoner.Pair]float64
+	total float64
+}
+
+// damages needs no new scores, since facts about users move those of no role or permission.
+func damages(r *reasoner.Reasoner, t *trial, user string) rise {
+	parts := func(kind, name string) []reasoner.DamagePart {
+		all, _ := r.ExplainScore(name) // What is not scored adds nothing.
+		for _, e := range all {
+			if e.Kind == kind {
+				return e.Parts
+			}
+		}
+		return nil
+	}
+	added := rise{of: map[reasoner.Pair]float64{}}
+	for _, p := range parts("user", user) {
+		added.of[reasoner.Pair{Action: p.Action, Object: p.Object}] = 0
+	}
+	for _, step := range slices.Concat(t.moves...) {
+		var brought []reasoner.DamagePart
+		if f := step.Fact; step.Add && f.Kind == facts.Holds {
+			brought = parts("role", f.Name)
+		} else if step.Add && f.Kind == facts.Granted {
+			if all, _ := r.ExplainScore(f.Name + " " + f.Object); len(all) > 0 {
+				brought = []reasoner.DamagePart{{Action: f.Name, Object: f.Object, Damage: all[0].Damage}}
+			}
+		}
+		for _, p := range brought {
+			pair := reasoner.Pair{Action: p.Action, Object: p.Object}
+			if _, counted := added.of[pair]; !counted {
+				added.of[pair], added.total = p.Damage, added.total+p.Damage
+			}
+		}
+	}
+	return added
+}
+
+// guard returns a test of whether a trial brings no new error.
+func guard(ctx context.Context, r *reasoner.Reasoner, user string) func(*trial) bool {
+	exclusive := slices.ContainsFunc(r.Policies(), func(p reasoner.Policy) bool { return p.Exclusive })
+	if !exclusive && len(r.Facts().Names(facts.Rules)) == 0 {
+		return func(*trial) bool { return true }
+	}
+	alone := sync.OnceValues(func() (*reasoner.Reasoner, error) { return withoutCrowd(r, user) })
+	return func(t *trial) bool {
+		base, err := alone()
+		if err != nil {
+			return false
+		}
+		c := newCourse(base, nil)
+		for _, step := range slices.Concat(t.moves...) {
+			if c.take(step) != nil {
+				return false
+			}
+		}
+		report, err := c.now.CheckSince(ctx, base)
+		return err == nil && !bringsError(report)
+	}
+}
+
+// withoutCrowd leaves the other users out of a workspace that has many, so that it is quick to check.
+func withoutCrowd(r *reasoner.Reasoner, user string) (*reasoner.Reasoner, error) {
+	var others []facts.Fact
+	users := 0
+	for name, own := range r.Facts().Subjects(facts.Users) {
+		if users++; name != user {
+			for _, f := range own {
+				others = append(others, *f)
+			}
+		}
+	}
+	if users < crowd {
+		return r, nil
+	}
+	return r.Revised(reasoner.Edit{Remove: others})
+}

@@ -1,0 +1,119 @@
+package revision
+
+import (
+	"context"
+	"slices"
+
+	"github.com/proviso/proviso/reasoner"
+	"github.com/proviso/proviso/reasoner/facts"
+)
+
+// Each state that is tried costs a check, so a larger workspace gets fewer tries.
+const (
+	effort       = 400_000 // facts, times states tried
+	minTries     = 2
+	maxTries     = 200
+	triesPerFind = 40
+	maxAlso      = 5
+)
+
+// Repair fills in the repairs of the contradictions, broken constraints and failed
+// expectations among a workspace's findings. Each was applied, and removed the whole
+// finding without bringing a new error; none retracts a constraint or an expectation.
+// The effort is bounded, so a finding may get none although one exists.
+func Repair(ctx context.Context, r *reasoner.Reasoner, findings []reasoner.Finding) error {
+	var open []*reasoner.Finding
+	for i, f := range findings {
+		if f.Witness != nil && slices.Contains([]string{"contradiction", "separation-of-duty", "expectation"}, f.Rule) {
+			open = append(open, &findings[i])
+		}
+	}
+	if len(open) == 0 {
+		return nil
+	}
+	budget := min(max(effort/(size(r.Facts())+1), minTries), maxTries)
+	for i, f := range open {
+		share := min(max(budget/(len(open)-i), 2*maxRepairs), triesPerFind, budget)
+		s := &search{start: r, budget: share, examine: func(state *reasoner.Reasoner) (bool, []move) { return examine(ctx, r, state, f.Fingerprint) }}
+		if share <= 0 {
+			break
+		}
+		found := s.run(movesAgainst(ctx, r, *f), 2*maxRepairs)
+		if len(found) == 0 {
+			found = s.run(policyMoves(ctx, r, *f), maxRepairs)
+		}
+		budget -= share - s.budget
+		f.Repairs = measured(ctx, r, found, f.Witness)
+	}
+	return ctx.Err()
+}
+
+func size(state *facts.State) (n int) {
+	for _, of := range []facts.Entity{facts.Users, facts.Groups, facts.Roles, facts.Objects} {
+		for _, own := range state.Subjects(of) {
+			n += len(own)
+		}
+	}
+	return n
+}
+
+func examine(ctx context.Context, base, state *reasoner.Reasoner, fingerprint string) (mended bool, next []move) {
+	report, err := state.CheckSince(ctx, base)
+	if err != nil {
+		return false, nil
+	}
+	i := slices.IndexFunc(report.Findings, func(f reasoner.Finding) bool { return f.Fingerprint == fingerprint })
+	if i < 0 || report.Findings[i].Witness == nil {
+		return i < 0 && !bringsError(report), nil
+	}
+	return false, movesAgainst(ctx, state, report.Findings[i])
+}
+
+func movesAgainst(ctx context.Context, r *reasoner.Reasoner, f reasoner.Finding) []move {
+	steps := against(ctx, r, f)
+	if user := f.Witness.User; len(f.Users) > 0 && !slices.Contains(f.Users, user) {
+		// The witness is made up, and stands for a group or for anyone.
+		steps = slices.DeleteFunc(steps, func(s Step) bool { return s.Fact.Subject == user })
+	}
+	return movesFor(r.Facts(), steps, f.Witness.User, f.Users)
+}
+
+// policyMoves is the last resort for a contradiction: to retract one of the policies at odds.
+func policyMoves(ctx context.Context, r *reasoner.Reasoner, f reasoner.Finding) (moves []move) {
+	if d, _ := r.Decide(ctx, *f.Witness); f.Rule == "contradiction" {
+		for _, id := range d.Policies {
+			moves = append(moves, move{{Policy: id}})
+		}
+	}
+	return moves
+}
+
+// measured works out what each trial does to access, and drops one whose effect cannot be told.
+func measured(ctx context.Context, r *reasoner.Reasoner, found []*trial, witness *reasoner.Request) []reasoner.Repair {
+	var repairs []reasoner.Repair
+	for _, t := range found {
+		d, err := reasoner.Compare(ctx, r, t.state)
+		if err != nil || len(d.Undecided) > 0 {
+			continue
+		}
+		repair := reasoner.Repair{Steps: t.steps(), Gained: d.Summary.Gained, Lost: d.Summary.Lost}
+		if len(d.Damage) > 0 {
+			repair.Damage = max(0, d.Damage[0].After-d.Damage[0].Before)
+		}
+		for _, g := range d.Gained {
+			for _, shift := range g.Permissions {
+				repair.Also = besides(repair.Also, shift.Permission, witness)
+			}
+		}
+		repairs = append(repairs, repair)
+	}
+	return best(repairs)
+}
+
+// besides adds a permission to a short list, unless it is the one that was asked for.
+func besides(list []reasoner.Permission, p reasoner.Permission, asked *reasoner.Request) []reasoner.Permission {
+	if len(list) == maxAlso || slices.Contains(list, p) || p.Action == asked.Action && p.Object == asked.Object {
+		return list
+	}
+	return append(list, p)
+}
