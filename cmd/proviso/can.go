@@ -4,30 +4,95 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/proviso/proviso/internal/render"
+	"github.com/proviso/proviso/internal/request"
 	"github.com/proviso/proviso/reasoner"
 )
 
 func init() {
 	register(&command{
-		name: "can", section: sectionAsk, usage: "USER ACTION OBJECT", minArgs: 3, maxArgs: 3,
-		summary:  "Decide a request and prove the decision",
-		examples: []string{"proviso can lisa modify records"},
-		formats:  []string{"text", "json"},
-		setup:    func(*pflag.FlagSet) action { return runCan },
+		name: "can", section: sectionAsk, usage: "USER ACTION OBJECT", maxArgs: 3,
+		summary: "Decide a request and prove the decision",
+		about: `
+A permit shows the policies and facts that it rests on. A denial marks with ✗ what is not so,
+and with ? what waits for context. Exits 0 for a permit, 1 for a denial and 2 for an error.
+
+Severity ranks the permission, and is highest for common ones. Damage ranks the role, and is
+highest for roles with rare permissions.
+
+With --batch, each line of FILE is a request in JSON and gets one line of JSON in answer.
+Denials then exit 0.`,
+		examples: []string{
+			"proviso can lisa modify records",
+			"proviso can bob approve loans --delegate-to tom",
+			"proviso can alice borrow loans --context amount=5000 --context identity=verified",
+			"proviso -w manifests can jane get pods --subresource log -n web --group developers",
+			`echo '{"user": "tom", "action": "read", "object": "records"}' | proviso can --batch -`,
+		},
+		formats: []string{"text", "json"},
+		setup:   setupCan,
 	})
 }
 
-func runCan(s *session, args []string) error {
+type canCommand struct {
+	flags       *pflag.FlagSet
+	request     reasoner.Request
+	context     []string
+	subresource *string
+	all, proof  bool
+	batch       string
+}
+
+func setupCan(flags *pflag.FlagSet) action {
+	c := &canCommand{flags: flags}
+	flags.StringArrayVar(&c.context, "context", nil, "give policies the value `KEY=VALUE`; repeatable")
+	flags.StringVarP(&c.request.Namespace, "namespace", "n", "", "ask within `NAMESPACE`")
+	flags.StringArrayVar(&c.request.Groups, "group", nil, "take the user to be in `GROUP` too; repeatable")
+	flags.StringArrayVar(&c.request.Roles, "as", nil, "let only `ROLE` and its juniors grant; repeatable")
+	flags.StringVar(&c.request.DelegateTo, "delegate-to", "", "ask whether the permission may be passed to `USER`")
+	c.subresource = subresourceFlag(flags)
+	flags.BoolVar(&c.all, "all", false, "show every derivation, and fold nothing")
+	flags.StringVar(&c.batch, "batch", "", "decide the JSON Lines in `FILE`; - is standard input")
+	flags.BoolVar(&c.proof, "proof", false, "with --batch, add the proofs")
+	return c.run
+}
+
+func (c *canCommand) run(s *session, args []string) error {
+	switch {
+	case c.flags.Changed("batch"):
+		return c.runBatch(s, args)
+	case len(args) < 3:
+		return usagef("can needs USER ACTION OBJECT, or --batch FILE")
+	case c.flags.Changed("delegate-to") && c.request.DelegateTo == "":
+		return usagef("--delegate-to needs a user")
+	}
 	r, err := s.load()
 	if err != nil {
 		return err
 	}
-	decision, err := r.Prove(s.ctx, reasoner.Request{User: args[0], Action: args[1], Object: args[2]})
-	if err != nil {
+	asked := c.request
+	asked.User, asked.Action, asked.Object = args[0], args[1], s.resolve(r, args[2], *c.subresource)
+	var warnings []string
+	if asked.Context, warnings, err = request.Context(c.context, r.ContextTypes(asked.Action, asked.Object)); err != nil {
+		return usageError{err}
+	}
+	for _, warning := range warnings {
+		s.warnf("%s", warning)
+	}
+	decision, failure := c.prover(r)(s.ctx, asked)
+	result := render.Answer{Decision: decision}
+	// Repairs for a denial belong here, in result.Repairs.
+	if err := s.print(result, func() { result.Write(s.stdout, s.style, c.all) }); err != nil {
 		return err
 	}
-	if err := render.JSON(s.stdout, decision); err != nil {
-		return err
+	if failure != nil {
+		return failure
 	}
 	return answer(decision.Permitted())
+}
+
+func (c *canCommand) prover(r *reasoner.Reasoner) decider {
+	if c.all {
+		return r.ProveAll
+	}
+	return r.Prove
 }

@@ -132,7 +132,9 @@ func dispatch(s *session, args []string) error {
 	if err := c.validate(s.format, flags.Args()); err != nil {
 		return err
 	}
-	s.start()
+	if err := s.startWatchdog(); err != nil {
+		return err
+	}
 	return act(s, flags.Args())
 }
 
@@ -145,13 +147,17 @@ func parseFlags(flags *pflag.FlagSet, args []string) error {
 	if !ok {
 		return usageError{err}
 	}
-	var known []string
-	flags.VisitAll(func(f *pflag.Flag) { known = append(known, "--"+f.Name) })
 	typed := cmp.Or(unknown.GetSpecifiedShortnames(), unknown.GetSpecifiedName())
 	if len(typed) == 1 {
 		return usageError{err}
 	}
-	return usagef("%w%s", err, suggest.Hint("--"+typed, known))
+	return usagef("%w%s", err, suggest.Hint("--"+typed, flagNames(flags)))
+}
+
+func flagNames(flags *pflag.FlagSet) []string {
+	var names []string
+	flags.VisitAll(func(f *pflag.Flag) { names = append(names, "--"+f.Name) })
+	return names
 }
 
 func (c *command) validate(format string, args []string) error {

@@ -33,6 +33,7 @@ type session struct {
 	help      bool
 	workspace []string
 	limits    reasoner.Limits
+	watchdog  process.Watchdog
 	noticed   map[string]bool
 }
 
@@ -48,11 +49,10 @@ func newSession() *session {
 func (s *session) sharedFlags() *pflag.FlagSet {
 	flags := newFlagSet()
 	flags.StringArrayVarP(&s.workspace, "workspace", "w", nil, "read the folder or file at `PATH`; repeatable; - is standard input (default .)")
+	s.limitFlags(flags)
 	flags.BoolVarP(&s.help, "help", "h", false, "show help")
 	return flags
 }
-
-func (s *session) start() {}
 
 // where returns the -w list, ready to be opened on disk or in git.
 func (s *session) where() locate.Request {
@@ -80,7 +80,8 @@ func (s *session) options(place *locate.Place) []reasoner.Option {
 
 // loadPlace reads a workspace and passes on, once each, the notices that check does not report.
 func (s *session) loadPlace(place *locate.Place) (*reasoner.Reasoner, error) {
-	defer s.console.Working("reading the workspace")()
+	s.console.Working("reading the workspace")
+	defer s.console.Working("reasoning")
 	r, err := reasoner.Load(place.FS, s.options(place)...)
 	if err != nil {
 		return nil, err
@@ -101,6 +102,20 @@ func (s *session) loadPlace(place *locate.Place) (*reasoner.Reasoner, error) {
 // notef tells the user something that is no part of the result.
 func (s *session) notef(format string, args ...any) {
 	fmt.Fprintln(s.stderr, "note:", render.Safe(fmt.Sprintf(format, args...)))
+}
+
+// warnf tells the user of a likely mistake that does not stop the command.
+func (s *session) warnf(format string, args ...any) {
+	fmt.Fprintln(s.stderr, "warning:", render.Safe(fmt.Sprintf(format, args...)))
+}
+
+// print writes a result as JSON if that is the format, and otherwise calls text.
+func (s *session) print(result any, text func()) error {
+	if s.format == "json" {
+		return render.JSON(s.stdout, result)
+	}
+	text()
+	return nil
 }
 
 // answer returns what ends a command with exit 0 for yes and 1 for no.

@@ -10,6 +10,7 @@ import (
 	"github.com/open-policy-agent/opa/v1/metrics"
 	"github.com/open-policy-agent/opa/v1/topdown"
 
+	"github.com/proviso/proviso/internal/pulse"
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/store"
 )
@@ -67,6 +68,7 @@ func (r *Run) Cancel() { r.err = context.Canceled }
 // the clock now and then costs less than a timer for each query would.
 func (r *Run) Cancelled() bool {
 	if r.polls++; r.err == nil && (r.polls == 1 || r.polls%16 == 0) {
+		pulse.Beat()
 		now := time.Now()
 		if r.deadline.IsZero() {
 			r.deadline = now.Add(r.limit)

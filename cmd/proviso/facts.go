@@ -1,0 +1,30 @@
+package main
+
+import (
+	"github.com/spf13/pflag"
+
+	"github.com/proviso/proviso/internal/render"
+)
+
+func init() {
+	register(&command{
+		name: "facts", section: sectionAsk,
+		summary:  "List the facts that were read, and from where",
+		about:    "Each line is a fact as a change file spells it. JSON also lists the policies and the files.",
+		examples: []string{"proviso facts", "proviso facts | grep lisa", "proviso facts --format json"},
+		formats:  []string{"text", "json"},
+		setup:    func(*pflag.FlagSet) action { return runFacts },
+	})
+}
+
+func runFacts(s *session, _ []string) error {
+	r, err := s.load()
+	if err != nil {
+		return err
+	}
+	if s.format == "json" {
+		return render.FactsJSON(s.stdout, r)
+	}
+	render.Facts(s.stdout, s.style, r.Facts())
+	return nil
+}

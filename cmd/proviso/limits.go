@@ -1,0 +1,34 @@
+package main
+
+import (
+	"os"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/proviso/proviso/internal/process"
+	"github.com/proviso/proviso/internal/render"
+)
+
+func (s *session) limitFlags(flags *pflag.FlagSet) {
+	s.limits.FileBytes, s.watchdog.Memory = 256<<20, 4<<30
+	flags.Var((*process.Size)(&s.limits.FileBytes), "max-file-size", "refuse a file larger than `SIZE`")
+	flags.IntVar(&s.limits.Nesting, "max-nesting", 100, "refuse values nested more than `N` deep")
+	flags.IntVar(&s.limits.AliasNodes, "max-alias-nodes", 2_000_000, "refuse YAML aliases that add more than `N` values")
+	flags.IntVar(&s.limits.PatternLength, "max-pattern-length", 4096, "refuse a pattern of more than `N` bytes")
+	flags.DurationVar(&s.limits.Evaluation, "max-eval-time", 10*time.Second, "stop one evaluation of Rego after `TIME`")
+	flags.Var((*process.Size)(&s.watchdog.Memory), "max-memory", "stop on needing more memory than `SIZE`")
+	flags.DurationVar(&s.watchdog.Total, "timeout", 0, "stop the whole command after `TIME` (default never)")
+}
+
+func (s *session) startWatchdog() error {
+	if l := s.limits; l.Nesting <= 0 || l.AliasNodes <= 0 || l.PatternLength <= 0 || l.Evaluation <= 0 || s.watchdog.Total < 0 {
+		return usagef("a limit must be above zero")
+	}
+	s.watchdog.Evaluation = s.limits.Evaluation
+	s.watchdog.Start(func(cause error) {
+		render.Error(s.stderr, cause)
+		os.Exit(exitError)
+	})
+	return nil
+}

@@ -1,0 +1,72 @@
+package main
+
+import (
+	"slices"
+
+	"github.com/spf13/pflag"
+
+	"github.com/proviso/proviso/internal/render"
+	"github.com/proviso/proviso/reasoner"
+	"github.com/proviso/proviso/reasoner/facts/kubernetes"
+)
+
+func subresourceFlag(flags *pflag.FlagSet) *string {
+	return flags.String("subresource", "", "ask about the subresource `NAME` of a Kubernetes object")
+}
+
+// resolve reads an object as kubectl would, and says so where that changes it.
+func (s *session) resolve(r *reasoner.Reasoner, object, subresource string) string {
+	resolved, note := kubernetes.Resolve(r.Facts(), object, subresource)
+	if note != "" {
+		s.notef("%s", note)
+	}
+	return resolved
+}
+
+// listingFlags are those that who-can, what-can and access share.
+type listingFlags struct {
+	query       reasoner.Query
+	subresource string
+	all         bool
+}
+
+var listingFormats = []string{"text", "json", "csv"}
+
+func newListingFlags(flags *pflag.FlagSet) *listingFlags {
+	l := new(listingFlags)
+	flags.StringVarP(&l.query.Namespace, "namespace", "n", "", "list only what holds within `NAMESPACE`")
+	flags.BoolVar(&l.all, "all", false, "fold nothing")
+	return l
+}
+
+// list prints the access that the query selects, and returns errNo if there is none.
+func (l *listingFlags) list(s *session, args []string) error {
+	// To the reasoner an empty name means all, which an unset shell variable must not ask for.
+	if slices.Contains(args, "") {
+		return usagef("a name is empty")
+	}
+	r, err := s.load()
+	if err != nil {
+		return err
+	}
+	if l.query.Object != "" {
+		l.query.Object = s.resolve(r, l.query.Object, l.subresource)
+	}
+	listing, err := r.Access(s.ctx, l.query)
+	if err != nil {
+		return err
+	}
+	view := render.Listing{Listing: listing, Query: l.query, Whole: l.all}
+	if s.format == "csv" {
+		for _, caveat := range view.Caveats() {
+			s.notef("%s", caveat)
+		}
+		err = view.CSV(s.stdout)
+	} else {
+		err = s.print(listing, func() { view.Write(s.stdout, s.style) })
+	}
+	if err != nil {
+		return err
+	}
+	return answer(len(listing.Access) > 0)
+}

@@ -1,0 +1,184 @@
+package render
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/proviso/proviso/reasoner"
+	"github.com/proviso/proviso/reasoner/facts"
+)
+
+// How much of a listing folded text shows.
+const (
+	listingRows = 200
+	cellNames   = 4
+)
+
+// Listing is the result of who-can, what-can and access.
+type Listing struct {
+	reasoner.Listing
+	Query reasoner.Query
+	Whole bool // fold nothing
+}
+
+// CSV writes every line. A line's exceptions are part of its condition, so none says more than is granted.
+func (l Listing) CSV(w io.Writer) error {
+	out := newCSV(w, "user", "action", "object", "namespace", "condition")
+	cells := make([]string, 0, 5)
+	for _, line := range l.Access {
+		out.row(append(cells, line.User, line.Action, line.Object, line.Namespace, condition(line, len(line.Except)))...)
+	}
+	return out.close()
+}
+
+func condition(line reasoner.Access, limit int) string {
+	if len(line.Except) == 0 {
+		return line.Condition
+	}
+	var cases []string
+	for _, p := range line.Except {
+		cases = append(cases, facts.Quote(p.Action)+" "+facts.Quote(p.Object)+within(p.Namespace))
+	}
+	except := "except " + Fold(cases, limit)
+	if line.Condition == "" {
+		return except
+	}
+	return line.Condition + "; " + except
+}
+
+func within(namespace string) string {
+	if namespace == "" {
+		return ""
+	}
+	return " in " + facts.Quote(namespace)
+}
+
+// Caveats returns what a reader must know besides the lines: unknown names, and roles whose grants are unknown.
+func (l Listing) Caveats() []string {
+	holders := map[string][]string{}
+	for _, held := range l.External {
+		holders[held.Role] = append(holders[held.Role], held.User+within(held.Namespace))
+	}
+	caveats := slices.Clone(l.Hints)
+	for _, role := range slices.Sorted(maps.Keys(holders)) {
+		caveats = append(caveats, fmt.Sprintf("the role %s is defined elsewhere and may grant more to %s", role, Fold(holders[role], l.limit(cellNames))))
+	}
+	return caveats
+}
+
+func (l Listing) limit(folded int) int {
+	if l.Whole {
+		return 1 << 30
+	}
+	return folded
+}
+
+// Write prints a table in which lines that differ only by action or by namespace share a row.
+func (l Listing) Write(w io.Writer, style Style) {
+	rows, hidden := mergeLines(l.Access, l.limit(listingRows))
+	fmt.Fprintln(w, Safe(l.headline()))
+	if len(rows) > 0 {
+		Table(w, style, []string{"USER", "ACTION", "OBJECT", "NAMESPACE", "VIA", "CONDITION"}, l.cells(rows))
+	}
+	if hidden > 0 {
+		fmt.Fprintf(w, "… and %s more; --all or --format csv shows everything\n", Number(hidden))
+	}
+	for _, line := range legend(rows) {
+		fmt.Fprintln(w, style.Dim(line))
+	}
+	for _, caveat := range l.Caveats() {
+		fmt.Fprintln(w, "hint:", Safe(caveat))
+	}
+}
+
+func (l Listing) headline() string {
+	q, users, conditional := l.Query, 0, 0
+	for i, line := range l.Access {
+		if i == 0 || line.User != l.Access[i-1].User {
+			users++
+		}
+		if line.Condition != "" {
+			conditional++
+		}
+	}
+	who := Plural(users, "user")
+	if slices.ContainsFunc(l.Access, func(a reasoner.Access) bool { return standsForMany(a.User) }) {
+		who = Plural(users, "subject")
+	}
+	where := within(q.Namespace)
+	if q.User != "" && q.Object != "" {
+		where = " on " + facts.Quote(q.Object) + where
+	}
+	if conditional > 0 && conditional == len(l.Access) {
+		where += ", on a condition"
+	} else if conditional > 0 {
+		where += ", some on a condition"
+	}
+	switch {
+	case q.User != "":
+		return facts.Quote(q.User) + " has " + strings.Replace(" "+Plural(len(l.Access), "permission"), " 0 ", " no ", 1)[1:] + where
+	case q.Action != "" && users == 0:
+		return "nobody may " + facts.Quote(q.Action) + " " + facts.Quote(q.Object) + where
+	case q.Action != "":
+		return who + " may " + facts.Quote(q.Action) + " " + facts.Quote(q.Object) + where
+	case users == 0:
+		return "nobody may do anything" + where
+	}
+	return Plural(len(l.Access), "permission") + " of " + who + where
+}
+
+func standsForMany(user string) bool {
+	return user == "*" || strings.HasPrefix(user, facts.GroupPrefix)
+}
+
+// cells leaves empty the columns that would only repeat the query.
+func (l Listing) cells(rows []mergedRow) [][]string {
+	var other [3]bool
+	namespaced := false
+	for _, row := range rows {
+		other[0] = other[0] || row.User != l.Query.User
+		other[1] = other[1] || !slices.Equal(row.actions, []string{l.Query.Action})
+		other[2] = other[2] || row.Object != l.Query.Object
+		namespaced = namespaced || row.Namespace != ""
+	}
+	table := make([][]string, len(rows))
+	for i, row := range rows {
+		cells := []string{
+			Safe(row.User), Fold(row.actions, l.limit(12)), Safe(row.Object), "",
+			Fold(row.Via, l.limit(cellNames)), Safe(condition(row.Access, l.limit(cellNames))),
+		}
+		if namespaced {
+			cells[3] = cmp.Or(Fold(row.namespaces, l.limit(cellNames)), "*")
+		}
+		for column, differs := range other {
+			if !differs {
+				cells[column] = ""
+			}
+		}
+		table[i] = cells
+	}
+	return table
+}
+
+// legend explains the signs that the rows use.
+func legend(rows []mergedRow) []string {
+	some := func(test func(mergedRow) bool) bool { return slices.ContainsFunc(rows, test) }
+	var lines []string
+	if some(func(r mergedRow) bool { return r.User == "*" }) {
+		lines = append(lines, "* as a user is anyone whom the workspace does not name")
+	}
+	if some(func(r mergedRow) bool { return strings.HasPrefix(r.User, facts.GroupPrefix) }) {
+		lines = append(lines, "group:NAME is any member of that group whom the workspace does not name")
+	}
+	if some(func(r mergedRow) bool { return strings.Contains(r.Object+strings.Join(r.actions, ""), "*") }) {
+		lines = append(lines, "* in an action or object stands for any name")
+	}
+	if some(func(r mergedRow) bool { return r.Namespace == "" }) && some(func(r mergedRow) bool { return r.Namespace != "" }) {
+		lines = append(lines, "* as a namespace is every namespace, and outside them")
+	}
+	return lines
+}

@@ -1,0 +1,71 @@
+package render
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/proviso/proviso/reasoner"
+)
+
+// Explanations is the result of score --explain.
+type Explanations struct {
+	Explanations []reasoner.ScoreExplanation `json:"explanations"`
+}
+
+// Explained keeps the explanations of the kinds that were asked for. It is an error if that leaves none.
+func (r Ranking) Explained(all []reasoner.ScoreExplanation) (Explanations, error) {
+	kept := slices.DeleteFunc(slices.Clone(all), func(e reasoner.ScoreExplanation) bool { return !slices.Contains(r.Kinds, e.Kind+"s") })
+	if len(kept) == 0 && len(all) > 0 {
+		return Explanations{}, fmt.Errorf("%s is a %s, and not among the %s", all[0].Name, all[0].Kind, r.Kinds[0])
+	}
+	return Explanations{kept}, nil
+}
+
+// Write prints each figure with the terms that add up to it, at most n of them unless n is 0.
+func (e Explanations) Write(w io.Writer, style Style, n int) {
+	for i, explanation := range e.Explanations {
+		if i > 0 {
+			fmt.Fprintln(w)
+		}
+		if explanation.Kind == "permission" {
+			explainSeverity(w, style, explanation, n)
+		} else {
+			explainDamage(w, style, explanation, n)
+		}
+	}
+}
+
+func rankOf(e reasoner.ScoreExplanation) string {
+	if e.Rank == 0 {
+		return ""
+	}
+	return fmt.Sprintf(" (%s of %s)", Ordinal(e.Rank), Plural(e.Of, e.Kind))
+}
+
+func explainSeverity(w io.Writer, style Style, e reasoner.ScoreExplanation, n int) {
+	fmt.Fprintf(w, "permission %s has severity %s%s, the sum of:\n", style.Bold(Safe(e.Name)), Figure(e.Severity), rankOf(e))
+	var rows [][]string
+	for _, share := range top(e.Shares, n) {
+		rows = append(rows, []string{Figure(share.Severity), Safe(share.Role), Figure(share.Weight) + " among " + Plural(share.Among, "permission")})
+	}
+	topTable(w, style, []string{"SEVERITY", "ROLE", "WHICH DIVIDES"}, rows, len(e.Shares))
+	why := fmt.Sprintf("it is in %s, and in %s of %s at the bottom of the hierarchy", Plural(e.Holders, "role"), Number(e.LeavesWith), Number(e.Leaves))
+	if e.Weight != 0 {
+		why = fmt.Sprintf("the facts give it the weight %g", e.Weight)
+	}
+	fmt.Fprintf(w, "Having it adds %s to damage: %s.\n", Figure(e.Damage), why)
+}
+
+func explainDamage(w io.Writer, style Style, e reasoner.ScoreExplanation, n int) {
+	fmt.Fprintf(w, "%s %s has damage %s%s, the sum of:\n", e.Kind, style.Bold(Safe(e.Name)), Figure(e.Damage), rankOf(e))
+	rows := [][]string{{Figure(e.Base), "(the base that all have)", ""}}
+	for _, part := range top(e.Parts, n) {
+		rows = append(rows, []string{Figure(part.Damage), Safe(part.Action + " " + part.Object), Safe(cmp.Or(part.Via, "direct grant"))})
+	}
+	topTable(w, style, []string{"DAMAGE", "PERMISSION", "VIA"}, rows, len(e.Parts)+1)
+	if e.Sensitivity != 0 {
+		fmt.Fprintf(w, "Its sensitivity is %s of 5.\n", ifSet(e.Sensitivity))
+	}
+}
