@@ -32,7 +32,7 @@ func cited(proof *reasoner.Proof, kind string) (all []facts.Fact) {
 		return nil
 	}
 	if proof.Kind == kind {
-		if f, err := facts.Parse(strings.TrimPrefix(proof.Claim, "not ")); err == nil {
+		if f, err := facts.Parse(proof.Claim); err == nil {
 			all = append(all, f)
 		}
 	}
@@ -45,7 +45,8 @@ func cited(proof *reasoner.Proof, kind string) (all []facts.Fact) {
 // towardsPermit returns the steps that may get a denied request permitted.
 func towardsPermit(r *reasoner.Reasoner, q reasoner.Request, d reasoner.Decision) []Step {
 	if d.Reason == reasoner.Forbidden {
-		return retractions(d.Proof)
+		// To drop an attribute would dodge the forbid, not satisfy it.
+		return slices.DeleteFunc(retractions(d.Proof), func(s Step) bool { return s.Fact.Kind == facts.UserAttribute })
 	}
 	if d.Reason != reasoner.NoGrant && d.Reason != reasoner.Contradiction && (d.Reason != reasoner.Ungoverned || len(d.Hints) > 0) {
 		return nil
@@ -61,10 +62,10 @@ func towardsPermit(r *reasoner.Reasoner, q reasoner.Request, d reasoner.Decision
 		add(facts.Fact{Kind: facts.Granted, Subject: q.User, Name: q.Action, Object: q.Object, Namespace: q.Namespace})
 	}
 	for _, f := range cited(d.Proof, "absence") {
-		if f.Kind == facts.Holds {
+		if f.Kind == facts.Holds || f.Kind == facts.Possesses {
 			f.Namespace = q.Namespace
+			add(f)
 		}
-		add(f)
 	}
 	return steps
 }

@@ -73,7 +73,7 @@ func Permitting(ctx context.Context, r *reasoner.Reasoner, request reasoner.Requ
 	return best(repairs), ctx.Err()
 }
 
-// beyond returns the lines of one listing that neither the other has, nor a line of it for everything.
+// beyond returns the lines of one listing that the other lacks.
 func beyond(these, those reasoner.Listing) (extra []reasoner.Permission) {
 	type line struct {
 		reasoner.Permission

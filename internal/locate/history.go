@@ -59,7 +59,7 @@ func (q Request) inRepo(label string, open func(*git.Repository) (*git.FS, error
 	if err != nil {
 		return nil, err
 	}
-	return (&Place{FS: tree, Paths: names, Repo: repo.Root(), Label: label, closer: tree}).settle(), nil
+	return (&Place{FS: tree, Paths: names, Repo: repo.Root(), Label: label, Typed: q.Paths, closer: tree}).settle(), nil
 }
 
 // repository returns the one repository that holds the -w list, and the list as names in it.

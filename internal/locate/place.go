@@ -29,6 +29,8 @@ type Place struct {
 	Root  string
 	Repo  string // the root of the repository that holds all of Paths, or ""
 	Label string // what to call it in a message: "work tree", "index", "main", "old/"
+	// Typed is a -w list that names the same paths in the work tree.
+	Typed []string
 	// MayBeAbsent says that Paths may be missing or hold nothing, as on one side of a diff.
 	MayBeAbsent bool
 	// Piped says that some of it came from standard input or a pipe, and so can be

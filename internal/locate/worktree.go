@@ -46,7 +46,7 @@ func (q Request) onDisk(label string, mayBeAbsent bool) (*Place, error) {
 		}
 	}
 	d := &disk{named: map[string]string{}, piped: fstest.MapFS{}}
-	p := &Place{FS: d.piped, Label: label, Dir: ".", closer: d, Piped: len(piped) > 0}
+	p := &Place{FS: d.piped, Label: label, Typed: q.Paths, Dir: ".", closer: d, Piped: len(piped) > 0}
 	var err error
 	if len(spots) > 0 {
 		err = p.mount(d, spots)

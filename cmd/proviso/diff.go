@@ -1,0 +1,151 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/proviso/proviso/internal/locate"
+	"github.com/proviso/proviso/internal/review"
+	"github.com/proviso/proviso/internal/suggest"
+	"github.com/proviso/proviso/reasoner"
+	"github.com/proviso/proviso/revision"
+)
+
+func init() {
+	register(&command{
+		name: "diff", section: sectionChange, usage: "[OLD [NEW]]", maxArgs: 2,
+		summary: "Show who gains and who loses access, and why",
+		about: "Each side is a path or a git revision, within which -w selects. A...B compares B with the\n" +
+			"commit at which it left A. OLD defaults to HEAD and NEW to the work tree.\n" +
+			"Exits 1 only if a gate is set and trips. What is undecided trips every gate.",
+		examples: []string{
+			"proviso diff", "proviso diff main...HEAD --format markdown",
+			"proviso diff origin/main --fail-on gain,finding", "proviso diff old/ new/ --format change",
+		},
+		formats: append(slices.Clone(review.Formats), "change"),
+		setup:   setupDiff,
+	})
+}
+
+// A diffMode compares the two sides in another way, if its own flags ask for that.
+type diffMode func(s *session, before, after *reasoner.Reasoner, gate review.Gate) (handled bool, err error)
+
+// diffModes holds what declares the flags of each mode. A mode's file appends to it from init.
+var diffModes []func(*pflag.FlagSet) diffMode
+
+type diffFlags struct {
+	gate  review.Gate
+	all   bool
+	modes []diffMode
+}
+
+func setupDiff(flags *pflag.FlagSet) action {
+	var d diffFlags
+	flags.StringSliceVar(&d.gate.FailOn, "fail-on", nil, "exit 1 on `WHAT`: "+strings.Join(review.Triggers, ", ")+"; repeatable")
+	rise := flags.Float64("max-damage-rise", 0, "exit 1 if a user's damage rises by more than `X`, or by what has no score")
+	reviewFlags(flags, &d.gate.AllowUndecided, &d.all)
+	for _, declare := range diffModes {
+		d.modes = append(d.modes, declare(flags))
+	}
+	return func(s *session, args []string) error {
+		if flags.Changed("fail-on") && len(d.gate.FailOn) == 0 {
+			d.gate.FailOn = []string{""}
+		}
+		for i, word := range d.gate.FailOn {
+			if d.gate.FailOn[i] = strings.TrimSpace(word); !slices.Contains(review.Triggers, d.gate.FailOn[i]) {
+				return usagef("--fail-on takes %s, not %q%s", strings.Join(review.Triggers, ", "), word, suggest.Hint(word, review.Triggers))
+			}
+		}
+		if *rise < 0 || math.IsNaN(*rise) {
+			return usagef("--max-damage-rise takes a number from 0 up, not %g", *rise)
+		}
+		if flags.Changed("max-damage-rise") {
+			d.gate.MaxDamageRise = rise
+		}
+		return d.run(s, args)
+	}
+}
+
+func (d *diffFlags) run(s *session, args []string) error {
+	oldPlace, newPlace, err := s.where().Sides(s.ctx, args)
+	if err != nil {
+		return err
+	}
+	defer oldPlace.Close()
+	defer newPlace.Close()
+	before, after, err := loadSides(s, oldPlace, newPlace)
+	if err != nil {
+		return err
+	}
+	defer s.console.Working("comparing")()
+	for _, mode := range d.modes {
+		if handled, err := mode(s, before, after, d.gate); handled || err != nil {
+			return err
+		}
+	}
+	diff, err := reasoner.Compare(s.ctx, before, after)
+	if err != nil {
+		return err
+	}
+	if s.format == "change" {
+		if err := printChange(s, before, after, diff, newPlace); err != nil {
+			return err
+		}
+		return answer(review.OfDiff(diff, d.gate).Passed())
+	}
+	if err := revision.Repair(s.ctx, after, diff.Findings); err != nil {
+		return err
+	}
+	result := review.OfDiff(diff, d.gate)
+	result.Old, result.New = review.Side{Reasoner: before, Path: oldPlace.RepoPath}, review.Side{Reasoner: after, Path: newPlace.RepoPath}
+	result.Workspace, result.Whole = newPlace.Typed, d.all
+	return s.present(result, diff)
+}
+
+// loadSides lets either side be empty, as all access may come or go at once, but not both.
+func loadSides(s *session, oldPlace, newPlace *locate.Place) (before, after *reasoner.Reasoner, err error) {
+	oldPlace.MayBeAbsent, newPlace.MayBeAbsent = true, true
+	wait := s.loadAside(oldPlace)
+	after, err = s.loadPlace(newPlace)
+	before, oldErr := wait()
+	switch {
+	case err != nil:
+		return nil, nil, fmt.Errorf("the new side, %s, does not load:\n%w", newPlace.Label, err)
+	case oldErr != nil:
+		return nil, nil, fmt.Errorf("the old side, %s, does not load:\n%w", oldPlace.Label, oldErr)
+	case isEmpty(before) && isEmpty(after):
+		return nil, nil, fmt.Errorf("neither %s nor %s holds facts or policies; name the workspace with -w", oldPlace.Label, newPlace.Label)
+	case isEmpty(before):
+		s.notef("%s holds no facts or policies, so all access is gained", oldPlace.Label)
+	case isEmpty(after):
+		s.notef("%s holds no facts or policies, so all access is lost", newPlace.Label)
+	}
+	return before, after, nil
+}
+
+func isEmpty(r *reasoner.Reasoner) bool {
+	for range r.Facts().All() {
+		return false
+	}
+	return len(r.Policies()) == 0
+}
+
+func printChange(s *session, before, after *reasoner.Reasoner, diff reasoner.Diff, place *locate.Place) error {
+	change, err := revision.Between(before, after, diff)
+	if err != nil {
+		return err
+	}
+	for i, step := range change {
+		if step.Add && step.Policy != "" {
+			if change[i].Policy, err = place.FromHere(step.Policy); err != nil {
+				return fmt.Errorf("a change file adds a policy by naming its file: %w", err)
+			}
+		}
+	}
+	fmt.Fprint(s.stdout, change)
+	return nil
+}

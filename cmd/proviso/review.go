@@ -1,0 +1,42 @@
+package main
+
+import (
+	"sync"
+
+	"github.com/spf13/pflag"
+
+	"github.com/proviso/proviso/internal/locate"
+	"github.com/proviso/proviso/internal/render"
+	"github.com/proviso/proviso/internal/review"
+	"github.com/proviso/proviso/reasoner"
+)
+
+// This file holds what check, diff and revise share.
+
+func reviewFlags(flags *pflag.FlagSet, allowUndecided, all *bool) {
+	flags.BoolVar(allowUndecided, "allow-undecided", false, "do not fail on what can be neither shown nor ruled out")
+	flags.BoolVar(all, "all", false, "fold no list in text")
+}
+
+// loadAside starts to load the old side of a comparison, and returns what waits for it.
+// Its notices are dropped: they are about files as they no longer are.
+func (s *session) loadAside(place *locate.Place) func() (*reasoner.Reasoner, error) {
+	options := s.options(place)
+	wait := sync.OnceValues(func() (*reasoner.Reasoner, error) { return reasoner.Load(place.FS, options...) })
+	go wait() //nolint:errcheck // the caller gets the same result
+	return wait
+}
+
+// present prints a review, or for JSON the value that it shows, and ends with its verdict.
+func (s *session) present(result *review.Review, value any) (err error) {
+	result.Style, result.Version = s.style, currentVersion()
+	if s.format == "json" {
+		err = render.JSON(s.stdout, value)
+	} else {
+		err = result.Write(s.stdout, s.format)
+	}
+	if err != nil {
+		return err
+	}
+	return answer(result.Passed())
+}

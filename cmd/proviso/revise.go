@@ -1,0 +1,96 @@
+package main
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/spf13/pflag"
+
+	"github.com/proviso/proviso/internal/locate"
+	"github.com/proviso/proviso/internal/review"
+	"github.com/proviso/proviso/reasoner"
+	"github.com/proviso/proviso/revision"
+)
+
+func init() {
+	register(&command{
+		name: "revise", section: sectionChange, usage: "FILE", minArgs: 1, maxArgs: 1,
+		summary: "Try out a change file step by step, and apply it",
+		about: "Each line of FILE adds (+) or retracts (-) a fact or a policy; - as FILE is standard input.\n" +
+			"The change is accepted if it ends with no error that the workspace did not have.\n" +
+			"Exits 1 if it is rejected. Nothing is written without --write.",
+		examples: []string{"proviso revise changes/hire-emma.change", "echo '+ holds(emma, clerk)' | proviso revise - --write"},
+		formats:  review.Formats,
+		setup: func(flags *pflag.FlagSet) action {
+			var r reviseFlags
+			flags.BoolVar(&r.write, "write", false, "apply the change to the workspace's files, if it is accepted")
+			reviewFlags(flags, &r.allowUndecided, &r.all)
+			return r.run
+		},
+	})
+}
+
+type reviseFlags struct{ write, allowUndecided, all bool }
+
+func (f *reviseFlags) run(s *session, args []string) error {
+	file, err := s.where().ChangeFile(args[0])
+	if err != nil {
+		return err
+	}
+	change, err := revision.ParseChange(file.Name, file.Content)
+	if err != nil {
+		return err
+	}
+	place, err := s.where().WorkTree()
+	if err != nil {
+		return err
+	}
+	defer place.Close()
+	if f.write && place.Piped {
+		return errors.New("--write needs a workspace on disk, and this one is piped in; name its files with -w")
+	}
+	r, err := s.loadPlace(place)
+	if err != nil {
+		return err
+	}
+	defer s.console.Working("trying the change")()
+	v, err := revision.Revise(s.ctx, r, change, revision.Options{ReadPolicy: file.Policy, AllowUndecided: f.allowUndecided})
+	if err != nil {
+		return err
+	}
+	if err := revision.Repair(s.ctx, v.Result(), v.Diff.Findings); err != nil {
+		return err
+	}
+	written, err := f.apply(s, v, place)
+	if err != nil {
+		return err
+	}
+	repoPath := func(name string) string {
+		if slices.ContainsFunc(r.Files(), func(f reasoner.File) bool { return f.Name == name }) {
+			return place.RepoPath(name)
+		}
+		return place.TypedPath(name) // the change file, or a policy that it adds
+	}
+	result := review.OfRevision(v, f.allowUndecided)
+	result.Old, result.New = review.Side{Reasoner: r, Path: place.RepoPath}, review.Side{Reasoner: v.Result(), Path: repoPath}
+	result.Workspace, result.Whole = s.workspace, f.all
+	return s.present(result, struct {
+		*revision.Revision
+		Written []revision.Written `json:"written,omitempty"`
+	}{v, written})
+}
+
+func (f *reviseFlags) apply(s *session, v *revision.Revision, place *locate.Place) ([]revision.Written, error) {
+	if !f.write {
+		return nil, nil
+	}
+	if !v.Accepted {
+		s.notef("the change is rejected, so nothing is written")
+		return nil, nil
+	}
+	written, err := v.Write(place.FS, place.Root, s.options(place)...)
+	for _, w := range written {
+		s.notef("%s %s", w.Action, w.File)
+	}
+	return written, err
+}
