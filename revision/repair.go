@@ -31,13 +31,14 @@ func Repair(ctx context.Context, r *reasoner.Reasoner, findings []reasoner.Findi
 	if len(open) == 0 {
 		return nil
 	}
+	slices.SortStableFunc(open, func(a, b *reasoner.Finding) int { return min(b.New, 1) - min(a.New, 1) })
 	budget := min(max(effort/(size(r.Facts())+1), minTries), maxTries)
 	for i, f := range open {
-		share := min(max(budget/(len(open)-i), 2*maxRepairs), triesPerFind, budget)
-		s := &search{start: r, budget: share, examine: func(state *reasoner.Reasoner) (bool, []move) { return examine(ctx, r, state, f.Fingerprint) }}
-		if share <= 0 {
+		if budget <= 0 {
 			break
 		}
+		share := min(max(budget/(len(open)-i), 2*maxRepairs), triesPerFind, budget)
+		s := &search{start: r, budget: share, examine: func(state *reasoner.Reasoner) (bool, []move) { return examine(ctx, r, state, f.Fingerprint) }}
 		found := s.run(movesAgainst(ctx, r, *f), 2*maxRepairs)
 		if len(found) == 0 {
 			found = s.run(policyMoves(ctx, r, *f), maxRepairs)

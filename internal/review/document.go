@@ -135,6 +135,14 @@ func isGuard(line string) bool {
 	})
 }
 
+// witnessLabel warns that the witness of a revision is not about the files as they are.
+func (r *Review) witnessLabel(usual string) string {
+	if r.steps != nil {
+		return "once made"
+	}
+	return usual
+}
+
 // ask spells the command that shows a witness.
 func (r *Review) ask(witness *reasoner.Request) string {
 	command := "proviso"

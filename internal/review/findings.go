@@ -29,18 +29,28 @@ func riskOf(f reasoner.Finding) (risk, bool) {
 	return risk{parts[1], parts[2], parts[3]}, true
 }
 
-// ordered returns the findings by level. In a diff, a new way to escalate comes before all else.
+// sweeping are the risks that tend to hold all the others.
+var sweeping = []string{"kubernetes-anonymous", "kubernetes-powerful-role", "kubernetes-wildcard"}
+
+// ordered returns the findings by level, and the widest risks first. In a diff, a new way to escalate comes before all else.
 func (r *Review) ordered() []reasoner.Finding {
 	rank := func(f reasoner.Finding) int {
-		_, risky := riskOf(f)
-		level := 2 * slices.Index([]reasoner.Level{reasoner.LevelError, reasoner.LevelWarning, reasoner.LevelNote}, f.Level)
-		switch {
-		case risky && r.diff != nil:
-			return -2
-		case risky:
-			return level - 1
+		const span = 5
+		level := span * slices.Index([]reasoner.Level{reasoner.LevelError, reasoner.LevelWarning, reasoner.LevelNote}, f.Level)
+		k, risky := riskOf(f)
+		if !risky {
+			return level
 		}
-		return level
+		if r.diff != nil {
+			level = 0
+		}
+		if strings.HasSuffix(k.binding, " in every namespace") {
+			level -= 2
+		}
+		if slices.Contains(sweeping, f.Rule) {
+			level--
+		}
+		return level - 1
 	}
 	return slices.SortedStableFunc(slices.Values(r.findings), func(a, b reasoner.Finding) int { return cmp.Compare(rank(a), rank(b)) })
 }
@@ -133,7 +143,7 @@ func (r *Review) findingEntries(findings []reasoner.Finding, l limits) (entries 
 			e.details = append(e.details, detail{label: "in all", text: sayCount(f, l.names)})
 		}
 		if f.Witness != nil {
-			e.details = append(e.details, detail{label: "see", code: []string{r.ask(f.Witness)}})
+			e.details = append(e.details, detail{label: r.witnessLabel("see"), code: []string{r.ask(f.Witness)}})
 		}
 		e.details = append(e.details, repairDetails(f.Repairs)...)
 		entries = append(entries, e)
@@ -174,5 +184,6 @@ func advice(findings []reasoner.Finding) section {
 	if e.details == nil {
 		return section{}
 	}
+	e.details = append(e.details, detail{label: "if intended", text: "List the rule and the role under silence in proviso.yaml, with a reason."})
 	return section{title: "What these risks mean", entries: []entry{e}, aside: true}
 }

@@ -58,11 +58,22 @@ func (r *Review) movementSections(l limits) (sections []section) {
 		groups, hidden := fold(m.groups, l.entries)
 		s := section{title: m.title, hidden: hidden, aside: m.passing && len(r.diff.Gained)+len(r.diff.Lost) > 0}
 		for _, g := range groups {
-			s.entries = append(s.entries, r.groupEntry(m, g, damage, l))
+			e := r.groupEntry(m, g, damage, l)
+			if m.passing && !l.minor && mirrors(g, map[string][]reasoner.Group{OnGain: r.diff.Gained, OnLoss: r.diff.Lost}[m.trigger]) {
+				e.details = nil // They would say again what the access says.
+			}
+			s.entries = append(s.entries, e)
 		}
 		sections = append(sections, s)
 	}
 	return sections
+}
+
+// mirrors reports whether a group of the right to delegate has the users and permissions of a group of access.
+func mirrors(g reasoner.Group, access []reasoner.Group) bool {
+	return slices.ContainsFunc(access, func(other reasoner.Group) bool {
+		return slices.Equal(g.Users, other.Users) && slices.EqualFunc(g.Permissions, other.Permissions, func(a, b reasoner.Shift) bool { return a.Permission == b.Permission })
+	})
 }
 
 func (r *Review) groupEntry(m movement, g reasoner.Group, damage map[string]int, l limits) entry {
@@ -87,7 +98,7 @@ func (r *Review) groupEntry(m movement, g reasoner.Group, damage map[string]int,
 	}
 	// Only a condition is hard enough to picture to be worth an example.
 	if i := slices.IndexFunc(shifts, func(s reasoner.Shift) bool { return s.Condition != "" && s.Witness != nil }); i >= 0 {
-		e.details = append(e.details, detail{label: "such as", code: []string{r.ask(shifts[i].Witness)}})
+		e.details = append(e.details, detail{label: r.witnessLabel("such as"), code: []string{r.ask(shifts[i].Witness)}})
 	}
 	return e
 }
@@ -118,9 +129,9 @@ func (r *Review) sayDamage(m movement, g reasoner.Group, ranks map[string]int, n
 		return r.diff.Damage[i].Before != first.Before || r.diff.Damage[i].After != first.After
 	}) {
 		if len(found) > 1 {
-			return sayRise(first) + " each"
+			return sayRise(first) + " for each user"
 		}
-		return sayRise(first)
+		return sayRise(first) + " for the user"
 	}
 	return sayFew(found, names, func(i int) string { return sayUser(r.diff.Damage[i].User) + " " + sayRise(r.diff.Damage[i]) })
 }

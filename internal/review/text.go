@@ -13,7 +13,7 @@ import (
 
 const (
 	proseWidth = 100 // where sentences wrap
-	noteColumn = 64  // the furthest that a long row pushes the notes of the others
+	noteColumn = 80  // the furthest that a long row pushes the notes of the others
 	unlimited  = math.MaxInt32 / 2
 )
 

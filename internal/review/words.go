@@ -126,13 +126,21 @@ func countFindings(findings []reasoner.Finding, base string) string {
 
 // sayDiff sums a diff up. It says "no change" only if there is nothing at all to show.
 func sayDiff(d *reasoner.Diff) string {
-	parts := countLevels(d.Findings, "new ")
-	moved := len(parts)
-	if len(d.Gained) > 0 {
-		parts = append(parts, sayMovement(d.Gained, "gain"))
+	var parts []string
+	if len(d.Findings) > 0 {
+		parts = append(parts, strings.Join(countLevels(d.Findings, "new "), ", "))
 	}
-	if len(d.Lost) > 0 {
-		parts = append(parts, sayMovement(d.Lost, "lose"))
+	moved := len(parts)
+	gainers, gain := sayMovement(d.Gained, "gain")
+	losers, loss := sayMovement(d.Lost, "lose")
+	if gain != "" && loss != "" && sayUser(d.Gained[0].Users[0]) == gainers && gainers == losers {
+		gain, loss = gain+" and "+loss, ""
+	}
+	if gain != "" {
+		parts = append(parts, gainers+" "+gain)
+	}
+	if loss != "" {
+		parts = append(parts, losers+" "+loss)
 	}
 	if len(d.Delegation.Gained) > 0 {
 		parts = append(parts, "more may be delegated")
@@ -156,7 +164,10 @@ func sayDiff(d *reasoner.Diff) string {
 }
 
 // sayMovement counts distinct users and distinct permissions, as a count of pairs reads as more than it is.
-func sayMovement(groups []reasoner.Group, verb string) string {
+func sayMovement(groups []reasoner.Group, verb string) (subject, predicate string) {
+	if len(groups) == 0 {
+		return "", ""
+	}
 	users, permissions, open := map[string]bool{}, map[string]bool{}, false
 	for _, g := range groups {
 		for _, user := range g.Users {
@@ -179,7 +190,7 @@ func sayMovement(groups []reasoner.Group, verb string) string {
 	if len(groups) > 1 && len(users) > 1 && len(permissions) > 1 {
 		what += " between them"
 	}
-	return who + " " + verb + " " + what
+	return who, verb + " " + what
 }
 
 // sayRise shows a user's damage on each side, with enough digits to tell the two apart.
