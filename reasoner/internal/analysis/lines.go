@@ -147,6 +147,10 @@ func (w *writer) writeNamed(want *logic.Formula) {
 
 // offer adds a line, unless it says nothing new.
 func (w *writer) offer(l *line) {
+	if w.who.region != nil {
+		// A user whom only a policy names has lines of their own. Without any, nothing else would show that they are left out.
+		l.condition = logic.And(l.condition.Except(logic.User, w.isNamed), l.condition)
+	}
 	if l.condition = w.tidy(l.condition); l.condition == logic.False {
 		return
 	}
@@ -193,7 +197,7 @@ func (c cell) mayMeet(d cell) bool {
 // replace puts a fuller line in the place of one about the same cell.
 func (w *writer) replace(l *line) bool {
 	for _, list := range [][]*line{w.wild, w.byObject[l.object.name]} {
-		if i := slices.IndexFunc(list, func(other *line) bool { return other.cell == l.cell }); i >= 0 {
+		if i := slices.IndexFunc(list, func(other *line) bool { return other.compare(l.cell) == 0 && other.action.literal() == l.action.literal() }); i >= 0 {
 			*list[i] = *l
 			return true
 		}

@@ -66,6 +66,10 @@ func (a *analysis) isNamed(user string) bool {
 	return ok
 }
 
+func (a *analysis) inFacts(user string) bool {
+	return slices.ContainsFunc(a.sides, func(s *side) bool { return len(s.Index.State.About(facts.Users, user)) > 0 })
+}
+
 // strangers returns the subjects that stand for users whom nothing names: anyone,
 // and anyone in each group whose members the facts do not list. A request can name
 // such a group, so what it holds is access all the same.

@@ -67,7 +67,7 @@ func (s *side) settle(f *logic.Formula, p *policy.Policy, who *subject, namespac
 	if who.region == nil {
 		f = f.With(logic.User, who.user)
 	} else {
-		f = f.Except(logic.User, s.analysis.isNamed)
+		f = f.Except(logic.User, s.analysis.inFacts)
 	}
 	if namespace != "" {
 		f = f.With(logic.Namespace, namespace)

@@ -26,7 +26,7 @@ func written(at *ast.Location) string {
 // testNode says a test as written and, for a call of a built-in, with the values that it had.
 func (e *explainer) testNode(expr *ast.Expr, s scope, holds bool, premises []*Node) *Node {
 	claim := written(expr.Location)
-	if values := e.withValues(expr, s); values != "" && values != claim {
+	if values := e.withValues(expr, s); values != "" && values != claim && (!holds || !expr.IsEquality()) {
 		claim += ": " + values
 	}
 	return &Node{Kind: Test, Claim: claim, Holds: holds, Source: policy.Place(expr.Location), Premises: distinct(premises)}
