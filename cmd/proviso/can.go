@@ -3,6 +3,7 @@ package main
 import (
 	"github.com/spf13/pflag"
 
+	"github.com/proviso/proviso/internal/advice"
 	"github.com/proviso/proviso/internal/render"
 	"github.com/proviso/proviso/internal/request"
 	"github.com/proviso/proviso/reasoner"
@@ -79,6 +80,7 @@ func (c *canCommand) run(s *session, args []string) error {
 		s.warnf("%s", warning)
 	}
 	decision, failure := c.prover(r)(s.ctx, asked)
+	decision.Hints = append(decision.Hints, advice.OnDenial(s.ctx, r, asked, decision)...)
 	result := render.Answer{Decision: decision}
 	// Repairs for a denial belong here, in result.Repairs.
 	if err := s.print(result, func() { result.Write(s.stdout, s.style, c.all) }); err != nil {

@@ -57,6 +57,9 @@ func (c *canCommand) runBatch(s *session, args []string) error {
 	}
 	stream := request.NewStream(name, in, s.stdout.Flush)
 	err = answerAll(s, stream, decide)
+	if err == nil && stream.Source().Line == 0 {
+		s.warnf("%s holds no requests", name)
+	}
 	if stream.Guessed() {
 		s.notef("%s is not UTF-8, and was read as Windows-1252", name)
 	}

@@ -37,7 +37,11 @@ var sectionTitles = [...]string{
 	sectionSetup:  "Set up",
 }
 
-const helpWidth = 100
+// flagUsages leaves out the optional value of a switch, which nobody types.
+func flagUsages(flags *pflag.FlagSet) string {
+	const width, optional = 110, "[=true|false]"
+	return strings.ReplaceAll(flags.FlagUsagesWrapped(width), optional, strings.Repeat(" ", len(optional)))
+}
 
 func writeOverview(w io.Writer) {
 	fmt.Fprint(w, "Proviso proves, checks and compares role-based access policies.\n\nUsage: proviso [-w PATH] COMMAND [flags]\n")
@@ -47,7 +51,7 @@ func writeOverview(w io.Writer) {
 		}
 		fmt.Fprintf(w, "  %-11s %s\n", c.name, c.summary)
 	}
-	fmt.Fprintf(w, "\nFlags of every command:\n%s", new(session).sharedFlags().FlagUsagesWrapped(helpWidth))
+	fmt.Fprintf(w, "\nFlags of every command:\n%s", flagUsages(new(session).sharedFlags()))
 	fmt.Fprint(w, `
 Exit status: 0 for yes or clean, 1 for no or findings, 2 for any error.
 
@@ -64,7 +68,7 @@ func writeHelp(w io.Writer, c *command) {
 		fmt.Fprintf(w, "\n%s\n", strings.TrimSpace(c.about))
 	}
 	if flags, _ := c.flags(new(string)); flags.HasFlags() {
-		fmt.Fprintf(w, "\nFlags:\n%s", flags.FlagUsagesWrapped(helpWidth))
+		fmt.Fprintf(w, "\nFlags:\n%s", flagUsages(flags))
 	}
 	fmt.Fprint(w, "\nExamples:\n")
 	for _, example := range c.examples {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/proviso/proviso/internal/advice"
 	"github.com/proviso/proviso/internal/render"
 	"github.com/proviso/proviso/reasoner"
 	"github.com/proviso/proviso/reasoner/facts/kubernetes"
@@ -56,6 +57,7 @@ func (l *listingFlags) list(s *session, args []string) error {
 	if err != nil {
 		return err
 	}
+	listing.Hints = append(listing.Hints, advice.OnListing(s.ctx, r, l.query, listing)...)
 	view := render.Listing{Listing: listing, Query: l.query, Whole: l.all}
 	if s.format == "csv" {
 		for _, caveat := range view.Caveats() {

@@ -9,6 +9,8 @@ import (
 	"runtime/metrics"
 	"time"
 
+	"github.com/open-policy-agent/opa/v1/ast"
+
 	"github.com/proviso/proviso/internal/pulse"
 )
 
@@ -44,11 +46,16 @@ func (w Watchdog) Start(end func(error)) {
 	if tune {
 		debug.SetGCPercent(maxGCPercent)
 	}
+	guardConcat(w.Memory, func(at *ast.Location) { stop(fmt.Errorf("%v: %w", at, w.outOfMemory())) })
 	go func() { stop(w.watchMemory(tune)) }()
 	go func() { stop(w.watchSteps()) }()
 	if w.Total > 0 {
 		time.AfterFunc(w.Total, func() { stop(fmt.Errorf("stopped after %v; raise --timeout to wait longer", w.Total)) })
 	}
+}
+
+func (w Watchdog) outOfMemory() error {
+	return fmt.Errorf("stopped on needing more than %v of memory; look for Rego that builds a huge value, or raise --max-memory", Size(w.Memory))
 }
 
 func (w Watchdog) watchMemory(tune bool) error {
@@ -61,7 +68,7 @@ func (w Watchdog) watchMemory(tune bool) error {
 		time.Sleep(memoryInterval)
 		metrics.Read(samples)
 		if value(0)-value(1)-value(2) > w.Memory {
-			return fmt.Errorf("stopped on needing more than %v of memory; look for Rego that builds a huge value, or raise --max-memory", Size(w.Memory))
+			return w.outOfMemory()
 		}
 		// The percentage only falls, since setting it stops the world.
 		if fitting := max(100, int(100*headroom/max(value(3), 1))); tune && fitting < percent {

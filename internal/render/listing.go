@@ -143,7 +143,7 @@ func (l Listing) cells(rows []mergedRow) [][]string {
 		other[0] = other[0] || row.User != l.Query.User
 		other[1] = other[1] || !slices.Equal(row.actions, []string{l.Query.Action})
 		other[2] = other[2] || row.Object != l.Query.Object
-		namespaced = namespaced || row.Namespace != ""
+		namespaced = namespaced || row.Namespace != l.Query.Namespace
 	}
 	table := make([][]string, len(rows))
 	for i, row := range rows {

@@ -51,7 +51,7 @@ func explainSeverity(w io.Writer, style Style, e reasoner.ScoreExplanation, n in
 		rows = append(rows, []string{Figure(share.Severity), Safe(share.Role), Figure(share.Weight) + " among " + Plural(share.Among, "permission")})
 	}
 	topTable(w, style, []string{"SEVERITY", "ROLE", "WHICH DIVIDES"}, rows, len(e.Shares))
-	why := fmt.Sprintf("it is in %s, and in %s of %s at the bottom of the hierarchy", Plural(e.Holders, "role"), Number(e.LeavesWith), Number(e.Leaves))
+	why := fmt.Sprintf("it is in %s, and in %s of the %s leaves of the hierarchy", Plural(e.Holders, "role"), Number(e.LeavesWith), Number(e.Leaves))
 	if e.Weight != 0 {
 		why = fmt.Sprintf("the facts give it the weight %g", e.Weight)
 	}

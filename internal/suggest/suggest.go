@@ -19,11 +19,23 @@ func Closest(name string, known []string) (string, bool) {
 		if gap := utf8.RuneCountInString(candidate) - length; candidate == name || gap > limit || -gap > limit {
 			continue
 		}
-		if d := levenshtein.ComputeDistance(lower, strings.ToLower(candidate)); d <= limit {
+		if d := distance(lower, strings.ToLower(candidate)); d <= limit {
 			best, limit = candidate, d-1
 		}
 	}
 	return best, best != ""
+}
+
+// distance counts two neighbouring letters in the wrong order as one slip.
+func distance(a, b string) int {
+	i := 0
+	for i < min(len(a), len(b)) && a[i] == b[i] {
+		i++
+	}
+	if len(a) == len(b) && i+1 < len(a) && a[i] == b[i+1] && a[i+1] == b[i] && a[i+2:] == b[i+2:] {
+		return 1
+	}
+	return levenshtein.ComputeDistance(a, b)
 }
 
 // Hint returns `; did you mean "x"?`, ready to end a message, or nothing.
