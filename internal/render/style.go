@@ -88,7 +88,7 @@ type escaper struct{ w io.Writer }
 func (e escaper) Write(p []byte) (int, error) {
 	start := 0
 	for i, r := range string(p) {
-		if r < 0x7f || unicode.IsPrint(r) {
+		if r < 0x7f || !isUnsafe(r) {
 			continue
 		}
 		e.w.Write(p[start:i]) //nolint:errcheck // the last write fails too

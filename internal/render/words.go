@@ -30,7 +30,9 @@ func Safe(s string) string {
 	return b.String()
 }
 
-func isUnsafe(r rune) bool { return r == utf8.RuneError || !unicode.IsPrint(r) }
+func isUnsafe(r rune) bool {
+	return !unicode.IsPrint(r) || r >= utf8.RuneSelf && (r == utf8.RuneError || unicode.Is(unicode.Other_Default_Ignorable_Code_Point, r))
+}
 
 // Number writes n with a comma between thousands.
 func Number(n int) string {

@@ -2,6 +2,7 @@ package render
 
 import (
 	"encoding/json"
+	"flag"
 	"fmt"
 	"os/exec"
 	"strings"
@@ -12,6 +13,14 @@ import (
 
 	"github.com/proviso/proviso/reasoner"
 )
+
+func TestMain(m *testing.M) {
+	// A seed on the command line is parsed later, and wins.
+	if err := flag.Set("rapid.seed", "1"); err != nil {
+		panic(err)
+	}
+	m.Run()
+}
 
 func TestWords(t *testing.T) {
 	for _, c := range [][2]string{
