@@ -197,7 +197,9 @@ func (c cell) mayMeet(d cell) bool {
 // replace puts a fuller line in the place of one about the same cell.
 func (w *writer) replace(l *line) bool {
 	for _, list := range [][]*line{w.wild, w.byObject[l.object.name]} {
-		if i := slices.IndexFunc(list, func(other *line) bool { return other.compare(l.cell) == 0 && other.action.literal() == l.action.literal() }); i >= 0 {
+		if i := slices.IndexFunc(list, func(other *line) bool {
+			return other.compare(l.cell) == 0 && other.action.literal() == l.action.literal()
+		}); i >= 0 {
 			*list[i] = *l
 			return true
 		}

@@ -2,7 +2,6 @@ package analysis
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
@@ -16,6 +15,7 @@ import (
 // view is how one side treats one subject, in one namespace or in all that are not special to it.
 type view struct {
 	*side
+	who    *subject
 	self   *symbolic.Self
 	grants []*facts.Fact
 	votes  []vote
@@ -31,7 +31,7 @@ type vote struct {
 }
 
 func (s *side) view(who *subject, namespace string) *view {
-	v := &view{side: s, self: symbolic.NewSelf(s.Index, who.session(namespace))}
+	v := &view{side: s, who: who, self: symbolic.NewSelf(s.Index, who.session(namespace))}
 	v.grants = v.self.Grants(true)
 	if s.Settings.RBAC {
 		v.tally.Permits = append(v.tally.Permits, s.Index.Formula(v.grants))
@@ -110,96 +110,3 @@ func (s *side) whateverIsMissing(f *logic.Formula) *logic.Formula {
 
 // monotone reports whether holding more roles can only add to what is permitted.
 func (v *view) monotone() bool { return len(v.votes) == 0 && len(v.tally.Forbids) == 0 }
-
-// via returns the roles and policies through which a line is permitted.
-func (v *view) via(l *line) []string {
-	var roles, policies []string
-	for _, vote := range v.votes {
-		if vote.Effect == policy.Permit && v.analysis.possible(l.restrict(logic.And(vote.Policy.Scope, vote.Holds)), l.condition) {
-			roles, policies = append(roles, vote.Roles...), append(policies, "policy "+vote.Policy.ID)
-		}
-	}
-	direct := false
-	note := func(f *facts.Fact) bool {
-		if f.Kind == facts.Granted {
-			direct = true
-		} else {
-			roles = append(roles, f.Subject)
-		}
-		return false
-	}
-	if l.literal() {
-		v.self.AnyGrant(l.action.name, l.object.name, note)
-	} else {
-		for _, f := range v.grants {
-			if p := f.Permission(); l.action.within(v.Index, p.Action) && l.object.within(v.Index, p.Object) {
-				note(f)
-			}
-		}
-	}
-	if roles = sortedSet(roles); direct {
-		roles = append(roles, "direct grant")
-	}
-	return slices.Concat(roles, policies)
-}
-
-// scene is how every side treats one subject.
-type scene struct {
-	*analysis
-	who *subject
-	// views holds a view for each side: at 0 for the namespaces that are not in scopes, then for each of those.
-	views  [][]*view
-	scopes []string
-	beyond *scene
-}
-
-func (a *analysis) scene(who *subject) *scene {
-	sc := &scene{analysis: a, who: who}
-	if who.beyond != nil {
-		sc.beyond = a.scene(who.beyond)
-		sc.scopes = sc.beyond.scopes
-	}
-	for _, s := range a.sides {
-		sc.scopes = merged(sc.scopes, s.scopes(who))
-	}
-	for i := range len(sc.scopes) + 1 {
-		views := make([]*view, len(a.sides))
-		for n, s := range a.sides {
-			views[n] = s.view(who, sc.namespace(i))
-		}
-		sc.views = append(sc.views, views)
-	}
-	return sc
-}
-
-func (sc *scene) namespace(i int) string {
-	if i == 0 {
-		return ""
-	}
-	return sc.scopes[i-1]
-}
-
-// in returns the views that hold in a namespace.
-func (sc *scene) in(namespace string) []*view {
-	if i, ok := slices.BinarySearch(sc.scopes, namespace); ok {
-		return sc.views[i+1]
-	}
-	return sc.views[0]
-}
-
-// where returns the condition on the namespace under which the i-th views hold.
-func (sc *scene) where(i int) *logic.Formula {
-	if i == 0 {
-		return logic.Not(logic.In(logic.Namespace, slices.Clone(sc.scopes)...))
-	}
-	return logic.In(logic.Namespace, sc.scopes[i-1])
-}
-
-// everywhere joins a formula of the views over all namespaces.
-func (sc *scene) everywhere(of func([]*view) *logic.Formula) *logic.Formula {
-	parts := make([]*logic.Formula, len(sc.views))
-	for i, views := range sc.views {
-		parts[i] = logic.And(sc.where(i), of(views))
-	}
-	return logic.Gather(parts...)
-}

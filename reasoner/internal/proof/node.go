@@ -91,3 +91,10 @@ func distinct(nodes []*Node) []*Node {
 	}
 	return kept
 }
+
+// besides returns the nodes without the facts that shown cites already.
+func besides(shown, nodes []*Node) []*Node {
+	cited := map[facts.Fact]bool{}
+	(&Node{Premises: shown}).Facts(func(f *facts.Fact) { cited[*f] = true })
+	return slices.DeleteFunc(slices.Clone(nodes), func(n *Node) bool { return n.Fact != nil && cited[*n.Fact] })
+}

@@ -107,7 +107,8 @@ func (e *explainer) ofComprehension(term *ast.Term, body ast.Body, head *ast.Ter
 				return append(nodes, cut("members"))
 			}
 			inner := s.with(solution)
-			nodes = append(append(nodes, e.success(body, inner, head)...), e.origin(head, inner).whole()...)
+			steps := e.success(body, inner, head)
+			nodes = append(append(nodes, steps...), besides(steps, e.origin(head, inner).whole())...)
 		}
 		if solutions == nil {
 			return []*Node{{Kind: Test, Claim: written(term.Location) + " is empty", Holds: true, Source: policy.Place(term.Location), Premises: distinct(e.failure(body, s))}}

@@ -35,6 +35,13 @@ func (s *Self) As(user string, own []*facts.Fact) *Self {
 	return &other
 }
 
+// Without returns the user as they would be if some of their roles were not theirs.
+func (s *Self) Without(roles ...string) *Self {
+	other := *s
+	other.Granting = slices.DeleteFunc(slices.Clone(s.Granting), func(r *rbac.Role) bool { return slices.Contains(roles, r.Name) })
+	return &other
+}
+
 // question is something that a rule asked about the user.
 type question struct {
 	kind topic

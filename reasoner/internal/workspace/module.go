@@ -76,6 +76,9 @@ func parseErrors(file string, err error) error {
 		if failed.Message == "empty module" || failed.Message == "package expected" {
 			fault.Message = "the package is missing; start with `package facts` or `package policies.NAME`"
 		}
+		if strings.HasPrefix(failed.Message, "invalid map key type") {
+			fault.Message = `a key in this METADATA block reads as a number or a boolean; put it in quotes, as in {"007": [read]}`
+		}
 		faults = append(faults, fault)
 	}
 	return errors.Join(faults...)
