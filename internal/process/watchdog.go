@@ -46,7 +46,7 @@ func (w Watchdog) Start(end func(error)) {
 	if tune {
 		debug.SetGCPercent(maxGCPercent)
 	}
-	guardConcat(w.Memory, func(at *ast.Location) { stop(fmt.Errorf("%v: %w", at, w.outOfMemory())) })
+	guardBuiltins(w.Memory, func(at *ast.Location) { stop(fmt.Errorf("%v: %w", at, w.outOfMemory())) })
 	go func() { stop(w.watchMemory(tune)) }()
 	go func() { stop(w.watchSteps()) }()
 	if w.Total > 0 {

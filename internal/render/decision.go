@@ -36,8 +36,10 @@ func (a Answer) Write(w io.Writer, style Style, whole bool) {
 		fmt.Fprintf(w, "permitted if: %s\n", style.Yellow(Safe(a.Condition)))
 		fmt.Fprintln(w, "hint: give the missing values with --context KEY=VALUE")
 	}
-	if len(a.WouldGrant) > 0 {
-		fmt.Fprintf(w, "would be granted by the role %s\n", Safe(strings.Join(a.WouldGrant, " or ")))
+	if len(a.WouldGrant) == 1 {
+		fmt.Fprintln(w, "would be granted by the role", Safe(a.WouldGrant[0]))
+	} else if len(a.WouldGrant) > 1 {
+		fmt.Fprintln(w, "would be granted by any of these roles, the least damaging first:", Safe(strings.Join(a.WouldGrant, ", ")))
 	}
 	for _, hint := range a.Hints {
 		fmt.Fprintln(w, "hint:", Safe(hint))
