@@ -135,6 +135,10 @@ func dispatch(s *session, args []string) error {
 	if err := s.startWatchdog(); err != nil {
 		return err
 	}
+	// A server waits for most of its life, which is not work to show.
+	if c.name != "serve" {
+		defer s.console.Working("working")()
+	}
 	return act(s, flags.Args())
 }
 

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"path/filepath"
+	"slices"
 
 	"github.com/spf13/pflag"
 
@@ -25,7 +26,7 @@ func init() {
 
 func runInit(s *session, args []string) error {
 	dir := "."
-	switch named := append(args, s.workspace...); {
+	switch named := slices.Concat(args, s.workspace); {
 	case len(named) > 1 || len(named) == 1 && (named[0] == "" || named[0] == "-"):
 		return usagef("init writes to one folder")
 	case len(named) == 1:

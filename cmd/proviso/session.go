@@ -80,8 +80,7 @@ func (s *session) options(place *locate.Place) []reasoner.Option {
 
 // loadPlace reads a workspace and passes on, once each, the notices that check does not report.
 func (s *session) loadPlace(place *locate.Place) (*reasoner.Reasoner, error) {
-	s.console.Working("reading the workspace")
-	defer s.console.Working("reasoning")
+	defer s.console.Working("reading the workspace")()
 	r, err := reasoner.Load(place.FS, s.options(place)...)
 	if err != nil {
 		return nil, err
