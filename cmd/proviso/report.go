@@ -1,0 +1,104 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/proviso/proviso/internal/atomicfile"
+	"github.com/proviso/proviso/internal/locate"
+	"github.com/proviso/proviso/internal/report"
+	"github.com/proviso/proviso/reasoner"
+)
+
+func init() {
+	register(&command{
+		name: "report", section: sectionShare, usage: "-o FILE",
+		summary: "Write an HTML report that needs no network",
+		about: "Writes one file with the findings, the role graph, the ranks, and a search that shows\n" +
+			"anyone's access with the facts behind it. Findings do not change the exit code; use check as the gate.",
+		examples: []string{"proviso report -o report.html", "proviso report -o report.html --base main"},
+		setup: func(flags *pflag.FlagSet) action {
+			c := &reportCommand{}
+			flags.StringVarP(&c.output, "output", "o", "", "write the report to `FILE`; - is standard output")
+			flags.StringVar(&c.base, "base", "", "show gains and losses since `REF`, a git revision or a folder")
+			flags.StringVar(&c.title, "title", "", "call the workspace `NAME` (default its path)")
+			return func(s *session, _ []string) error {
+				switch {
+				case c.output == "":
+					return usagef("report needs -o FILE")
+				case flags.Changed("base") && c.base == "":
+					return usagef("--base is empty; name a git revision or a folder")
+				}
+				return c.run(s)
+			}
+		},
+	})
+}
+
+type reportCommand struct{ output, base, title string }
+
+func (c *reportCommand) run(s *session) error {
+	old, place, err := c.open(s)
+	if err != nil {
+		return err
+	}
+	defer place.Close()
+	defer old.Close()
+	in := report.Input{Version: currentVersion(), BaseName: c.base}
+	in.Title = cmp.Or(c.title, strings.Join(s.workspace, ", "), filepath.Base(filepath.Join(place.Root, place.Dir)))
+	if in.Workspace, err = s.loadPlace(place); err != nil {
+		return err
+	}
+	if wasRead(c.output, place, in.Workspace) {
+		return fmt.Errorf("%s is part of the workspace; name another file with -o", c.output)
+	}
+	if old != nil {
+		if in.Base, err = s.loadPlace(old); err != nil {
+			return fmt.Errorf("the base %s does not load:\n%w", c.base, err)
+		}
+	}
+	defer s.console.Working("writing the report")()
+	var page bytes.Buffer
+	if err := report.Write(s.ctx, &page, in); err != nil {
+		return err
+	}
+	if c.output == "-" {
+		_, err = page.WriteTo(s.stdout)
+		return err
+	}
+	return atomicfile.Write(c.output, page.Bytes())
+}
+
+// open returns the base, if there is one, and the work tree.
+func (c *reportCommand) open(s *session) (old, place *locate.Place, err error) {
+	if _, err := os.Stat(c.base); err == nil {
+		return s.where().Sides(s.ctx, []string{c.base})
+	}
+	if place, err = s.where().WorkTree(); err != nil || c.base == "" {
+		return nil, place, err
+	}
+	if old, err = s.where().Revision(s.ctx, c.base); err != nil {
+		place.Close()
+	}
+	return old, place, err
+}
+
+// wasRead reports whether a file on disk is one that the workspace was loaded from.
+func wasRead(name string, place *locate.Place, r *reasoner.Reasoner) bool {
+	target, err := os.Stat(name)
+	if err != nil {
+		return false
+	}
+	for _, file := range r.Files() {
+		if read, err := os.Stat(filepath.Join(place.Root, r.Dir(), file.Name)); err == nil && os.SameFile(read, target) {
+			return true
+		}
+	}
+	return false
+}
