@@ -31,7 +31,7 @@ func TestDeciderThatAlwaysPermitsIsCaught(t *testing.T) {
 }
 
 func TestServerThatAlwaysDeniesIsCaught(t *testing.T) {
-	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { io.WriteString(w, "false") }))
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "false") }))
 	defer server.Close()
 	strict := &Server{
 		Path: "/", addr: server.Listener.Addr().String(),

@@ -2,6 +2,7 @@ package measure
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"net"
 	"os"
@@ -44,9 +45,13 @@ func (s *Server) Start(ctx context.Context, dir, logPath string, limit time.Dura
 	ctx, cancel := context.WithCancel(ctx)
 	cmd := exec.CommandContext(ctx, s.Args[0], append(s.Args[1:], "--addr", s.addr)...)
 	cmd.Dir, cmd.Stdout, cmd.Stderr = dir, log, log
-	ended := make(chan error, 1)
+	if err := cmd.Start(); err != nil {
+		cancel()
+		return nil, err
+	}
+	ended := make(chan struct{})
 	go func() {
-		ended <- cmd.Run()
+		_ = cmd.Wait() // the log says why, and a kill is how it is meant to end
 		close(ended)
 	}()
 	stop = func() {
@@ -61,12 +66,12 @@ func (s *Server) Start(ctx context.Context, dir, logPath string, limit time.Dura
 	return stop, nil
 }
 
-func (s *Server) await(ended <-chan error, limit time.Duration) error {
+func (s *Server) await(ended <-chan struct{}, limit time.Duration) error {
 	deadline := time.After(limit)
 	for {
 		select {
-		case err := <-ended:
-			return fmt.Errorf("ended before it listened: %w", err)
+		case <-ended:
+			return errors.New("ended before it listened")
 		case <-deadline:
 			return fmt.Errorf("did not listen within %v", limit)
 		case <-time.After(50 * time.Millisecond):

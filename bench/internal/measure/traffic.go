@@ -15,8 +15,8 @@ import (
 	"github.com/proviso/proviso/bench/internal/workload"
 )
 
-// Connections is how many requests are under way at once.
-const Connections = 8
+// connections is how many requests are under way at once.
+const connections = 8
 
 const (
 	mostPerConnection = 4000 // in one turn
@@ -44,7 +44,7 @@ func Traffic(ctx context.Context, plan Plan, requests []workload.Request, server
 // turn returns the seconds that each request took.
 func (s *Server) turn(ctx context.Context, end time.Time, requests []workload.Request) ([]float64, error) {
 	group, ctx := errgroup.WithContext(ctx)
-	waits := make([][]float64, Connections)
+	waits := make([][]float64, connections)
 	for i := range waits {
 		first := s.next
 		s.next += mostPerConnection
