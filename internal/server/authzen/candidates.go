@@ -1,0 +1,105 @@
+package authzen
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/proviso/proviso/internal/text"
+	"github.com/proviso/proviso/reasoner"
+	"github.com/proviso/proviso/reasoner/facts"
+)
+
+// vocabulary is the names that a workspace holds, which are all that a pattern can be listed as.
+type vocabulary map[entity]*words
+
+type words struct {
+	names    []string // sorted
+	patterns map[string]bool
+}
+
+func (w *words) has(name string) bool {
+	_, found := slices.BinarySearch(w.names, name)
+	return found
+}
+
+func (w *words) add(p facts.Pattern) {
+	if !p.Literal() {
+		w.patterns[p.Text] = true
+	}
+	// "pods" is both the name of the collection and a pattern for each pod.
+	if !strings.Contains(p.Text, "*") && (p.Literal() || p.Syntax == facts.KubernetesResource) {
+		w.names = append(w.names, p.Text)
+	}
+}
+
+func newVocabulary(r *reasoner.Reasoner) *vocabulary {
+	v := vocabulary{}
+	for _, e := range entities {
+		v[e] = &words{patterns: map[string]bool{}}
+	}
+	v[subject].names = slices.Clone(r.Facts().Names(facts.Users))
+	for _, object := range r.Facts().Names(facts.Objects) {
+		v[resource].add(facts.Pattern{Text: object})
+	}
+	for f := range r.Facts().All() {
+		switch f.Kind {
+		case facts.Possesses, facts.Granted, facts.Forbidden, facts.Denied:
+			v[action].add(f.Permission().Action)
+			v[resource].add(f.Permission().Object)
+		case facts.Offers:
+			v[action].add(facts.Pattern{Text: f.Name})
+		default:
+		}
+	}
+	for _, p := range r.Policies() {
+		for object, actions := range p.Governs {
+			v[resource].add(facts.Pattern{Text: object})
+			for _, name := range actions {
+				v[action].add(facts.Pattern{Text: name})
+			}
+		}
+	}
+	for _, w := range v {
+		w.names = slices.Clone(sorted(w.names))
+	}
+	return &v
+}
+
+func sorted(names []string) []string {
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+// candidates returns, sorted, every name that may be permitted, and whether a pattern may permit others too.
+func (p *Point) candidates(ctx context.Context, q question, sought entity) (names []string, open bool, err error) {
+	listing, err := p.Reasoner.Access(ctx, reasoner.Query{User: q.User, Action: q.Action, Object: q.Object, Namespace: q.Namespace, Groups: q.Groups})
+	if err != nil {
+		return nil, false, err
+	}
+	known, prefix := (*p.known())[sought], ""
+	if sought == resource {
+		prefix = text.Name(p.prefix(q.resourceType))
+	}
+	// A listing knows nothing of active roles or delegation, has groups only for one user, and reads some names as labels.
+	widen := len(q.Roles) > 0 || q.DelegateTo != "" || sought == subject && len(q.Groups) > 0 || isLabel(q.User)
+	for _, line := range listing.Access {
+		name := map[entity]string{subject: line.User, action: line.Action, resource: line.Object}[sought]
+		pattern := known.patterns[name] || strings.Contains(name, "*")
+		switch {
+		case sought == subject && isLabel(name) && !known.has(name):
+			open = open || name == "*"
+		case sought != subject && pattern:
+			start, _, _ := strings.Cut(name, "*")
+			widen, open = true, open || strings.HasPrefix(start, prefix) || strings.HasPrefix(prefix, start)
+		default:
+			names = append(names, name)
+		}
+	}
+	if widen {
+		names = append(names, known.names...)
+	}
+	return sorted(slices.DeleteFunc(names, func(name string) bool { return name == prefix || !strings.HasPrefix(name, prefix) })), open, nil
+}
+
+func isLabel(user string) bool { return user == "*" || strings.HasPrefix(user, "group:") }
