@@ -16,6 +16,7 @@ import (
 // course is a workspace on its way through a change.
 type course struct {
 	now      *reasoner.Reasoner
+	edits    []reasoner.Edit // one for each step taken
 	read     func(file string) ([]byte, error)
 	policies map[string][]byte
 	// lapsed holds the declarations that went with the last fact about their subject.
@@ -48,7 +49,7 @@ func (c *course) take(step Step) error {
 func (c *course) apply(edit reasoner.Edit) error {
 	next, err := c.now.Revised(edit)
 	if err == nil {
-		c.now = next
+		c.now, c.edits = next, append(c.edits, edit)
 	}
 	return err
 }
@@ -69,7 +70,7 @@ func (c *course) retractFact(f facts.Fact) error {
 	state := c.now.Facts()
 	if c.lapsed[f.Key()] {
 		delete(c.lapsed, f.Key())
-		return nil
+		return c.apply(reasoner.Edit{Remove: []facts.Fact{f}})
 	}
 	if _, ok := state.Find(f); !ok {
 		return fmt.Errorf("cannot retract %s: it is not there%s", f, nearest(state, f))

@@ -58,7 +58,7 @@ func Permitting(ctx context.Context, r *reasoner.Reasoner, request reasoner.Requ
 		if err != nil {
 			return nil, err
 		}
-		gained, weights := beyond(has, had), damages(r, t, request.User)
+		gained, weights := beyond(has, had), damages(r, t, had)
 		repair := reasoner.Repair{Steps: t.steps(), Gained: len(gained), Lost: len(beyond(had, has))}
 		weight := func(p reasoner.Permission) float64 {
 			return weights.of[reasoner.Pair{Action: p.Action, Object: p.Object}]
@@ -99,24 +99,32 @@ type rise struct {
 }
 
 // damages needs no new scores, since facts about users move those of no role or permission.
-func damages(r *reasoner.Reasoner, t *trial, user string) rise {
-	parts := func(kind, name string) []reasoner.DamagePart {
-		all, _ := r.ExplainScore(name) // What is not scored adds nothing.
-		for _, e := range all {
-			if e.Kind == kind {
-				return e.Parts
-			}
+func damages(r *reasoner.Reasoner, t *trial, had reasoner.Listing) rise {
+	parts := func(role string) []reasoner.DamagePart {
+		if len(r.Facts().About(facts.Roles, role)) == 0 {
+			return nil
 		}
-		return nil
+		if all, err := r.ExplainScore(role); err == nil && all[0].Kind == "role" {
+			return all[0].Parts
+		}
+		return nil // What is not scored adds nothing.
 	}
-	added := rise{of: map[reasoner.Pair]float64{}}
-	for _, p := range parts("user", user) {
-		added.of[reasoner.Pair{Action: p.Action, Object: p.Object}] = 0
+	added, roles := rise{of: map[reasoner.Pair]float64{}}, map[string]bool{}
+	for _, a := range had.Access {
+		added.of[reasoner.Pair{Action: a.Action, Object: a.Object}] = 0
+		for _, role := range a.Via {
+			roles[role] = true
+		}
+	}
+	for role := range roles {
+		for _, p := range parts(role) {
+			added.of[reasoner.Pair{Action: p.Action, Object: p.Object}] = 0
+		}
 	}
 	for _, step := range slices.Concat(t.moves...) {
 		var brought []reasoner.DamagePart
 		if f := step.Fact; step.Add && f.Kind == facts.Holds {
-			brought = parts("role", f.Name)
+			brought = parts(f.Name)
 		} else if step.Add && f.Kind == facts.Granted {
 			if all, _ := r.ExplainScore(f.Name + " " + f.Object); len(all) > 0 {
 				brought = []reasoner.DamagePart{{Action: f.Name, Object: f.Object, Damage: all[0].Damage}}
@@ -138,7 +146,12 @@ func guard(ctx context.Context, r *reasoner.Reasoner, user string) func(*trial) 
 	if !exclusive && len(r.Facts().Names(facts.Rules)) == 0 {
 		return func(*trial) bool { return true }
 	}
-	alone := sync.OnceValues(func() (*reasoner.Reasoner, error) { return withoutCrowd(r, user) })
+	alone := sync.OnceValues(func() (*reasoner.Reasoner, error) {
+		if len(r.Facts().Names(facts.Users)) < crowd {
+			return r, nil
+		}
+		return r.Only(user)
+	})
 	return func(t *trial) bool {
 		base, err := alone()
 		if err != nil {
@@ -153,21 +166,4 @@ func guard(ctx context.Context, r *reasoner.Reasoner, user string) func(*trial) 
 		report, err := c.now.CheckSince(ctx, base)
 		return err == nil && !bringsError(report)
 	}
-}
-
-// withoutCrowd leaves the other users out of a workspace that has many, so that it is quick to check.
-func withoutCrowd(r *reasoner.Reasoner, user string) (*reasoner.Reasoner, error) {
-	var others []facts.Fact
-	users := 0
-	for name, own := range r.Facts().Subjects(facts.Users) {
-		if users++; name != user {
-			for _, f := range own {
-				others = append(others, *f)
-			}
-		}
-	}
-	if users < crowd {
-		return r, nil
-	}
-	return r.Revised(reasoner.Edit{Remove: others})
 }

@@ -10,8 +10,8 @@ import (
 
 // Each state that is tried costs a check, so a larger workspace gets fewer tries.
 const (
-	effort       = 400_000 // facts, times states tried
-	minTries     = 2
+	effort       = 300_000 // facts, times states tried
+	minTries     = 1
 	maxTries     = 200
 	triesPerFind = 40
 	maxAlso      = 5

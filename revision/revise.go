@@ -2,7 +2,6 @@ package revision
 
 import (
 	"context"
-	"runtime"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
@@ -44,37 +43,27 @@ func (v *Revision) Result() *reasoner.Reasoner { return v.after }
 // Revise applies a change step by step, in memory, and judges where it ends. A step
 // that adds what is there, or retracts what is not, is a [*facts.Error] at its line.
 func Revise(ctx context.Context, r *reasoner.Reasoner, change Change, options Options) (*Revision, error) {
-	v := &Revision{Steps: make([]Outcome, len(change)), before: r}
 	course := newCourse(r, options.ReadPolicy)
-	work, ctx := errgroup.WithContext(ctx)
-	work.SetLimit(runtime.GOMAXPROCS(0))
-	// Constraints and expectations bear on neither consistency nor completeness.
-	inert := func(i int) bool { return i > 0 && change[i].Policy == "" && change[i].Fact.Kind.About() == facts.Rules }
-	for i, step := range change {
-		v.Steps[i] = Outcome{Step: step.String(), Source: step.Source}
+	for _, step := range change {
 		if err := course.take(step); err != nil {
-			_ = work.Wait() // The faulty step is what the user must hear of.
 			return nil, err
 		}
-		if state := course.now; !inert(i) {
-			work.Go(func() (err error) {
-				v.Steps[i].Soundness, err = state.Soundness(ctx)
-				return err
-			})
-		}
 	}
-	v.after, v.policies = course.now, course.policies
+	v := &Revision{Steps: make([]Outcome, len(change)), before: r, after: course.now, policies: course.policies}
+	work, ctx := errgroup.WithContext(ctx)
 	work.Go(func() (err error) {
 		v.Diff, err = reasoner.Compare(ctx, r, v.after)
 		return err
 	})
+	work.Go(func() error {
+		states, err := r.SoundnessAlong(ctx, course.edits)
+		for i, soundness := range states {
+			v.Steps[i] = Outcome{change[i].String(), soundness, change[i].Source}
+		}
+		return err
+	})
 	if err := work.Wait(); err != nil {
 		return nil, err
-	}
-	for i := range change {
-		if inert(i) {
-			v.Steps[i].Soundness = v.Steps[i-1].Soundness
-		}
 	}
 	v.Accepted = acceptable(v.Diff, options.AllowUndecided)
 	return v, nil

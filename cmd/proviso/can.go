@@ -6,7 +6,9 @@ import (
 	"github.com/proviso/proviso/internal/advice"
 	"github.com/proviso/proviso/internal/render"
 	"github.com/proviso/proviso/internal/request"
+	"github.com/proviso/proviso/internal/review"
 	"github.com/proviso/proviso/reasoner"
+	"github.com/proviso/proviso/revision"
 )
 
 func init() {
@@ -82,8 +84,16 @@ func (c *canCommand) run(s *session, args []string) error {
 	decision, failure := c.prover(r)(s.ctx, asked)
 	decision.Hints = append(decision.Hints, advice.OnDenial(s.ctx, r, asked, decision)...)
 	result := render.Answer{Decision: decision}
-	// Repairs for a denial belong here, in result.Repairs.
-	if err := s.print(result, func() { result.Write(s.stdout, s.style, c.all) }); err != nil {
+	if !decision.Permitted() && failure == nil {
+		if result.Repairs, err = revision.Permitting(s.ctx, r, asked, decision); err != nil {
+			s.warnf("found no repair: %v", err)
+		}
+	}
+	err = s.print(result, func() {
+		result.Write(s.stdout, s.style, c.all)
+		review.WriteRepairs(s.stdout, s.style, result.Repairs)
+	})
+	if err != nil {
 		return err
 	}
 	if failure != nil {

@@ -208,7 +208,7 @@ func sayEffect(r reasoner.Repair) string {
 	if r.Gained > 0 {
 		parts = append(parts, "grants "+render.Plural(r.Gained, "permission"))
 	}
-	if r.Gained > 0 && len(r.Also) > 0 {
+	if r.Gained > 1 && len(r.Also) > 0 {
 		parts[0] += ", among them " + sayFew(r.Also[:min(len(r.Also), 3)], 3, sayPermission)
 	}
 	if r.Lost > 0 {

@@ -1,0 +1,138 @@
+package analysis
+
+import (
+	"context"
+	"maps"
+	"runtime"
+	"slices"
+	"strings"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/proviso/proviso/reasoner/facts"
+)
+
+// Stage is a workspace on its way through a change.
+type Stage struct {
+	Workspace
+	// Fact is the one fact in which it differs from the stage before, or nil if that is not all.
+	Fact *facts.Fact
+}
+
+// survey is what one stage shows of the users whom its step can reach.
+type survey struct {
+	whole   bool
+	reached []string
+	rules   map[string]string // by user: Contradiction, or else Undecided
+	gap     bool
+}
+
+// Along returns, for each stage, one finding for each way in which it is unsound.
+// A user whom a step cannot reach keeps the verdict of the stage before.
+func Along(ctx context.Context, stages []Stage) ([][]Finding, error) {
+	surveys := make([]survey, len(stages))
+	work, ctx := errgroup.WithContext(ctx)
+	work.SetLimit(runtime.GOMAXPROCS(0))
+	for i, stage := range stages {
+		if i == 0 {
+			stage.Fact = nil
+		}
+		work.Go(func() (err error) {
+			surveys[i], err = stage.survey(ctx)
+			return err
+		})
+	}
+	if err := work.Wait(); err != nil {
+		return nil, err
+	}
+	findings, rules := make([][]Finding, len(stages)), map[string]string{}
+	for i, s := range surveys {
+		maps.DeleteFunc(rules, func(user, _ string) bool {
+			_, reached := slices.BinarySearch(s.reached, user)
+			return s.whole || reached || user == Anyone || strings.HasPrefix(user, groupPrefix)
+		})
+		maps.Copy(rules, s.rules)
+		for _, rule := range sortedSet(slices.Collect(maps.Values(rules))) {
+			findings[i] = append(findings[i], Finding{Rule: rule, Cause: UndecidedContradiction})
+		}
+		if s.gap {
+			findings[i] = append(findings[i], Finding{Rule: Gap})
+		}
+	}
+	return findings, nil
+}
+
+func (stage Stage) survey(ctx context.Context) (survey, error) {
+	a := newAnalysis(ctx, stage.Judge)
+	s := survey{whole: true, rules: map[string]string{}, gap: len(gaps(a, stage.Workspace).finish()) > 0}
+	visit := contradictions(a, stage.Workspace).visit
+	if visit == nil {
+		return s, a.err()
+	}
+	var classes []*class
+	if s.reached, s.whole = stage.reach(); s.whole {
+		classes = a.classes()
+	} else {
+		for _, user := range s.reached {
+			classes = append(classes, &class{named(user), []string{user}})
+		}
+		for _, stranger := range a.strangers() {
+			classes = append(classes, &class{stranger, []string{stranger.label}})
+		}
+	}
+	found := make([][]violation, len(classes))
+	a.each(len(classes), func(i int) { found[i] = visit(classes[i], a.scene(classes[i].subject)) })
+	for _, v := range slices.Concat(found...) {
+		for _, user := range v.users {
+			if s.rules[user] != Contradiction {
+				s.rules[user] = v.rule
+			}
+		}
+	}
+	return s, a.err()
+}
+
+// reach returns, sorted, the users whose decisions the stage's fact can bear on, unless that may be anyone.
+func (stage Stage) reach() (users []string, anyone bool) {
+	const most = 5000 // beyond which classes of users are quicker than each user
+	f := stage.Fact
+	if f == nil {
+		return nil, true
+	}
+	reads := stage.Set.Locality()
+	switch about := f.Kind.About(); {
+	case reads.Anything:
+	case about == facts.Rules:
+		return nil, false
+	case about == facts.Users && (!reads.Attributes || f.Kind != facts.UserAttribute):
+		return []string{f.Subject}, false
+	case about == facts.Roles && !reads.Roles && len(stage.Index.Implicit()) == 0:
+		users = holders(stage.Index.State, f.Subject)
+		return users, len(users) > most
+	}
+	return nil, true
+}
+
+// holders returns the users who hold a role in any namespace, by any way.
+func holders(state *facts.State, role string) (users []string) {
+	roles, groups := map[string]bool{role: true}, map[string]bool{}
+	leads := func(f *facts.Fact) bool {
+		return linksRole(f) && roles[f.Name] || (f.Kind == facts.Member || f.Kind == facts.GroupMember) && groups[f.Name]
+	}
+	for known := 0; known < len(roles)+len(groups); {
+		known = len(roles) + len(groups)
+		for of, set := range map[facts.Entity]map[string]bool{facts.Roles: roles, facts.Groups: groups} {
+			for name, own := range state.Subjects(of) {
+				if !set[name] && slices.ContainsFunc(own, leads) {
+					set[name] = true
+				}
+			}
+		}
+	}
+	for name, own := range state.Subjects(facts.Users) {
+		if slices.ContainsFunc(own, leads) {
+			users = append(users, name)
+		}
+	}
+	return sortedSet(users)
+}
