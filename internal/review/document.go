@@ -108,6 +108,7 @@ func (r *Review) editSection(l limits) section {
 	var guards, others []string
 	for _, line := range r.diff.Change {
 		switch {
+		case explained[line] && strings.HasPrefix(line[2:], "policy "):
 		case isGuard(line):
 			guards = append(guards, line)
 		case !explained[line]:

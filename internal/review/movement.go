@@ -81,7 +81,11 @@ func (r *Review) groupEntry(m movement, g reasoner.Group, damage map[string]int,
 	e := entry{tone: m.tone, title: m.sayGroup(g, l.names), hidden: hidden}
 	for _, s := range shifts {
 		line := row{tone: m.tone, text: m.sign + " " + sayShift(s)}
-		if s.Damage != nil && !m.passing {
+		switch {
+		case m.passing:
+		case s.Damage == nil:
+			line.note = "unscored"
+		default:
 			line.note = "damage " + render.Figure(*s.Damage)
 		}
 		e.rows = append(e.rows, line)
@@ -121,7 +125,8 @@ func (r *Review) sayDamage(m movement, g reasoner.Group, ranks map[string]int, n
 		}
 	}
 	slices.Sort(found)
-	if len(found) == 0 {
+	// Damage is 0 only where nothing at all is scored.
+	if !slices.ContainsFunc(found, func(i int) bool { return r.diff.Damage[i].Before+r.diff.Damage[i].After > 0 }) {
 		return ""
 	}
 	first := r.diff.Damage[found[0]]
