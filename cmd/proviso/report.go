@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -27,7 +26,7 @@ func init() {
 			c := &reportCommand{}
 			flags.StringVarP(&c.output, "output", "o", "", "write the report to `FILE`; - is standard output")
 			flags.StringVar(&c.base, "base", "", "show gains and losses since `REF`, a git revision or a folder")
-			flags.StringVar(&c.title, "title", "", "call the workspace `NAME` (default its path)")
+			flags.StringVar(&c.title, "title", "", "call the workspace `NAME` (default its folder's name)")
 			return func(s *session, _ []string) error {
 				switch {
 				case c.output == "":
@@ -51,7 +50,7 @@ func (c *reportCommand) run(s *session) error {
 	defer place.Close()
 	defer old.Close()
 	in := report.Input{Version: currentVersion(), BaseName: c.base}
-	in.Title = cmp.Or(c.title, strings.Join(s.workspace, ", "), filepath.Base(filepath.Join(place.Root, place.Dir)))
+	in.Title = cmp.Or(c.title, filepath.Base(filepath.Join(place.Root, place.Dir)))
 	if in.Workspace, err = s.loadPlace(place); err != nil {
 		return err
 	}

@@ -105,9 +105,9 @@ func (g *Graph) fill(n Node) string {
 }
 
 // shade goes by the square root, since a few roles usually have most of the damage.
-func shade(damage, most float64) int {
-	if most <= 0 {
+func shade(damage, least, most float64) int {
+	if most-least < 1e-12 {
 		return 0
 	}
-	return min(int(math.Sqrt(damage/most)*float64(len(shades))), len(shades)-1)
+	return min(int(math.Sqrt(max(damage-least, 0)/(most-least))*float64(len(shades))), len(shades)-1)
 }

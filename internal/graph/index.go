@@ -26,7 +26,7 @@ type Index struct {
 type Score struct {
 	Value float64
 	Rank  int
-	Shade int // of a role: from 0 to 4, against the most damaging one
+	Shade int // of a role: from 0 for the least damaging to 4 for the most
 }
 
 // NewIndex indexes a workspace.
@@ -36,7 +36,8 @@ func NewIndex(r *reasoner.Reasoner) *Index {
 		links: map[Node][]*facts.Fact{}, grants: map[Node]*grants{}, patterns: map[facts.Pattern]*regexp.Regexp{},
 	}
 	for _, s := range x.Scores.Roles {
-		x.damage[Node{Role, s.Role}] = Score{s.Damage, s.Rank, shade(s.Damage, x.Scores.Roles[0].Damage)}
+		most, least := x.Scores.Roles[0], x.Scores.Roles[len(x.Scores.Roles)-1]
+		x.damage[Node{Role, s.Role}] = Score{s.Damage, s.Rank, shade(s.Damage, least.Damage, most.Damage)}
 	}
 	for _, s := range x.Scores.Users {
 		x.damage[x.Subject(s.User)] = Score{Value: s.Damage, Rank: s.Rank}

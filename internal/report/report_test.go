@@ -109,7 +109,7 @@ func TestUndecidedNeverLooksClean(t *testing.T) {
 
 func TestHostileNamesStayText(t *testing.T) {
 	names := []string{
-		`</script><script>window.hacked=1</script>`, `x"><img src=x onerror=window.hacked=1>`, `<!--<script>`, `{{.Data}}`,
+		`</script><script>window.hacked=1</script>`, `x"><img/src="x"onerror=window.hacked=1>`, `<!--<script>`, `{{.Data}}`,
 		`javascript:window.hacked=1`, `__proto__`, `constructor`, `%zz#=&amp;'`, `</style></title><svg/onload=window.hacked=1>`,
 	}
 	users, roles := map[string]any{}, map[string]any{}
@@ -160,10 +160,31 @@ func TestTangledHierarchy(t *testing.T) {
 	p.wantTidyGraph()
 }
 
+// wantWhoCan holds the page of a permission equal to the reasoner's answer about that one permission.
+func wantWhoCan(p page, r *reasoner.Reasoner, action, object string) {
+	p.t.Helper()
+	listing, err := r.Access(p.t.Context(), reasoner.Query{Action: action, Object: object})
+	if err != nil || len(listing.Access) == 0 {
+		p.t.Fatalf("nobody may %s %s: %v", action, object, err)
+	}
+	var want []string
+	for _, line := range listing.Access {
+		want = append(want, line.User)
+	}
+	p.search(action+" "+object, "Permission "+action+" "+object)
+	p.showAll()
+	got := p.texts(".access td:first-child > a:first-child")
+	slices.Sort(got)
+	equal(p.t, "who can", slices.Compact(want), slices.Compact(got))
+}
+
 func TestPublicData(t *testing.T) {
-	for name, users := range map[string][]string{
-		"tables/americas_large": {"u1", "u3417"},
-		"kubernetes/cluster":    {"system:kube-scheduler", "system:serviceaccount:kube-system:generic-garbage-collector"},
+	for name, sample := range map[string]struct {
+		action, object string
+		users          []string
+	}{
+		"tables/americas_large": {"use", "p1870", []string{"u1", "u3417"}},
+		"kubernetes/cluster":    {"get", "secrets", []string{"system:kube-scheduler", "system:serviceaccount:kube-system:generic-garbage-collector"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			in := corpus(t, name)
@@ -172,7 +193,8 @@ func TestPublicData(t *testing.T) {
 				t.Errorf("the report has %d bytes and starts with %d elements", p.size, elements)
 			}
 			p.wantTidyGraph()
-			for _, user := range users {
+			wantWhoCan(p, in.Workspace, sample.action, sample.object)
+			for _, user := range sample.users {
 				listing, err := in.Workspace.Access(t.Context(), reasoner.Query{User: user})
 				if err != nil || len(listing.Access) == 0 {
 					t.Fatalf("%s has no access: %v", user, err)

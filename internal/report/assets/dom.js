@@ -37,6 +37,7 @@ function paged(list, items, size, draw) {
     }
     return rows;
   };
+  footer.showAtLeast = rows => rows > shown && show(rows);
   show(size);
   return footer;
 }

@@ -1,6 +1,6 @@
 // Drawing a scene as SVG.
 
-const BOX_HEIGHT = 38, LONGEST_LABEL = 34;
+const LINE_HEIGHT = 15, LONGEST_LINE = 34, MOST_LINES = 3;
 const ruler = document.createElement('canvas').getContext('2d');
 const markClass = mark => mark > 0 ? 'gain' : mark < 0 ? 'loss' : '';
 const shadeClass = thing => isRole(thing) && thing.damage ? `shade-${thing.damage.shade ?? 0}` : '';
@@ -28,16 +28,25 @@ function moves({gained, lost, undecided}) {
   return [gained && ['gain', `+${number(gained)}`], lost && ['loss', `−${number(lost)}`], undecided && ['undecided', '?']].filter(Boolean);
 }
 
+// wrap breaks a long name after punctuation. Names that differ mostly do so at the end, so a cut keeps that.
+function wrap(name) {
+  const lines = [''];
+  for (const piece of name.match(/[^-:/ .]{1,30}[-:/ .]?|./gsu) ?? []) {
+    if (lines.at(-1) && lines.at(-1).length + piece.length > LONGEST_LINE) lines.push('');
+    lines[lines.length - 1] += piece;
+  }
+  return lines.length > MOST_LINES ? [lines[0] + '…', ...lines.slice(1 - MOST_LINES)] : lines;
+}
+
 function newBox(thing) {
-  const letters = [...thing.name];
-  const label = letters.length > LONGEST_LABEL ? [...letters.slice(0, 12), '…', ...letters.slice(13 - LONGEST_LABEL)].join('') : thing.name;
+  const lines = wrap(thing.name);
   const measure = (s, size) => {
     ruler.font = `500 ${size}px ${getComputedStyle(document.body).fontFamily}`;
     return ruler.measureText(s).width;
   };
   const marks = moves(thing).map(([, mark]) => ' ' + mark).join('');
-  const width = Math.ceil(Math.max(measure(label, 13), measure(subtitle(thing), 11) + measure(marks, 14))) + 28;
-  return {thing, label, width, height: BOX_HEIGHT, side: {user: 'first', permission: 'last'}[thing.kind], drawn: []};
+  const width = Math.ceil(Math.max(...lines.map(part => measure(part, 13)), measure(subtitle(thing), 11) + measure(marks, 14))) + 28;
+  return {thing, lines, width, height: 23 + lines.length * LINE_HEIGHT, side: {user: 'first', permission: 'last'}[thing.kind], drawn: []};
 }
 
 function drawGraph(scene) {
@@ -81,22 +90,23 @@ function drawEdge({from, to, points, mark, narrow, namespaces}) {
 }
 
 function drawBox(box, isCentre) {
-  const {thing, x, y, width} = box;
+  const {thing, x, width, height} = box;
+  const top = box.y - height / 2, foot = top + height - 7;
   const trace = on => () => {
     box.element.ownerSVGElement?.classList.toggle('tracing', on);
     for (const edge of box.drawn) edge.classList.toggle('lit', on);
   };
-  const round = {user: BOX_HEIGHT / 2, group: 12, role: 5}[thing.kind] ?? 0;
+  const round = {user: 19, group: 12, role: 5}[thing.kind] ?? 0;
   const marks = moves(thing);
   box.element = svg('a', {
     href: address(thing), tabindex: -1, class: `node ${shadeClass(thing)} ${markClass(thing.mark)} ${isCentre ? 'centre' : ''}`,
     onmouseenter: trace(true), onmouseleave: trace(false), onfocus: trace(true), onblur: trace(false),
   },
   svg('title', {}, [thing.name, subtitle(thing), ...marks.map(([, mark]) => mark)].join(', ')),
-  svg('rect', {x, y: y - BOX_HEIGHT / 2, width, height: BOX_HEIGHT, rx: round}),
-  svg('text', {x: x + 14, y: y - 2}, box.label),
-  svg('text', {x: x + 14, y: y + 12, class: 'sub'}, subtitle(thing)),
-  svg('text', {x: x + width - 11, y: y + 12, class: 'moved', 'text-anchor': 'end'}, marks.map(([tone, mark]) => svg('tspan', {class: tone}, ' ' + mark))));
+  svg('rect', {x, y: top, width, height, rx: round}),
+  box.lines.map((part, i) => svg('text', {x: x + 14, y: top + 2 + (i + 1) * LINE_HEIGHT}, part)),
+  svg('text', {x: x + 14, y: foot, class: 'sub'}, subtitle(thing)),
+  svg('text', {x: x + width - 11, y: foot, class: 'moved', 'text-anchor': 'end'}, marks.map(([tone, mark]) => svg('tspan', {class: tone}, ' ' + mark))));
   return box.element;
 }
 

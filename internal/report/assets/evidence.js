@@ -38,7 +38,8 @@ function proofTree(id) {
 // accessTable lists access under a heading, with a filter once it is long. The first column names what `shows` lists.
 function accessTable(title, access, shows) {
   const subject = ({user, line}) => shows.map(column => column === 'user' ? user : line.permission);
-  const cells = a => [[subject(a).map((thing, i) => [i > 0 && ' may ', link(thing)]), provisos(a.line)], evidence(a)];
+  const names = a => [subject(a).map((thing, i) => [i > 0 && ' may ', link(thing)]), a.wider && [' as part of ', link(a.line.permission)]];
+  const cells = a => [[names(a), provisos(a.line)], evidence(a)];
   const heading = shows.join(' and ').replace(/^./, first => first.toUpperCase());
   const table = rows => rows.length ? pagedTable('access', [heading, 'Because'], rows, 25, cells) : h('p', {class: 'card empty'}, 'None.');
   const body = h('div', {}, table(access));

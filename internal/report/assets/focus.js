@@ -16,7 +16,7 @@ function particulars(thing) {
 
 function hierarchyView() {
   return [
-    h('p', {class: 'toolbar meta'}, 'Seniors stand to the left of what they inherit. Choose a role, or search, to see access and the facts behind it.'),
+    h('p', {class: 'toolbar meta'}, 'Choose a role, or search, to see access and the facts behind it.'),
     drawScene(overview()),
   ];
 }
@@ -63,14 +63,16 @@ function permissionView(permission) {
   const listed = new Map();
   for (const {user, line} of exact) if (!line.condition && !line.except) push(listed, user, line.namespace);
   const others = all.filter(({user, line}) => line.permission !== permission && !listed.get(user)?.some(namespace => !namespace || namespace === line.namespace));
+  // A pattern's exceptions may take this very permission out, so such a line stands apart and is not drawn.
+  const sure = [...others.filter(a => !a.line.except).map(a => ({...a, wider: true})), ...exact];
+  const excepting = others.filter(a => a.line.except);
   const roles = model.nodes.filter(n => n.grants?.includes(id));
   return [
-    // A pattern's exceptions may take this very permission out, so such a line is listed and not drawn.
-    drawScene(aroundAccess(permission, [...exact, ...others.filter(a => !a.line.except)])),
+    drawScene(aroundAccess(permission, sure)),
     unknownExtent(model.nodes.filter(n => n.external && n.up.some(l => l.mark >= 0))),
     changesTo({permissions: [...related]}),
-    accessTable('Who has it', exact, ['user']),
-    others.length > 0 && accessTable('Wider patterns, which take it in unless they except it', others, ['user', 'permission']),
+    accessTable('Who has it', sure, ['user']),
+    excepting.length > 0 && accessTable('Wider patterns, which take it in unless they except it', excepting, ['user', 'permission']),
     roles.length > 0 && [h('h3', {}, `Roles that name it (${number(roles.length)})`), pagedList('card inline', roles, 60, link)],
   ];
 }

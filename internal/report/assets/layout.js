@@ -1,7 +1,8 @@
 // Laying out a directed graph in columns, after Sugiyama: break the cycles, assign columns,
 // order each to spare crossings, then straighten the edges.
 
-const COLUMN_GAP = 46, ROW_GAP = 12, MARGIN = 14;
+const COLUMN_GAP = 52, ROW_GAP = 12, MARGIN = 14;
+const GRAVITY = 0.94; // draws the parts of a graph together where no edge does
 
 // layOut gives each box ({width, height}) an x and a y for its left middle, and each
 // edge ({from, to}) its points. It returns the size of the whole.
@@ -113,7 +114,7 @@ function place(columns) {
   }
   for (let sweep = 0; sweep < 24; sweep++) {
     for (const column of sweep % 2 ? columns.toReversed() : columns) {
-      settle(column, box => box.before.length + box.after.length ? mean([...box.before, ...box.after], 'y') : box.y);
+      settle(column, box => box.before.length + box.after.length ? GRAVITY * mean([...box.before, ...box.after], 'y') : 0);
     }
   }
   const all = columns.flat();

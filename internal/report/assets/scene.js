@@ -32,11 +32,11 @@ function newScene(centre) {
 
 const isRole = thing => thing.kind === 'role';
 
-// overview is the hierarchy, with the people whom a change touches.
+// overview is the hierarchy, with the people whom a change touches and the ways by which it reaches them.
 function overview() {
   const scene = newScene();
   const people = scene.take(urgentFirst(model.nodes.filter(n => !isRole(n) && (hasMoved(n) || n.down.some(link => link.mark)))), MOST_PEOPLE, 'changed user');
-  const held = people.flatMap(person => person.down.toSorted((a, b) => Math.abs(b.mark) - Math.abs(a.mark)).map(link => link.to));
+  const held = people.flatMap(person => person.down.filter(link => link.mark || reach(link.to, 'down').some(touched)).map(link => link.to));
   const roles = urgentFirst(model.nodes.filter(isRole));
   const related = roles.filter(role => role.down.length || role.up.some(link => isRole(link.from)));
   // A role comes with its juniors, so that a part of a large hierarchy still hangs together.

@@ -37,7 +37,13 @@ function startTheme() {
   byId('theme').addEventListener('click', () => set(!document.documentElement.classList.contains('dark')));
 }
 
+const PRINTED_ROWS = 500;
+
 function unfoldForPrint() {
+  // Twice, since the new rows of a table have lists of their own.
+  for (let pass = 0; pass < 2; pass++) {
+    for (const footer of document.querySelectorAll('#focus .more, #changes .more')) footer.showAtLeast(PRINTED_ROWS);
+  }
   const folded = [...document.querySelectorAll('details:not([open])')];
   for (const details of folded) details.open = true;
   addEventListener('afterprint', () => folded.forEach(details => { details.open = false; }), {once: true});
