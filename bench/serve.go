@@ -22,7 +22,7 @@ func (b *bench) serve(ctx context.Context) ([]report.Row, error) {
 	}
 	servers := []*measure.Server{written, opa, roles}
 	for _, server := range servers {
-		stop, err := server.Start(ctx, b.dir, filepath.Join(b.dir, server.Name+".log"), b.timeout)
+		stop, err := server.Start(ctx, b.dir, filepath.Join(b.dir, server.Name+".log"), longer*b.timeout)
 		if err != nil {
 			return nil, err
 		}
