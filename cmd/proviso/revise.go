@@ -41,6 +41,9 @@ func (f *reviseFlags) run(s *session, args []string) error {
 	if err != nil {
 		return err
 	}
+	if len(change) == 0 {
+		s.warnf("%s has no steps", file.Name)
+	}
 	place, err := s.where().WorkTree()
 	if err != nil {
 		return err

@@ -63,11 +63,14 @@ func (c *comment) verdict(r *Review) {
 }
 
 func (c *comment) section(s section) {
-	switch {
+	switch title := c.prose(s.title); {
 	case s.aside:
-		fmt.Fprintf(c, "\n<details><summary>\n\n%s\n\n</summary>\n", c.prose(s.title))
+		if strings.Contains(title, "`") {
+			title = "\n\n" + title + "\n\n" // Within HTML, code is only code after a blank line.
+		}
+		fmt.Fprintf(c, "\n<details><summary>%s</summary>\n", title)
 	case s.title != "":
-		fmt.Fprintf(c, "\n#### %s\n", c.prose(s.title))
+		fmt.Fprintf(c, "\n#### %s\n", title)
 	}
 	shown, more := fold(s.entries, glance)
 	for _, e := range shown {
@@ -196,11 +199,15 @@ func (c *comment) prose(s string) string {
 			out, odd = append(out, codeSpan(name)+joined[len(name):]), nil
 		}
 	}
+	open := 0 // parentheses, so that a fact stays in one piece
 	for word := range strings.FieldsSeq(c.clipped(s)) {
-		if inertWord.MatchString(word) && !commitID.MatchString(word) {
+		if open == 0 && inertWord.MatchString(word) && !commitID.MatchString(word) {
 			flush()
 			out = append(out, word)
-		} else if odd = append(odd, word); strings.HasSuffix(word, ",") {
+			continue
+		}
+		odd, open = append(odd, word), max(0, open+strings.Count(word, "(")-strings.Count(word, ")"))
+		if open == 0 && strings.HasSuffix(word, ",") {
 			flush()
 		}
 	}
