@@ -34,8 +34,9 @@ func (r *Reasoner) Revised(edit Edit) (*Reasoner, error) {
 			return nil, err
 		}
 	}
-	index := r.judge.Index.WithUsers(state)
-	if slices.ContainsFunc(slices.Concat(edit.Add, edit.Remove), func(f facts.Fact) bool { return f.Kind.About() != facts.Users }) {
+	changed := slices.Concat(edit.Add, edit.Remove)
+	index := r.judge.Index.WithUsers(state, changed...)
+	if slices.ContainsFunc(changed, func(f facts.Fact) bool { return f.Kind.About() != facts.Users }) {
 		index = rbac.New(state)
 	}
 	next := &Reasoner{settings: r.settings, limits: r.limits, dir: r.dir, files: r.files, notices: r.notices}

@@ -8,6 +8,17 @@ package proviso.rbac
 import data.proviso.index
 import data.proviso.session
 
+# False and not undefined, so that `holds(user, role) == false` means what it says.
+default holds(_, _) := false
+
+default possesses(_, _, _) := false
+
+default granted(_, _, _) := false
+
+default is_user(_) := false
+
+default is_in(_, _) := false
+
 # The common request is one lookup.
 holds(user, role) if {
 	session.plain

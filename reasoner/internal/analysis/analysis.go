@@ -31,7 +31,7 @@ type analysis struct {
 	// policies differ on their default. Any other key that is left out has some value.
 	uneven map[string]bool
 
-	tidied sync.Map // formula ID -> formula
+	tidied sync.Map // spelling -> formula
 	users  func() []string
 	cells  func() []cell
 }
@@ -91,13 +91,18 @@ func (a *analysis) possible(parts ...*logic.Formula) bool {
 	return logic.Possible(a.ctx, logic.And(parts...))
 }
 
+type spelling struct {
+	id   uint64
+	text string
+}
+
 // tidy is logic.Tidy, remembered, as many lines share a condition.
 func (a *analysis) tidy(f *logic.Formula) *logic.Formula {
 	if f == logic.True || f == logic.False {
 		return f
 	}
-	// Not by ID, which ignores order: which of two spellings came first would then depend on timing.
-	key := f.String()
+	// The ID alone ignores order: which of two spellings came first would then depend on timing.
+	key := spelling{f.ID(), f.String()}
 	known, ok := a.tidied.Load(key)
 	if !ok {
 		known, _ = a.tidied.LoadOrStore(key, logic.Tidy(a.ctx, f))

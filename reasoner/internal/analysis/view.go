@@ -1,8 +1,6 @@
 package analysis
 
 import (
-	"fmt"
-
 	"github.com/open-policy-agent/opa/v1/ast"
 
 	"github.com/proviso/proviso/reasoner/facts"
@@ -98,11 +96,7 @@ func (s *side) whateverIsMissing(f *logic.Formula) *logic.Formula {
 		if !s.analysis.uneven[v.Name] {
 			continue
 		}
-		lacking := f.Assign(given(v), ast.Boolean(false))
-		always := logic.ForAll(lacking, v)
-		if always == nil {
-			always = logic.Ask(&logic.Opaque{Key: fmt.Sprint("for all ", v, lacking.ID()), Text: "any " + v.Name + " would do"})
-		}
+		always := logic.ForAll(s.analysis.ctx, f.Assign(given(v), ast.Boolean(false)), v)
 		f = logic.If(isGiven(v), f.Assign(given(v), ast.Boolean(true)), always)
 	}
 	return f

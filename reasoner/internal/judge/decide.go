@@ -52,7 +52,7 @@ type Vote struct {
 
 // Options say how to decide.
 type Options struct {
-	// ThroughRego has OPA evaluate the built-in policy too, in place of the Go index.
+	// ThroughRego has OPA evaluate the built-in policy and the role library too, in place of the Go index.
 	ThroughRego bool
 	// AllRoles lets a request name no active roles even where the settings require them.
 	AllRoles bool
@@ -105,7 +105,7 @@ func (h *hearing) access(r *Ruling) error {
 	if h.Settings.RBAC {
 		var err error
 		if h.ThroughRego {
-			r.Possesses, err = h.Holds(h.ctx, policy.BuiltinPermit, *in, nil)
+			r.Possesses, err = h.Holds(h.ctx, policy.BuiltinPermit, *in, nil, true)
 		} else {
 			r.Possesses = standing.Granted(in.Action, in.Object)
 		}
@@ -130,7 +130,7 @@ func (h *hearing) forbids(r *Ruling, standing *rbac.Standing) (err error) {
 		r.Clash = h.clash(in.Active, standing)
 	}
 	if r.Banned = standing.Banned(in.Action, in.Object); h.ThroughRego && standing.HasBans() {
-		if r.Banned, err = h.Holds(h.ctx, policy.BuiltinForbid, *in, nil); err != nil {
+		if r.Banned, err = h.Holds(h.ctx, policy.BuiltinForbid, *in, nil, true); err != nil {
 			return err
 		}
 	}
@@ -162,7 +162,7 @@ func (h *hearing) vote(r *Ruling, effect policy.Effect, own *logic.Formula) erro
 
 func (h *hearing) evaluate(rule *policy.Rule, in *policy.Input, permitted *bool) (Vote, error) {
 	if len(in.Missing(rule)) == 0 {
-		holds, err := h.Holds(h.ctx, rule, *in, permitted)
+		holds, err := h.Holds(h.ctx, rule, *in, permitted, h.ThroughRego)
 		return Vote{rule, logic.Const(holds), logic.False}, err
 	}
 	// Left undefined, a missing value would quietly turn off a forbid that reads it.

@@ -16,7 +16,6 @@ import (
 // Judge is the facts, policies and settings of a workspace, ready to be asked.
 type Judge struct {
 	*policy.Evaluator
-	Index    *rbac.Index
 	Engine   *symbolic.Engine
 	Settings *workspace.Settings
 	limits   workspace.Limits
@@ -25,8 +24,8 @@ type Judge struct {
 
 // New returns the judge of a workspace.
 func New(index *rbac.Index, policies *policy.Set, settings *workspace.Settings, limits workspace.Limits) *Judge {
-	evaluator := &policy.Evaluator{Set: policies, Store: store.New(index), Limit: limits.Evaluation}
-	j := &Judge{Evaluator: evaluator, Index: index, Engine: symbolic.New(evaluator, index), Settings: settings, limits: limits}
+	evaluator := &policy.Evaluator{Set: policies, Index: index, Store: store.New(index), Limit: limits.Evaluation}
+	j := &Judge{Evaluator: evaluator, Engine: symbolic.New(evaluator), Settings: settings, limits: limits}
 	j.named = sync.OnceValue(j.collectNamed)
 	return j
 }
@@ -37,5 +36,5 @@ func (j *Judge) Supposing(f facts.Fact) (*Judge, error) {
 	if err != nil {
 		return nil, err
 	}
-	return New(j.Index.WithUsers(state), j.Set, j.Settings, j.limits), nil
+	return New(j.Index.WithUsers(state, f), j.Set, j.Settings, j.limits), nil
 }

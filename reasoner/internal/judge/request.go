@@ -54,9 +54,7 @@ func normalNames(names []string) []string {
 }
 
 // Session returns who makes a request, and where.
-func Session(in *policy.Input) rbac.Session {
-	return rbac.Session{User: in.User, Groups: in.Groups, Namespace: in.Namespace, Active: in.Active}
-}
+func Session(in *policy.Input) rbac.Session { return in.Session(policy.Permit, in.User) }
 
 func checkActive(in *policy.Input, standing *rbac.Standing) error {
 	for _, role := range in.Active {

@@ -100,14 +100,14 @@ func (l *Language) overlap(other *Language) overlap {
 		return known.(overlap)
 	}
 	var o overlap
-	complete := explore([]*Language{l, other}, nil, true, func(text string) bool {
+	see := func(text string) bool {
 		if l.Has(text) {
 			inside := other.Has(text)
 			o.inside, o.outside = o.inside || inside, o.outside || !inside
 		}
 		return !o.inside || !o.outside
-	})
-	if !complete {
+	}
+	if see("") && !explore([]*Language{l, other}, nil, true, see) {
 		o = overlap{true, true}
 	}
 	l.overlaps.Store(other.Expr, o)

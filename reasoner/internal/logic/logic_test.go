@@ -80,7 +80,7 @@ func TestSolverAgreesWithPlainEvaluation(t *testing.T) {
 		if verdict == Undecided {
 			t.Fatalf("%v is undecided", s.formula)
 		}
-		tidy, always := Tidy(t.Context(), s.formula), ForAll(s.formula, numberX)
+		tidy, always := Tidy(t.Context(), s.formula), ForAll(t.Context(), s.formula, numberX)
 		for range 40 {
 			values := drawValues(t)
 			want := s.holds(values)
@@ -90,7 +90,7 @@ func TestSolverAgreesWithPlainEvaluation(t *testing.T) {
 			if want && verdict == Never {
 				t.Fatalf("%v was refuted and holds at %v", s.formula, values)
 			}
-			if always != nil && !want && evaluate(always, values) == True {
+			if !want && evaluate(always, values) == True {
 				t.Fatalf("%v does not hold for every x at %v", s.formula, values)
 			}
 			for v, value := range witness {
@@ -130,5 +130,12 @@ func TestAnOpaqueTestIsNeverRefutedBySampling(t *testing.T) {
 	}
 	if _, verdict := Solve(t.Context(), And(Or(rare, In(textA, "a")), Not(rare), In(textA, "b")), nil); verdict != Never {
 		t.Errorf("got %v for a formula that is false whatever the test says", verdict)
+	}
+}
+
+func TestTheEmptyTextCountsInALanguage(t *testing.T) {
+	empty := ast.String("")
+	if !Possible(t.Context(), Without(Compare(textA, AtMost, empty), Compare(textA, Less, empty))) {
+		t.Error(`"" is at most "" and not less`)
 	}
 }

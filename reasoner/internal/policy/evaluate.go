@@ -12,6 +12,7 @@ import (
 
 	"github.com/proviso/proviso/internal/pulse"
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 	"github.com/proviso/proviso/reasoner/internal/store"
 )
 
@@ -36,6 +37,7 @@ var (
 // Evaluator runs queries against one set of policies and facts.
 type Evaluator struct {
 	Set   *Set
+	Index *rbac.Index
 	Store *store.Store
 	Limit time.Duration // for one query
 }
@@ -110,9 +112,14 @@ func (e *Evaluator) Query(run *Run, compiler *ast.Compiler, body ast.Body, input
 }
 
 // Holds evaluates a rule on an input that has all the context that the rule reads.
-func (e *Evaluator) Holds(ctx context.Context, rule *Rule, in Input, permitted *bool) (bool, error) {
+// Unless throughRego is set, the Go index answers its calls of the role library.
+func (e *Evaluator) Holds(ctx context.Context, rule *Rule, in Input, permitted *bool, throughRego bool) (bool, error) {
 	run := e.Start(ctx, permitted)
-	holds, err := Truth(ctx, rule, e.Query(run, e.Set.Compiler(), rule.Query, in.Term(rule)))
+	query := e.Query(run, e.Set.Compiler(), rule.Query, in.Term(rule))
+	if !throughRego {
+		query.WithVirtualCache(e.Shortcut(rule, &in))
+	}
+	holds, err := Truth(ctx, rule, query)
 	return holds, run.Explain(rule, err)
 }
 

@@ -7,6 +7,7 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 
 	"github.com/proviso/proviso/reasoner/internal/logic"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
 // Input is a request, or as much of one as is known. An empty name is not known.
@@ -43,6 +44,18 @@ func (in *Input) field(v logic.Var) *string {
 		return &in.Recipient
 	}
 	return nil
+}
+
+// Session returns how a rule of some effect sees a user. The one who asks comes with
+// the request's groups and, except for a forbid, its active roles.
+func (in *Input) Session(effect Effect, user string) rbac.Session {
+	session := rbac.Session{User: user, Namespace: in.Namespace}
+	if user == in.User {
+		if session.Groups = in.Groups; effect != Forbid {
+			session.Active = in.Active
+		}
+	}
+	return session
 }
 
 // Missing returns the context variables that a rule reads and that are neither given nor have a default.

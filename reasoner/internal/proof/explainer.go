@@ -12,7 +12,6 @@ import (
 	"github.com/proviso/proviso/reasoner/internal/judge"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/policy"
-	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
 // explainer explains one rule of a policy, and the helpers that it uses.
@@ -22,27 +21,17 @@ type explainer struct {
 	input     *ast.Term
 	permitted *bool
 	missing   []logic.Var
+	cache     topdown.VirtualCache
 }
 
 func (p *prover) explainer(rule *policy.Rule) *explainer {
 	e := &explainer{prover: p, rule: rule, input: p.ruling.Input.Term(rule), missing: p.ruling.Input.Missing(rule)}
+	e.cache = p.Shortcut(rule, &p.ruling.Input)
 	if own := p.ruling.Own; own != nil {
 		permitted := own.Reason == judge.Granted
 		e.permitted = &permitted
 	}
 	return e
-}
-
-// session returns how the library sees a user: the one who asks comes with the request's groups and roles.
-func (e *explainer) session(user string) rbac.Session {
-	in := &e.ruling.Input
-	session := rbac.Session{User: user, Namespace: in.Namespace}
-	if user == in.User {
-		if session.Groups = in.Groups; e.rule.Effect != policy.Forbid {
-			session.Active = in.Active
-		}
-	}
-	return session
 }
 
 // scope is the variables of one body: their values, and where those came from.
@@ -73,7 +62,7 @@ func (e *explainer) solve(body ast.Body, given topdown.QueryResult, limit int) [
 	}
 	var solutions []topdown.QueryResult
 	// An error here is in a body that the decision never reached, so it counts as that body failing.
-	_ = e.Query(e.Start(e.ctx, e.permitted), e.Set.Compiler(), append(query, body...), e.input).Iter(e.ctx, func(solution topdown.QueryResult) error {
+	_ = e.Query(e.Start(e.ctx, e.permitted), e.Set.Compiler(), append(query, body...), e.input).WithVirtualCache(e.cache).Iter(e.ctx, func(solution topdown.QueryResult) error {
 		for v, value := range solution {
 			solution[v] = plug(value, solution)
 		}

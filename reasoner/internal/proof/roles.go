@@ -69,16 +69,20 @@ func (p *prover) roles(session rbac.Session, at facts.Source) []*Node {
 		nodes = append(nodes, p.chain(chain, session)...)
 	}
 	if nodes == nil {
-		return []*Node{absent(facts.Quote(session.User)+" holds a role"+where(session.Namespace), at)}
+		return []*Node{absent(facts.Quote(session.User)+" holds a role"+p.where(session), at)}
 	}
 	return distinct(nodes)
 }
 
-func where(namespace string) string {
-	if namespace == "" {
-		return ""
+// where says in which namespace a role was looked for, if that matters.
+func (p *prover) where(session rbac.Session) string {
+	switch {
+	case session.Namespace != "":
+		return " in " + facts.Quote(session.Namespace)
+	case len(p.Index.Scopes(session)) > 0:
+		return " in every namespace, as a request without one needs"
 	}
-	return " in " + facts.Quote(namespace)
+	return ""
 }
 
 func permission(kind facts.Kind, subject, action, object string) string {

@@ -137,7 +137,7 @@ func (e *explainer) ofCall(operator ast.Ref, operands []*ast.Term, value *ast.Te
 	switch name := operator.String(); {
 	case slices.Contains(args, nil):
 	case operator.HasPrefix(policy.LibraryRoot):
-		return e.ofLibrary(keyName(operator[len(operator)-1]), args, value != nil, at).after(used())
+		return e.ofLibrary(keyName(operator[len(operator)-1]), args, value.Equal(ast.InternedTerm(true)), at).after(used())
 	case operator.HasPrefix(ast.DefaultRootRef):
 		return e.ofRule(e.Set.Compiler().GetRulesExact(operator), args, origins, value)
 	case name == ast.Member.Name:
@@ -154,9 +154,9 @@ func (e *explainer) ofCall(operator ast.Ref, operands []*ast.Term, value *ast.Te
 	return origin{via: used()}
 }
 
-func (e *explainer) ofLibrary(function string, args []*ast.Term, defined bool, at facts.Source) origin {
+func (e *explainer) ofLibrary(function string, args []*ast.Term, holds bool, at facts.Source) origin {
 	first := keyName(args[0])
-	switch session := e.session(first); function {
+	switch session := e.ruling.Input.Session(e.rule.Effect, first); function {
 	case "holds":
 		return origin{via: e.holds(session, keyName(args[1]), at)}
 	case "possesses":
@@ -166,7 +166,7 @@ func (e *explainer) ofLibrary(function string, args []*ast.Term, defined bool, a
 	case "is_user":
 		return origin{via: e.exists(facts.Users, first, at)}
 	case "is_in":
-		return origin{via: e.isIn(first, args[1].String(), defined, at)}
+		return origin{via: e.isIn(first, args[1].String(), holds, at)}
 	default:
 		member := func(role *ast.Term) []*Node { return e.holds(session, keyName(role), at) }
 		return origin{

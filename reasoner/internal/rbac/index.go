@@ -54,11 +54,22 @@ func New(state *facts.State) *Index {
 	return x.lazily()
 }
 
-// WithUsers returns the index of a state that differs from x's only in facts about users. It shares the roles.
-func (x *Index) WithUsers(state *facts.State) *Index {
+// WithUsers returns the index of a state that differs from x's only in the given
+// facts, which are about users. It shares all that those leave as it is.
+func (x *Index) WithUsers(state *facts.State, changed ...facts.Fact) *Index {
 	next := *x
 	next.State = state
-	return next.lazily()
+	next.lazily()
+	if !slices.ContainsFunc(changed, func(f facts.Fact) bool { return f.Kind == facts.Granted }) {
+		next.possessed = x.possessed
+	}
+	if !slices.ContainsFunc(changed, func(f facts.Fact) bool { return f.Namespace != "" }) {
+		next.namespaces = x.namespaces
+	}
+	if !slices.ContainsFunc(changed, func(f facts.Fact) bool { return f.Kind == facts.Member }) {
+		next.members = x.members
+	}
+	return &next
 }
 
 func (x *Index) lazily() *Index {

@@ -102,7 +102,7 @@ func (x *Index) Scopes(s Session) []string {
 	for _, group := range groups {
 		scopes = appendNamespaces(scopes, x.State.About(facts.Groups, group))
 	}
-	if len(x.Namespaces()) > 0 {
+	if x.hasScopes {
 		for _, role := range x.Closure(x.assigned(nil, own, groups, ""), "") {
 			scopes = appendNamespaces(scopes, role.own)
 		}

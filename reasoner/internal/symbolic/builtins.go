@@ -1,13 +1,14 @@
 package symbolic
 
 import (
+	"strings"
+
 	"github.com/open-policy-agent/opa/v1/ast"
 	"github.com/open-policy-agent/opa/v1/topdown"
 	"github.com/open-policy-agent/opa/v1/types"
 
-	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/policy"
 	"github.com/proviso/proviso/reasoner/internal/rbac"
-	"github.com/proviso/proviso/reasoner/internal/store"
 )
 
 // The built-ins behind the analysis library.
@@ -35,17 +36,6 @@ func (t *task) builtins() map[string]*topdown.Builtin {
 		}}
 	}
 	return all
-}
-
-// userName returns the user that a value names. OPA's store finds the user "7" under the number 7 too.
-func userName(term *ast.Term) string {
-	switch v := term.Value.(type) {
-	case ast.String:
-		return string(v)
-	case ast.Number:
-		return string(v)
-	}
-	return ""
 }
 
 func (t *task) isSelf(user string) bool {
@@ -78,30 +68,18 @@ func (t *task) roleNamespace() string {
 	return ""
 }
 
-// call answers a library call whose operands are all known.
+// call answers a library call whose operands are all known, and notes what it asks about the user.
 func (t *task) call(name string, operands []*ast.Term) ast.Value {
-	var texts [3]string
-	allTexts := true
-	for i := range declarations[name].Decl.Arity() {
-		text, ok := operands[i].Value.(ast.String)
-		texts[i], allTexts = string(text), allTexts && (ok || i == 0 && name != possessesCall)
-	}
-	switch user := userName(operands[0]); {
-	case name == rolesCall:
-		return store.RoleSet(t.standing(user, question{kind: allRoles}).Granting)
-	case !allTexts:
-		return ast.Boolean(false)
-	case name == holdsCall:
-		return ast.Boolean(t.standing(user, question{kind: holdsRole, a: texts[1]}).Granting.Has(texts[1]))
-	case name == grantedCall:
-		return ast.Boolean(t.standing(user, question{hasGrant, texts[1], texts[2]}).Granted(texts[1], texts[2]))
+	c := policy.NewCall(strings.TrimPrefix(name, "proviso."), operands[:declarations[name].Decl.Arity()])
+	var where string
+	switch {
 	case name == possessesCall:
-		where := t.roleNamespace()
-		return ast.Boolean(t.index.Role(texts[0]).Closure(where).Possess(texts[1], texts[2], where))
-	case user == standIn:
+		where = t.roleNamespace()
+	case name == isUserCall && c.Subject == standIn:
 		t.self.note(question{kind: exists})
-		return ast.Boolean(len(t.self.Own) > 0)
-	default:
-		return ast.Boolean(len(t.index.State.About(facts.Users, user)) > 0)
+		c.Subject = t.self.Session.User
 	}
+	return c.Answer(t.index, where, func() *rbac.Standing { return t.standing(c.Subject, question{topics[name], c.A, c.B}) })
 }
+
+var topics = map[string]topic{holdsCall: holdsRole, rolesCall: allRoles, grantedCall: hasGrant}

@@ -16,6 +16,16 @@ import (
 // the Rego would be unrolled over every role and user.
 const library = `package proviso.rbac
 
+default holds(_, _) := false
+
+default possesses(_, _, _) := false
+
+default granted(_, _, _) := false
+
+default is_user(_) := false
+
+default is_in(_, _) := false
+
 holds(user, role) if proviso.holds(user, role)
 
 roles_of(user) := proviso.roles_of(user)

@@ -37,7 +37,8 @@ type Engine struct {
 }
 
 // New prepares an engine, which compiles nothing until it is used.
-func New(evaluator *policy.Evaluator, index *rbac.Index) *Engine {
+func New(evaluator *policy.Evaluator) *Engine {
+	index := evaluator.Index
 	e := &Engine{evaluator: evaluator, index: index}
 	e.compiler = sync.OnceValues(func() (*ast.Compiler, error) { return compile(evaluator.Set) })
 	e.factsHash = sync.OnceValue(func() (sum uint64) {
@@ -99,11 +100,7 @@ func (q *Query) abort(err error) {
 
 // Request evaluates a rule on one request, with the context that it lacks unknown.
 func (q *Query) Request(rule *policy.Rule, in policy.Input, permitted *bool) (Outcome, error) {
-	session := rbac.Session{User: in.User, Groups: in.Groups, Namespace: in.Namespace, Active: in.Active}
-	if rule.Effect == policy.Forbid {
-		session.Active = nil
-	}
-	self := NewSelf(q.index, session)
+	self := NewSelf(q.index, in.Session(rule.Effect, in.User))
 	t := &task{Query: q, rule: rule, self: &witness{Self: self}, in: in, unknown: in.Missing(rule), permitted: permitted}
 	outcome, err := t.evaluate()
 	if err == nil {
