@@ -98,7 +98,7 @@ func wantEnough(t *rapid.T, r *reasoner.Reasoner, index *graph.Index, line reaso
 }
 
 var hostile = []string{
-	`a"]; n9 [label="b`, `end\`, `\N\G\l`, `&lt;<b>x</b>`, `%%{init: {}}%%`, "`**x**`", `x --> y`, `fa:fa-bomb #35; $$x$$`,
+	`a"]; n9 [label="b`, `end\`, `\N\G\l`, `&lt;<b>x</b>`, `%%{init: {}}%%`, "`**x**`", `x --> y`, `fa:fa-bomb #35; $$x$$`, `direction TB`,
 }
 
 func hostileGraph(t *testing.T) (g *graph.Graph, labels []string) {
@@ -147,11 +147,14 @@ func TestMermaidLabelsHaveNoSyntax(t *testing.T) {
 	g, want := hostileGraph(t)
 	var source bytes.Buffer
 	g.WriteMermaid(&source)
+	if trap := regexp.MustCompile(`#36;#36;|direction\s`).FindString(source.String()); trap != "" {
+		t.Errorf("Mermaid would act on %q", trap)
+	}
 	var got []string
 	for _, node := range regexp.MustCompile(`(?m)^  n\d+\["((?:[\pL\d /,-]|#\d+;)+)<br>[\w .#;-]+"\]$`).FindAllStringSubmatch(source.String(), -1) {
 		got = append(got, regexp.MustCompile(`#\d+;`).ReplaceAllStringFunc(node[1], func(entity string) string {
 			code, _ := strconv.Atoi(strings.Trim(entity, "#;"))
-			return fmt.Sprintf("%c", code)
+			return strings.Trim(fmt.Sprintf("%c", code), "\u2060")
 		}))
 	}
 	slices.Sort(got)

@@ -50,5 +50,9 @@ func mermaidText(s string) string {
 		}
 		previous = r
 	}
-	return b.String()
+	return mermaidTraps.Replace(b.String())
 }
+
+// Mermaid looks for $$ after it has decoded the entities, so a word joiner parts the two.
+// It takes any line with "direction TB" in it for a statement.
+var mermaidTraps = strings.NewReplacer("#36;", "#36;#8288;", "direction ", "direction#32;")

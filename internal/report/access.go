@@ -60,6 +60,7 @@ func (m *model) addWalk(w *graph.Walk) *node {
 
 func (m *model) line(line reasoner.Access, grounds []graph.Ground) int {
 	row := []int{m.permission(line.Action, line.Object), m.text(graph.Label(line.Namespace)), m.text(line.Condition), m.text(spellAll(line.Except))}
+	row = append(row, m.pattern(patternOf(line.Permission, grounds)))
 	for _, ground := range grounds {
 		row = append(row, m.node(ground.Node), m.fact(ground.Fact))
 	}

@@ -56,6 +56,7 @@ func (m *model) addGroup(kind, title string, g reasoner.Group, count func(*node)
 			shift[4] = m.node(graph.Node{Kind: graph.Role, Name: s.ExternalRole})
 		} else {
 			shift[0] = m.permission(s.Action, s.Object)
+			m.pattern(patternOf(s.Permission, nil))
 		}
 		row.Shifts = append(row.Shifts, shift)
 	}
@@ -67,6 +68,9 @@ func (m *model) mark(changed []facts.Fact, sign int) {
 	for _, f := range changed {
 		subject := graph.SubjectOf(&f)
 		to, leads := graph.Target(&f)
+		if graph.IsGrant(&f) {
+			m.pattern(f.Permission())
+		}
 		switch {
 		case subject.Kind == "":
 		case leads:

@@ -18,11 +18,13 @@ type model struct {
 	Texts       table[string, string]                   `json:"texts"`
 	Nodes       table[graph.Node, *node]                `json:"nodes"`
 	Permissions table[reasoner.Permission, *permission] `json:"permissions"`
+	// Patterns are the permissions that stand for many, once for each way in which they match.
+	Patterns table[facts.Permission, int] `json:"patterns"`
 	// Facts are [start of the text, rest of it, file, line].
 	Facts table[*facts.Fact, [4]int] `json:"facts"`
 	// Links are [from, to, namespace, 1 if added or -1 if removed].
 	Links table[[3]int, [4]int] `json:"links"`
-	// Lines are [permission, namespace, condition, exceptions], then a node and a fact for each ground.
+	// Lines are [permission, namespace, condition, exceptions, pattern], then a node and a fact for each ground.
 	Lines table[string, []int] `json:"lines"`
 	// Lists are the distinct lists of lines that users have.
 	Lists table[string, []int] `json:"lists"`
@@ -95,7 +97,7 @@ func newModel(ctx context.Context, found *results) (*model, error) {
 	if found.Diff != nil {
 		m.addDiff(found)
 	}
-	m.addWider(r.Facts())
+	m.addWider()
 	return m, nil
 }
 

@@ -75,6 +75,25 @@ func TestSearchShowsAccessAndItsFacts(t *testing.T) {
 	p.wantTidyGraph()
 }
 
+func TestURLPatternTakesInNoResource(t *testing.T) {
+	var manifests string
+	for user, rule := range map[string]string{
+		"prober": `{nonResourceURLs: ["*"], verbs: ["*"]}`,
+		"root":   `{apiGroups: ["*"], resources: ["*"], verbs: ["*"]}`,
+		"reader": `{apiGroups: [""], resources: [secrets], verbs: [get]}`,
+	} {
+		manifests += fmt.Sprintf(`---
+{apiVersion: rbac.authorization.k8s.io/v1, kind: ClusterRole, metadata: {name: %[1]s}, rules: [%[2]s]}
+---
+{apiVersion: rbac.authorization.k8s.io/v1, kind: ClusterRoleBinding, metadata: {name: %[1]s},
+ roleRef: {kind: ClusterRole, name: %[1]s}, subjects: [{kind: User, name: %[1]s}]}
+`, user, rule)
+	}
+	p := open(t, report.Input{Workspace: load(t, files("rbac.yaml", manifests))})
+	p.search("get secrets", "Permission get secrets")
+	equal(t, "who has it", []string{"root as part of * *.*", "reader"}, p.texts(".access td:first-child"))
+}
+
 func TestKeyboardThemeAndPrint(t *testing.T) {
 	p := open(t, company(t))
 	p.search("hana", "User hana")

@@ -1,72 +1,60 @@
 package report
 
 import (
-	"slices"
-
 	"github.com/proviso/proviso/internal/graph"
+	"github.com/proviso/proviso/reasoner"
 	"github.com/proviso/proviso/reasoner/facts"
 )
 
+// pattern returns the position of a permission that stands for many, and none for any other.
+func (m *model) pattern(p facts.Permission) int {
+	if p.Action.Literal() && p.Object.Literal() {
+		return none
+	}
+	return m.Patterns.id(p, func() int { return m.permission(p.Action.Text, p.Object.Text) })
+}
+
+// patternOf reads a line as the facts behind it do. A listing gives only the text, and "*"
+// is any object in a policy but only the URLs in a Kubernetes rule.
+func patternOf(line reasoner.Permission, grounds []graph.Ground) facts.Permission {
+	p := facts.Permission{Action: facts.Pattern{Text: line.Action}, Object: facts.Pattern{Text: line.Object}}
+	for _, ground := range grounds {
+		if ground.Fact != nil && ground.Fact.Name == line.Action {
+			p.Action = ground.Fact.Permission().Action
+		}
+		if ground.Fact != nil && ground.Fact.Object == line.Object {
+			p.Object = ground.Fact.Permission().Object
+		}
+	}
+	return p
+}
+
 // addWider notes for each permission the patterns that take it in, so that its page
 // does not pass over those who have it as part of something wider.
-func (m *model) addWider(state *facts.State) {
-	written := writtenPatterns(state)
-	var objects []string // those of the permissions that are patterns
-	byObject := map[string][]int{}
-	for id, p := range m.Permissions.keys {
-		if isPattern(written.of(p.Action)) || isPattern(written.of(p.Object)) {
-			if byObject[p.Object] = append(byObject[p.Object], id); len(byObject[p.Object]) == 1 {
-				objects = append(objects, p.Object)
-			}
-		}
-	}
-	covers := func(wide, text string) bool {
-		return slices.ContainsFunc(written.of(wide), func(p facts.Pattern) bool { return m.index.Covers(p, text) })
-	}
-	candidates := map[string][]int{} // by the object that they cover
+func (m *model) addWider() {
+	candidates := map[string][]int{} // by an object that they cover
 	for id, p := range m.Permissions.keys {
 		if _, known := candidates[p.Object]; !known {
-			candidates[p.Object] = nil
-			for _, object := range objects {
-				if covers(object, p.Object) {
-					candidates[p.Object] = append(candidates[p.Object], byObject[object]...)
-				}
-			}
+			candidates[p.Object] = m.patternsOver(p.Object)
 		}
 		for _, wide := range candidates[p.Object] {
-			if wide != id && covers(m.Permissions.keys[wide].Action, p.Action) {
+			if m.Patterns.rows[wide] != id && m.index.Covers(m.Patterns.keys[wide].Action, p.Action) {
 				m.Permissions.rows[id].Wider = append(m.Permissions.rows[id].Wider, wide)
 			}
 		}
 	}
 }
 
-// patterns holds the ways in which each text is used. A listing gives only the text.
-type patterns map[string][]facts.Pattern
-
-func writtenPatterns(state *facts.State) patterns {
-	written := patterns{}
-	for f := range state.All() {
-		if !graph.IsGrant(&f) {
-			continue
+func (m *model) patternsOver(object string) []int {
+	var found []int
+	covers := map[facts.Pattern]bool{} // many patterns differ only in their action
+	for id, p := range m.Patterns.keys {
+		if _, known := covers[p.Object]; !known {
+			covers[p.Object] = m.index.Covers(p.Object, object)
 		}
-		for _, p := range []facts.Pattern{f.Permission().Action, f.Permission().Object} {
-			if !slices.Contains(written[p.Text], p) {
-				written[p.Text] = append(written[p.Text], p)
-			}
+		if covers[p.Object] {
+			found = append(found, id)
 		}
 	}
-	return written
-}
-
-// of reads a text that no fact has as a policy would.
-func (w patterns) of(text string) []facts.Pattern {
-	if known := w[text]; known != nil {
-		return known
-	}
-	return []facts.Pattern{{Text: text}}
-}
-
-func isPattern(ways []facts.Pattern) bool {
-	return slices.ContainsFunc(ways, func(p facts.Pattern) bool { return !p.Literal() })
+	return found
 }

@@ -128,7 +128,7 @@ function legend(scene) {
   const stroke = (className, label) => h('span', {}, h('i', {class: 'stroke ' + className}), label);
   return h('div', {class: 'legend'},
     h('span', {}, 'less ', [0, 1, 2, 3, 4].map(shade => h('i', {class: `shade-${shade}`})), ' more damage'),
-    scene.links.length > 0 && stroke('', 'holds, inherits or has'),
+    scene.links.length > 0 && stroke('', 'holds, inherits or has the one to its right'),
     scene.links.some(link => link.narrow || link.namespace) && stroke('narrow', 'with a namespace, condition or exception'),
     model.diff && [stroke('gain', 'added'), stroke('loss', 'removed'), h('span', {}, '+ − a user’s access, a role’s own grants')],
     [...scene.things].some(thing => thing.undecided) && h('span', {}, '? undecided'),

@@ -55,10 +55,10 @@ function holdersView(node) {
 }
 
 function permissionView(permission) {
-  const wider = (permission.wider ?? []).map(id => model.permissions[id]);
+  const wider = new Set(permission.wider);
   const id = model.permissions.indexOf(permission);
-  const related = new Set([permission, ...wider]);
-  const all = accessOf(model.users, l => related.has(l.permission));
+  const related = [permission, ...[...wider].map(pattern => model.permissions[model.patterns[pattern]])];
+  const all = accessOf(model.users, l => l.permission === permission || wider.has(l.pattern));
   const exact = all.filter(a => a.line.permission === permission);
   const listed = new Map();
   for (const {user, line} of exact) if (!line.condition && !line.except) push(listed, user, line.namespace);
@@ -70,7 +70,7 @@ function permissionView(permission) {
   return [
     drawScene(aroundAccess(permission, sure)),
     unknownExtent(model.nodes.filter(n => n.external && n.up.some(l => l.mark >= 0))),
-    changesTo({permissions: [...related]}),
+    changesTo({permissions: related}),
     accessTable('Who has it', sure, ['user']),
     excepting.length > 0 && accessTable('Wider patterns, which take it in unless they except it', excepting, ['user', 'permission']),
     roles.length > 0 && [h('h3', {}, `Roles that name it (${number(roles.length)})`), pagedList('card inline', roles, 60, link)],

@@ -29,10 +29,10 @@ function fact(id) {
 }
 
 function line(id) {
-  const [permission, namespace, condition, except, ...pairs] = model.lines[id];
+  const [permission, namespace, condition, except, pattern, ...pairs] = model.lines[id];
   const grounds = [];
   for (let i = 0; i < pairs.length; i += 2) grounds.push({node: model.nodes[pairs[i]], fact: pairs[i + 1]});
-  return {id, permission: model.permissions[permission], namespace: text(namespace), condition: text(condition), except: text(except), grounds};
+  return {id, permission: model.permissions[permission], namespace: text(namespace), condition: text(condition), except: text(except), pattern, grounds};
 }
 
 // accessOf returns the lines of some users that pass a test. Users share lists, so each list is read once.

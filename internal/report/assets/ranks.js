@@ -11,7 +11,7 @@ function showRank(kind, things, key) {
   const row = thing => {
     const bar = h('div', {class: 'fill'});
     bar.style.width = `${100 * thing[key].value / (ranked[0][key].value || 1)}%`;
-    return [h('span', {class: 'meta'}, number(thing[key].rank)), link(thing), h('div', {}, bar), h('span', {}, thing[key].text)];
+    return [h('span', {class: 'meta'}, number(thing[key].rank)), h('div', {}, link(thing), bar), h('span', {}, thing[key].text)];
   };
   byId('rank-' + kind).append(ranked.length ? pagedList('rank', ranked, 12, row) : h('p', {class: 'empty'}, 'Nothing is scored.'));
 }
