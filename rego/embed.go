@@ -8,9 +8,10 @@ import (
 )
 
 //go:embed library/rbac.rego library/session.rego library/builtin.rego
+//go:embed library/request.rego library/hearing.rego library/decision.rego
 var library embed.FS
 
-//go:embed finance
+//go:embed finance/proviso.yaml finance/facts.rego finance/changes finance/policies
 var finance embed.FS
 
 // Library returns the modules below data.proviso: the role library that policies

@@ -1,0 +1,160 @@
+package bundle
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/open-policy-agent/opa/v1/ast"
+
+	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/policy"
+)
+
+// guards writes, for each rule or function that can fail, one that holds where it does.
+//
+// The embedded engine denies when a built-in fails. A stock OPA takes the call as undefined,
+// so a forbid would vanish, and its rule index may skip the call altogether. So for each call
+// that can fail, the guard has a body of all that precedes the call, then a test that the call
+// has no value. A guard does not stop at the first answer, as evaluation does, so it may see a
+// failure that the engine never reaches; it cannot miss one.
+//
+// It works on compiled rules, in which each call is an expression of its own.
+type guards struct {
+	compiler *ast.Compiler
+	module   *ast.Module
+	made     map[string]*guard
+	names    int
+}
+
+// guard is the guard of all the definitions at one path.
+type guard struct {
+	name    ast.Var
+	needed  bool
+	refusal *facts.Error // why no guard will do
+}
+
+func (g *guard) call(args []*ast.Term) *ast.Expr {
+	if len(args) == 0 {
+		return ast.NewExpr(ast.NewTerm(g.name))
+	}
+	return ast.NewExpr(append([]*ast.Term{ast.RefTerm(ast.NewTerm(g.name))}, args...))
+}
+
+// fresh returns a name that no policy is likely to use for a variable.
+func (g *guards) fresh(kind string) *ast.Term {
+	g.names++
+	return ast.VarTerm(fmt.Sprintf("__%s_%d__", kind, g.names))
+}
+
+func (g *guards) newGuard(kind string) *guard { return &guard{name: g.fresh(kind).Value.(ast.Var)} }
+
+func (g *guards) add(head *ast.Head, body ast.Body) {
+	rule := (&ast.Rule{Head: head, Body: ast.NewBody(body.Copy()...)}).Copy()
+	// A wildcard prints as "_", which would part two uses of one.
+	_, _ = ast.TransformVars(rule, func(v ast.Var) (ast.Value, error) { // This function never fails.
+		if v.IsWildcard() {
+			v = ast.Var("__any_" + strings.TrimPrefix(string(v), ast.WildcardPrefix) + "__")
+		}
+		return v, nil
+	})
+	rule.Module = g.module
+	g.module.Rules = append(g.module.Rules, rule)
+}
+
+func (g *guards) define(guard *guard, args []*ast.Term, body ast.Body) {
+	head := ast.NewHead(guard.name, nil, ast.BooleanTerm(true))
+	head.Args, guard.needed = args, true
+	g.add(head, body)
+}
+
+// of returns the guard of the rules whose heads start with a path.
+func (g *guards) of(path ast.Ref) *guard {
+	if made := g.made[path.String()]; made != nil {
+		return made
+	}
+	guard := g.newGuard("fails")
+	g.made[path.String()] = guard
+	rules := slices.Clone(g.compiler.GetRulesWithPrefix(path))
+	rules = slices.DeleteFunc(rules, func(r *ast.Rule) bool { return !r.Ref().GroundPrefix().Equal(path) })
+	slices.SortFunc(rules, func(a, b *ast.Rule) int { return a.Location.Compare(b.Location) })
+	var branches []branch
+	for _, rule := range rules {
+		branches = append(branches, g.branches(rule)...)
+	}
+	for _, b := range branches {
+		w := walker{guards: g, guard: guard, args: b.Head.Args}
+		w.body(b.reached, b.Body)
+		w.terms(slices.Concat(b.reached, b.Body), b.Head.Key, b.Head.Value)
+	}
+	g.conflicts(guard, path, branches)
+	return guard
+}
+
+// branch is a definition, or an else of one with the condition under which it is tried.
+type branch struct {
+	*ast.Rule
+	reached ast.Body
+}
+
+func (g *guards) branches(rule *ast.Rule) []branch {
+	var all []branch
+	var earlier []*guard
+	for ; rule != nil; rule = rule.Else {
+		b := branch{Rule: rule}
+		for _, taken := range earlier {
+			b.reached = append(b.reached, taken.call(rule.Head.Args).Complement())
+		}
+		if all = append(all, b); rule.Else != nil {
+			taken := g.newGuard("taken")
+			g.define(taken, rule.Head.Args, slices.Concat(b.reached, rule.Body))
+			earlier = append(earlier, taken)
+		}
+	}
+	return all
+}
+
+// conflicts guards against two values for one thing, which the rule index could also hide.
+func (g *guards) conflicts(guard *guard, path ast.Ref, branches []branch) {
+	branches = slices.DeleteFunc(branches, func(b branch) bool { return b.Default })
+	if slices.ContainsFunc(branches, func(b branch) bool { return !b.Ref().IsGround() }) {
+		g.define(guard, nil, provoke(nil, ast.Equality.Expr(g.fresh("whole"), ast.NewTerm(path))))
+		return
+	}
+	if !slices.ContainsFunc(branches, func(b branch) bool {
+		value := b.Head.Value
+		return b.Head.RuleKind() == ast.SingleValue && (!ast.IsConstant(value.Value) || !value.Equal(branches[0].Head.Value))
+	}) {
+		return
+	}
+	var args []*ast.Term
+	for range branches[0].Head.Args {
+		args = append(args, g.fresh("arg"))
+	}
+	var values []*ast.Term
+	for _, b := range branches {
+		var body ast.Body
+		for i, param := range b.Head.Args {
+			body = append(body, ast.Equality.Expr(param, args[i]))
+		}
+		values = append(values, ast.SetComprehensionTerm(b.Head.Value, ast.NewBody(slices.Concat(body, b.reached, b.Body).Copy()...)))
+	}
+	g.define(guard, args, ast.Body{ast.GreaterThan.Expr(ast.Count.Call(ast.Union.Call(ast.SetTerm(values...))), ast.IntNumberTerm(1))})
+}
+
+// provoke returns a body that never holds, and evaluates an expression whose conflict ends the query with an error.
+func provoke(before ast.Body, expr *ast.Expr) ast.Body {
+	return slices.Concat(before, ast.Body{expr, ast.NewExpr(ast.BooleanTerm(false))})
+}
+
+// reachable returns the paths of the workspace's rules that a reference may lead into.
+func (g *guards) reachable(ref ast.Ref) []ast.Ref {
+	var paths []ast.Ref
+	for _, rule := range g.compiler.GetRulesDynamicWithOpts(ref, ast.RulesOptions{}) {
+		if len(rule.Head.Args) == 0 && !policy.InLibrary(rule) {
+			paths = append(paths, rule.Ref().GroundPrefix())
+		}
+	}
+	slices.SortFunc(paths, func(a, b ast.Ref) int { return a.Compare(b) })
+	return slices.CompactFunc(paths, func(a, b ast.Ref) bool { return a.Equal(b) })
+}

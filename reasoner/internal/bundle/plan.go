@@ -1,0 +1,133 @@
+package bundle
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/open-policy-agent/opa/v1/ast"
+
+	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/judge"
+	"github.com/proviso/proviso/reasoner/internal/policy"
+)
+
+// plan is data.proviso.plan. The files in rego/library that read it describe it.
+type plan struct {
+	RBAC               bool     `json:"rbac"`
+	HasBans            bool     `json:"has_bans"`
+	RequireActiveRoles bool     `json:"require_active_roles"`
+	OnPermit           []string `json:"on_permit,omitempty"`
+	OnDeny             []string `json:"on_deny,omitempty"`
+
+	Policies map[string]plannedPolicy `json:"policies"`
+	Literal  map[string][]scope       `json:"literal"`
+	Patterns []scope                  `json:"patterns,omitempty"`
+
+	Unstable string          `json:"unstable"`
+	Stable   map[string]bool `json:"stable"`
+	activation
+}
+
+type scope struct {
+	ID     string `json:"id"`
+	Action string `json:"action"`
+	Object string `json:"object"`
+	Prefix string `json:"prefix"`
+}
+
+type plannedPolicy struct {
+	Exclusive bool                `json:"exclusive"`
+	OnPermit  []string            `json:"on_permit,omitempty"`
+	OnDeny    []string            `json:"on_deny,omitempty"`
+	Asks      bool                `json:"asks"`
+	Needs     map[string][]string `json:"needs"`
+	Context   []plannedKey        `json:"context,omitempty"`
+	Defaults  any                 `json:"defaults"`
+}
+
+type plannedKey struct {
+	Name      string     `json:"name"`
+	Type      string     `json:"type"`
+	Path      []string   `json:"path"`
+	Spellings [][]string `json:"spellings"`
+	Parents   [][]string `json:"parents"`
+}
+
+func newPlan(j *judge.Judge) (*plan, error) {
+	s := j.Settings
+	p := &plan{
+		RBAC: s.RBAC, RequireActiveRoles: s.RequireActiveRoles, OnPermit: s.OnPermit, OnDeny: s.OnDeny, activation: newActivation(j),
+		Policies: map[string]plannedPolicy{}, Literal: map[string][]scope{}, Unstable: unstable().String(), Stable: map[string]bool{},
+	}
+	for f := range j.Index.State.All() {
+		p.HasBans = p.HasBans || f.Kind == facts.Forbidden || f.Kind == facts.Denied
+		p.vouchFor(f.Subject, f.Name, f.Object, f.Namespace)
+	}
+	var faults []error
+	for _, written := range j.Set.Policies {
+		planned, err := planPolicy(written)
+		p.Policies[written.ID], faults = planned, append(faults, err)
+		p.addScopes(written)
+	}
+	return p, errors.Join(faults...)
+}
+
+func (p *plan) addScopes(written *policy.Policy) {
+	governs := written.Governs
+	if governs == nil {
+		governs = []facts.Permission{{Action: facts.Pattern{Text: "*"}, Object: facts.Pattern{Text: "*"}}}
+	}
+	for _, g := range governs {
+		p.vouchFor(g.Action.Text, g.Object.Text)
+		prefix, _, wild := strings.Cut(g.Object.Text, "*")
+		if entry := (scope{written.ID, g.Action.Expr(), g.Object.Expr(), prefix}); wild {
+			p.Patterns = append(p.Patterns, entry)
+		} else {
+			p.Literal[prefix] = append(p.Literal[prefix], entry)
+		}
+	}
+}
+
+// maxKeyParts bounds a dotted key, since each dot doubles the ways to spell it.
+const maxKeyParts = 10
+
+func planPolicy(p *policy.Policy) (planned plannedPolicy, err error) {
+	planned = plannedPolicy{Exclusive: p.Exclusive, OnPermit: p.OnPermit, OnDeny: p.OnDeny, Asks: judge.AsksForOwnDecision(p), Needs: map[string][]string{}}
+	for _, key := range p.Context {
+		if len(key.Path) > maxKeyParts {
+			return planned, refuse(p, p.Source, fmt.Sprintf("the context key %s has more than %d parts; shorten it", key.Name, maxKeyParts))
+		}
+		entry := plannedKey{key.Name, key.Type, key.Path, spellings(key.Path), [][]string{}}
+		for n := 1; n < len(key.Path); n++ {
+			entry.Parents = append(entry.Parents, spellings(key.Path[:n])...)
+		}
+		planned.Context = append(planned.Context, entry)
+	}
+	var nothing policy.Input
+	for _, rule := range rulesOf(p) {
+		needs := []string{}
+		for _, v := range nothing.Missing(rule) {
+			needs = append(needs, strings.TrimPrefix(v.Name, "context."))
+		}
+		planned.Needs[rule.Effect.String()] = needs
+	}
+	planned.Defaults, err = ast.JSON(nothing.Term(rulesOf(p)[0]).Get(ast.StringTerm("context")).Value)
+	return planned, err
+}
+
+func rulesOf(p *policy.Policy) []*policy.Rule {
+	return slices.DeleteFunc(slices.Clone(p.Rules[:]), func(r *policy.Rule) bool { return r == nil })
+}
+
+// spellings returns each way to reach a dotted key: ["a", "b"] and ["a.b"].
+func spellings(path []string) [][]string {
+	all := [][]string{{strings.Join(path, ".")}}
+	for n := 1; n < len(path); n++ {
+		for _, rest := range spellings(path[n:]) {
+			all = append(all, append([]string{strings.Join(path[:n], ".")}, rest...))
+		}
+	}
+	return all
+}
