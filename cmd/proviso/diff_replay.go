@@ -1,0 +1,56 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"slices"
+
+	"github.com/spf13/pflag"
+
+	"github.com/proviso/proviso/internal/render"
+	"github.com/proviso/proviso/internal/review"
+	"github.com/proviso/proviso/reasoner"
+	"github.com/proviso/proviso/revision"
+)
+
+func init() {
+	diffModes = append(diffModes, func(flags *pflag.FlagSet) diffMode {
+		log := flags.String("replay", "", "show only which requests of the audit `LOG` would be decided differently")
+		return func(s *session, before, after *reasoner.Reasoner, gate review.Gate) (bool, error) {
+			if !flags.Changed("replay") {
+				return false, nil
+			}
+			return true, replay(s, before, after, gate, *log)
+		}
+	})
+}
+
+func replay(s *session, before, after *reasoner.Reasoner, gate review.Gate, name string) error {
+	switch {
+	case s.format != "text" && s.format != "json":
+		return usagef("--replay prints text or json")
+	case slices.Contains(gate.FailOn, review.OnFinding) || gate.MaxDamageRise != nil:
+		return usagef("--replay looks at neither findings nor damage; set those gates in a diff without it")
+	}
+	log := s.stdin
+	if name != "-" {
+		file, err := os.Open(name)
+		if err != nil {
+			return fmt.Errorf("cannot read the audit log: %w", err)
+		}
+		defer file.Close()
+		log = file
+	}
+	result, err := revision.Replay(s.ctx, before, after, name, log)
+	if err != nil {
+		return err
+	}
+	if len(result.Torn) > 0 {
+		s.notef("%s:%d: passed over %s that a crash cut short", name, result.Torn[0], render.Plural(len(result.Torn), "line"))
+	}
+	failures := gate.OnReplay(result)
+	if err := s.print(result, func() { review.WriteReplay(s.stdout, s.style, name, result, failures) }); err != nil {
+		return err
+	}
+	return answer(len(failures) == 0)
+}
