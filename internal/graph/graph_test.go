@@ -147,7 +147,7 @@ func TestMermaidLabelsHaveNoSyntax(t *testing.T) {
 	g, want := hostileGraph(t)
 	var source bytes.Buffer
 	g.WriteMermaid(&source)
-	if trap := regexp.MustCompile(`#36;#36;|direction\s`).FindString(source.String()); trap != "" {
+	if trap := regexp.MustCompile(`#36;#36;|#58;fa-|direction\s`).FindString(source.String()); trap != "" {
 		t.Errorf("Mermaid would act on %q", trap)
 	}
 	var got []string

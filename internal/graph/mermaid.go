@@ -53,6 +53,6 @@ func mermaidText(s string) string {
 	return mermaidTraps.Replace(b.String())
 }
 
-// Mermaid looks for $$ after it has decoded the entities, so a word joiner parts the two.
+// Mermaid looks for $$ and fa:fa-ICON after it has decoded the entities, so a word joiner breaks them up.
 // It takes any line with "direction TB" in it for a statement.
-var mermaidTraps = strings.NewReplacer("#36;", "#36;#8288;", "direction ", "direction#32;")
+var mermaidTraps = strings.NewReplacer("#36;", "#36;#8288;", "#58;fa-", "#58;#8288;fa-", "direction ", "direction#32;")

@@ -231,3 +231,15 @@ func TestPublicData(t *testing.T) {
 		})
 	}
 }
+
+func TestEveryViewOfTheExamples(t *testing.T) {
+	for _, pair := range [][2]string{{"rego/finance", "testdata/lending"}, {"testdata/casbin", "testdata/damage"}, {"testdata/kubernetes/new", "testdata/kubernetes/old"}} {
+		t.Run(pair[0], func(t *testing.T) {
+			p := open(t, report.Input{Workspace: load(t, os.DirFS("../../"+pair[0])), Base: load(t, os.DirFS("../../"+pair[1]))})
+			equal(t, "views with a hole in them", []string{}, browsertest.Eval[[]string](p.Page, `model.things.filter(thing => {
+				showFocus(thing);
+				return /undefined|NaN|\[object /.test(byId('focus').innerHTML);
+			}).map(address)`))
+		})
+	}
+}
