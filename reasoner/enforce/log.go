@@ -1,6 +1,7 @@
 package enforce
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -104,20 +105,11 @@ func inspect(f *os.File) (torn bool, err error) {
 	if _, err := f.ReadAt(head, 0); err != nil {
 		return false, err
 	}
-	if !opensEntry(firstLine(head)) {
+	if first, _, _ := bytes.Cut(head, []byte{'\n'}); len(first) == 0 || !opensEntry(first) {
 		return false, fmt.Errorf("%s holds something else; name a new file, or an audit log", f.Name())
 	}
 	_, err = f.ReadAt(tail, info.Size()-1)
 	return tail[0] != '\n', err
-}
-
-func firstLine(text []byte) []byte {
-	for i, b := range text {
-		if b == '\n' && i > 0 {
-			return text[:i]
-		}
-	}
-	return text
 }
 
 func (l *Log) append(entry *Entry, durable bool) error {

@@ -82,11 +82,13 @@ func (p *Point) candidates(ctx context.Context, q question, sought entity) (name
 		prefix = text.Name(p.prefix(q.resourceType))
 	}
 	// A listing knows nothing of active roles or delegation, has groups only for one user, and reads some names as labels.
-	widen := len(q.Roles) > 0 || q.DelegateTo != "" || sought == subject && len(q.Groups) > 0 || isLabel(q.User)
+	open = q.DelegateTo != "" || sought == subject && len(q.Groups) > 0
+	widen := open || len(q.Roles) > 0 || isLabel(q.User)
 	for _, line := range listing.Access {
-		name := map[entity]string{subject: line.User, action: line.Action, resource: line.Object}[sought]
+		name := part(line, sought)
 		pattern := known.patterns[name] || strings.Contains(name, "*")
 		switch {
+		case q.Namespace == "" && line.Namespace != "":
 		case sought == subject && isLabel(name) && !known.has(name):
 			open = open || name == "*"
 		case sought != subject && pattern:
@@ -100,6 +102,17 @@ func (p *Point) candidates(ctx context.Context, q question, sought entity) (name
 		names = append(names, known.names...)
 	}
 	return sorted(slices.DeleteFunc(names, func(name string) bool { return name == prefix || !strings.HasPrefix(name, prefix) })), open, nil
+}
+
+func part(line reasoner.Access, sought entity) string {
+	switch sought {
+	case subject:
+		return line.User
+	case action:
+		return line.Action
+	default:
+		return line.Object
+	}
 }
 
 func isLabel(user string) bool { return user == "*" || strings.HasPrefix(user, "group:") }
