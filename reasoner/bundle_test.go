@@ -157,6 +157,33 @@ func TestBundleDeniesWhereEvaluationFails(t *testing.T) {
 	}
 }
 
+// A stock OPA indexes rules by these tests, and the embedded engine does not.
+func TestRuleIndexHidesNoForbid(t *testing.T) {
+	tests := []string{
+		`glob.match("a/*", ["/"], input.context.s)`, `glob.match("*.b", [], input.context.s)`, `glob.match("*", ["/"], input.context.s)`,
+		`glob.match("a.*", [".", "/"], input.context.s)`, `glob.match("a/*", null, input.context.s)`, `glob.match("a/**", ["/"], input.context.s)`,
+		`input.context.s == "a"`, `input.context.s in {"a/b", ""}`, `startswith(input.context.s, "a/")`, `endswith(input.context.s, "b")`,
+		`input.context.n == 10`, `input.context.n in [0, 1.5]`, `input.context.n`,
+	}
+	rapid.Check(t, func(rt *rapid.T) {
+		var rules string
+		for _, body := range rapid.SliceOfN(rapid.SliceOfN(rapid.SampledFrom(tests), 1, 2), 1, 3).Draw(rt, "bodies") {
+			rules += "forbid if { " + strings.Join(body, "; ") + " }\n"
+		}
+		r := loadBundled(t, withPolicy(rules))
+		opa := newFleet(rt, r)
+		for range 30 {
+			request := reasoner.Request{User: "ann", Action: "read", Object: "a", Context: map[string]any{
+				"s": rapid.StringMatching(`[ab./]{0,4}`).Draw(rt, "s"),
+				"n": rapid.SampledFrom([]json.Number{"10", "10.0", "1e1", "-0", "0.0", "1.50", "3"}).Draw(rt, "n"),
+			}}
+			if want, _ := r.Decide(t.Context(), request); differs(want, opa.decide(request)) != "" {
+				rt.Fatalf("%s%v: %s", rules, request.Context, differs(want, opa.decide(request)))
+			}
+		}
+	})
+}
+
 func TestBundleRefusesByName(t *testing.T) {
 	for want, files := range map[string]map[string]string{
 		"p.rego:6: policy p cannot be bundled: time.parse_ns": withPolicy(`forbid if time.parse_ns("RFC822", input.context.s) > 0`),

@@ -31,11 +31,13 @@ type Watcher struct {
 	serving *reasoner.Reasoner
 	seen    trace // of the last load, good or not
 	piped   bool
+	// rest waits as long as files must lie still, and reports whether to go on.
+	rest func(context.Context) bool
 }
 
 // Open loads the first state.
 func Open(ctx context.Context, source Source) (*Watcher, *reasoner.Reasoner, error) {
-	w := &Watcher{Source: source}
+	w := &Watcher{Source: source, rest: source.sleep}
 	r, err := w.load()
 	for err == nil && !w.piped && !w.seen.holds(w.Where) {
 		if !w.rest(ctx) {
@@ -120,12 +122,11 @@ func (w *Watcher) next(ctx context.Context) (*reasoner.Reasoner, error) {
 	return nil, ctx.Err()
 }
 
-// rest waits as long as files must lie still, and reports whether to go on.
-func (w *Watcher) rest(ctx context.Context) bool {
+func (s Source) sleep(ctx context.Context) bool {
 	select {
 	case <-ctx.Done():
 		return false
-	case <-time.After(cmp.Or(w.Interval/2, 100*time.Millisecond)):
+	case <-time.After(cmp.Or(s.Interval/2, 100*time.Millisecond)):
 		return true
 	}
 }

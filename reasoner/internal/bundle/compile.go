@@ -62,7 +62,7 @@ func compilePolicies(set *policy.Set, policies []*policy.Policy) ([]byte, error)
 			}
 		}
 	}
-	text, err := format.AstWithOpts(g.module, format.Opts{IgnoreLocations: true, RegoVersion: ast.RegoV1, DropV0Imports: true})
+	text, err := format.AstWithOpts(g.module, format.Opts{IgnoreLocations: true, RegoVersion: ast.RegoV1})
 	return append([]byte(header), text...), errors.Join(append(faults, err)...)
 }
 
