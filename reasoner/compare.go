@@ -75,12 +75,12 @@ type DamageShift struct {
 // Compare returns what changes from one workspace to another. Access that a user
 // already had by another way is no gain, so renaming or regrouping roles moves nothing.
 func Compare(ctx context.Context, before, after *Reasoner) (Diff, error) {
-	change := analysis.Changed(before.judge, after.judge)
-	d := Diff{Change: orEmpty(change.Lines()), Undecided: []Group{}, Findings: []Finding{}}
 	var checked Report
 	var checkErr error
 	var checking sync.WaitGroup
 	checking.Go(func() { checked, checkErr = after.CheckSince(ctx, before) })
+	change := analysis.Changed(before.judge, after.judge)
+	d := Diff{Change: orEmpty(change.Lines()), Findings: []Finding{}}
 	c, err := analysis.Compare(ctx, before.judge, after.judge, change)
 	if checking.Wait(); err != nil || checkErr != nil {
 		return Diff{}, cmp.Or(err, checkErr)

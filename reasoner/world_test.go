@@ -118,6 +118,13 @@ var premises = []premise{
 	{`object.get(data.facts.users, [input.user, "attributes", "level"], 0) < NUMBER`, false, false},
 	{`data.facts.objects[input.object].attributes.owner == input.user`, true, false},
 	{`rbac.holds(data.facts.objects[input.object].attributes.owner, "ROLE")`, true, false},
+	{`not data.facts.objects[input.object].attributes.owner == input.user`, false, false},
+	{`not data.facts.objects[input.object].attributes.owner in {"u1", input.context.peer}`, false, false},
+	{`not lib.department(input.context.peer) == "it"`, false, false},
+	{`not lib.junior(input.context.peer)`, false, false},
+	{`data.facts.users[input.context.peer].attributes.level > data.facts.users[input.user].attributes.level`, true, false},
+	{`some V in rbac.roles_of(input.user); rbac.possesses(V, "read", "a")`, true, false},
+	{`some V in rbac.roles_of(input.user); rbac.possesses(V, input.action, input.object); V != "r1"`, true, false},
 	{`input.user == "u1"`, true, false},
 	{`input.user != "root"`, true, false},
 	{`startswith(input.user, "svc-")`, true, false},
@@ -177,6 +184,8 @@ else := 0
 
 band(n) := "low" if n < 5
 else := "high"
+
+junior(user) if data.facts.users[user].attributes.level < 5
 
 small(n) if n < 5
 

@@ -70,15 +70,12 @@ func (stage Stage) survey(ctx context.Context) (survey, error) {
 		return s, a.err()
 	}
 	var classes []*class
-	if s.reached, s.whole = stage.reach(); s.whole {
+	if stage.Fact == nil {
 		classes = a.classes()
 	} else {
-		for _, user := range s.reached {
-			classes = append(classes, &class{named(user), []string{user}})
-		}
-		for _, stranger := range a.strangers() {
-			classes = append(classes, &class{stranger, []string{stranger.label}})
-		}
+		var narrowed bool
+		classes, s.reached, narrowed = a.classesReachedBy([]facts.Fact{*stage.Fact})
+		s.whole = !narrowed
 	}
 	found := make([][]violation, len(classes))
 	a.each(len(classes), func(i int) { found[i] = visit(classes[i], a.scene(classes[i].subject)) })
@@ -90,49 +87,4 @@ func (stage Stage) survey(ctx context.Context) (survey, error) {
 		}
 	}
 	return s, a.err()
-}
-
-// reach returns, sorted, the users whose decisions the stage's fact can bear on, unless that may be anyone.
-func (stage Stage) reach() (users []string, anyone bool) {
-	const most = 5000 // beyond which classes of users are quicker than each user
-	f := stage.Fact
-	if f == nil {
-		return nil, true
-	}
-	reads := stage.Set.Locality()
-	switch about := f.Kind.About(); {
-	case reads.Anything:
-	case about == facts.Rules:
-		return nil, false
-	case about == facts.Users && (!reads.Attributes || f.Kind != facts.UserAttribute):
-		return []string{f.Subject}, false
-	case about == facts.Roles && !reads.Roles && len(stage.Index.Implicit()) == 0:
-		users = holders(stage.Index.State, f.Subject)
-		return users, len(users) > most
-	}
-	return nil, true
-}
-
-// holders returns the users who hold a role in any namespace, by any way.
-func holders(state *facts.State, role string) (users []string) {
-	roles, groups := map[string]bool{role: true}, map[string]bool{}
-	leads := func(f *facts.Fact) bool {
-		return linksRole(f) && roles[f.Name] || (f.Kind == facts.Member || f.Kind == facts.GroupMember) && groups[f.Name]
-	}
-	for known := 0; known < len(roles)+len(groups); {
-		known = len(roles) + len(groups)
-		for of, set := range map[facts.Entity]map[string]bool{facts.Roles: roles, facts.Groups: groups} {
-			for name, own := range state.Subjects(of) {
-				if !set[name] && slices.ContainsFunc(own, leads) {
-					set[name] = true
-				}
-			}
-		}
-	}
-	for name, own := range state.Subjects(facts.Users) {
-		if slices.ContainsFunc(own, leads) {
-			users = append(users, name)
-		}
-	}
-	return sortedSet(users)
 }

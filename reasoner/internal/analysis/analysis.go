@@ -31,9 +31,9 @@ type analysis struct {
 	// policies differ on their default. Any other key that is left out has some value.
 	uneven map[string]bool
 
-	tidied sync.Map // spelling -> formula
-	users  func() []string
-	cells  func() []cell
+	tidied            sync.Map // spelling -> formula
+	users, singledOut func() []string
+	cells             func() []cell
 }
 
 func newAnalysis(ctx context.Context, judges ...*judge.Judge) *analysis {
@@ -51,7 +51,7 @@ func newAnalysis(ctx context.Context, judges ...*judge.Judge) *analysis {
 			}
 		}
 	}
-	a.users, a.cells = sync.OnceValue(a.namedUsers), sync.OnceValue(a.namedCells)
+	a.users, a.singledOut, a.cells = sync.OnceValue(a.namedUsers), sync.OnceValue(a.usersInPolicies), sync.OnceValue(a.namedCells)
 	return a
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"sync"
 
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/judge"
@@ -87,36 +88,49 @@ func run(ctx context.Context, w Workspace, wanted func(check int) bool) ([][]vio
 		}
 	}
 	all := make([][]violation, len(checks))
-	if slices.ContainsFunc(started, func(c check) bool { return c.visit != nil }) {
-		classes := a.classes()
-		found := make([][][]violation, len(classes))
-		a.each(len(classes), func(i int) {
-			sc := a.scene(classes[i].subject)
-			for n, c := range started {
-				if c.visit == nil {
-					continue
-				}
-				if list := c.visit(classes[i], sc); list != nil {
-					if found[i] == nil {
-						found[i] = make([][]violation, len(checks))
-					}
-					found[i][n] = list
-				}
+	finish := func(visited bool) {
+		a.each(len(started), func(n int) {
+			if c := started[n]; c.finish != nil && (c.visit != nil) == visited {
+				all[n] = append(all[n], c.finish()...)
 			}
 		})
-		for _, ofClass := range found {
-			for n, list := range ofClass {
-				all[n] = append(all[n], list...)
+	}
+	var alone sync.WaitGroup
+	alone.Go(func() { finish(false) })
+	a.visit(started, all)
+	finish(true)
+	alone.Wait()
+	for n := range all {
+		all[n] = unsilenced(all[n], w.Settings.Silence)
+	}
+	return all, a.err()
+}
+
+// visit shows every class to each check that wants to see it, and adds what that finds to its violations.
+func (a *analysis) visit(started []check, all [][]violation) {
+	if !slices.ContainsFunc(started, func(c check) bool { return c.visit != nil }) {
+		return
+	}
+	type found struct {
+		check      int
+		violations []violation
+	}
+	classes := a.classes()
+	byClass := make([][]found, len(classes))
+	a.each(len(classes), func(i int) {
+		sc := a.scene(classes[i].subject)
+		for n, c := range started {
+			if c.visit == nil {
+				continue
+			}
+			if list := c.visit(classes[i], sc); list != nil {
+				byClass[i] = append(byClass[i], found{n, list})
 			}
 		}
-	}
-	a.each(len(started), func(n int) {
-		if started[n].finish != nil {
-			all[n] = append(all[n], started[n].finish()...)
-		}
-		all[n] = unsilenced(all[n], w.Settings.Silence)
 	})
-	return all, a.err()
+	for _, f := range slices.Concat(byClass...) {
+		all[f.check] = append(all[f.check], f.violations...)
+	}
 }
 
 // Soundness returns only the findings that bear on consistency and completeness.
@@ -153,58 +167,6 @@ func unsilenced(list []violation, silences []workspace.Silence) []violation {
 		}
 	}
 	return kept
-}
-
-// past holds the violations of a base: for each, the requests that it covers.
-type past map[violationKey][]*logic.Formula
-
-type violationKey struct{ rule, cause, detail, user string }
-
-func (v *violation) key(user string) violationKey {
-	if v.extent != nil && v.rule == Contradiction {
-		// The same requests stay contradictory when a policy is renamed.
-		return violationKey{rule: v.rule, user: user}
-	}
-	return violationKey{v.rule, v.cause, v.detail, user}
-}
-
-func (v *violation) each() []string {
-	if len(v.users) == 0 {
-		return []string{""}
-	}
-	return v.users
-}
-
-func indexViolations(all [][]violation) past {
-	index := past{}
-	for _, v := range slices.Concat(all...) {
-		for _, user := range v.each() {
-			index[v.key(user)] = append(index[v.key(user)], cmp.Or(v.extent, logic.True))
-		}
-	}
-	return index
-}
-
-// fresh returns the users for whom the base does not have a violation.
-func (p past) fresh(ctx context.Context, v *violation) []string {
-	var users []string
-	verdicts := map[uint64]bool{}
-	for _, user := range v.each() {
-		old := p[v.key(user)]
-		if v.extent != nil && slices.ContainsFunc(old, func(f *logic.Formula) bool { return f.ID() == v.extent.ID() }) {
-			continue
-		}
-		beyond := logic.Without(cmp.Or(v.extent, logic.True), logic.Or(old...))
-		isNew, ok := verdicts[beyond.ID()]
-		if !ok {
-			isNew = logic.Possible(ctx, beyond)
-			verdicts[beyond.ID()] = isNew
-		}
-		if isNew {
-			users = append(users, user)
-		}
-	}
-	return users
 }
 
 // gather joins the violations that have one cause. A finding speaks of a new violation if it has one.

@@ -36,7 +36,6 @@ type Movement struct{ Gained, Lost, MayGain, MayLose []Entry }
 // Comparison is what a change does to access and to the right to delegate.
 type Comparison struct {
 	Access, Delegation Movement
-	Change             *Change
 }
 
 // Compare works out the effective difference between two workspaces.
@@ -46,7 +45,13 @@ func Compare(ctx context.Context, old, next *judge.Judge, change *Change) (*Comp
 	for _, s := range a.sides {
 		s.consider(s.Set.Policies, delegation)
 	}
-	classes := a.classes()
+	var classes []*class
+	// Whom a user may delegate to depends on what every other is forbidden.
+	if delegation || len(change.besidesFacts(before))+len(change.besidesFacts(after)) > 0 {
+		classes = a.classes()
+	} else {
+		classes, _, _ = a.classesReachedBy(slices.Concat(change.Facts[:]...))
+	}
 	rights := []right{{of: func(v *view) *logic.Formula { return v.granted }}}
 	if delegation {
 		rights = append(rights, a.delegationRight(classes))
@@ -58,7 +63,7 @@ func Compare(ctx context.Context, old, next *judge.Judge, change *Change) (*Comp
 			found[i][n] = [2][]finding{sc.shifts(r, before, change), sc.shifts(r, after, change)}
 		}
 	})
-	c := &Comparison{Change: change}
+	c := new(Comparison)
 	for n, m := range []*Movement{&c.Access, &c.Delegation} {
 		of := func(side int) func(int) []finding { return func(i int) []finding { return found[i][n][side] } }
 		m.Gained, m.MayGain = change.group(classes, of(after))

@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"hash/maphash"
+	"slices"
 	"sync"
 
 	"github.com/proviso/proviso/reasoner/facts"
@@ -74,6 +75,11 @@ func (s *side) usersInPolicies() []string {
 	return sortedSet(users)
 }
 
+// testsNames reports whether what a user is permitted can depend on the name itself.
+func (s *side) testsNames() bool {
+	return len(s.Index.Implicit()) > 0 || slices.ContainsFunc(s.asks, func(a ask) bool { return a.Reads.UserName || a.Delegating })
+}
+
 // profile is what users have in common whose roles, groups and direct grants are the same.
 type profile struct {
 	once   sync.Once
@@ -109,7 +115,7 @@ func (s *side) kindOf(user string) uint64 {
 		}
 		self := p.selves[i].As(user, own)
 		for _, ask := range asks {
-			outcome := s.query.Rule(ask.Rule, self, ask.Mode)
+			outcome := s.query.Rule(ask.Rule, &self, ask.Mode)
 			if key = mix(key, s.treatment(outcome, user)); outcome.Scoped {
 				// How the user fares in other namespaces is not known here.
 				return mix(key, maphash.String(seed, user))

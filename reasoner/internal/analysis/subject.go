@@ -35,12 +35,20 @@ func (s *subject) session(namespace string) rbac.Session {
 
 // namedUsers returns, sorted, the users that the facts or policies of any side name.
 func (a *analysis) namedUsers() []string {
-	var users []string
+	users := a.singledOut()
 	for _, s := range a.sides {
 		users = merged(users, s.Index.State.Names(facts.Users))
-		users = merged(users, s.usersInPolicies())
 	}
 	return users
+}
+
+// usersInPolicies returns, sorted, the users whom policies name and facts do not.
+func (a *analysis) usersInPolicies() []string {
+	var users []string
+	for _, s := range a.sides {
+		users = merged(users, s.usersInPolicies())
+	}
+	return slices.DeleteFunc(users, a.inFacts)
 }
 
 // merged returns the union of two sorted lists, and changes neither.
@@ -62,8 +70,7 @@ func merged(a, b []string) []string {
 }
 
 func (a *analysis) isNamed(user string) bool {
-	_, ok := slices.BinarySearch(a.users(), user)
-	return ok
+	return a.inFacts(user) || slices.Contains(a.singledOut(), user)
 }
 
 func (a *analysis) inFacts(user string) bool {
@@ -74,7 +81,10 @@ func (a *analysis) inFacts(user string) bool {
 // and anyone in each group whose members the facts do not list. A request can name
 // such a group, so what it holds is access all the same.
 func (a *analysis) strangers() []*subject {
-	unnamed := logic.Not(logic.In(logic.User, slices.Clone(a.users())...))
+	unnamed := logic.True // Only a formula that tests the name needs the list, which takes a sort of all users.
+	if slices.ContainsFunc(a.sides, (*side).testsNames) {
+		unnamed = logic.Not(logic.In(logic.User, slices.Clone(a.users())...))
+	}
 	shapes, open := map[string]*logic.Formula{}, []string{}
 	for _, s := range a.sides {
 		for _, f := range s.Index.Implicit() {
@@ -143,8 +153,10 @@ type class struct {
 }
 
 // classes divides every subject into classes, in the order of their first members.
-func (a *analysis) classes() []*class {
-	users := a.users()
+func (a *analysis) classes() []*class { return a.classesAmong(a.users()) }
+
+// classesAmong is classes for some of the named users, given in order, and all who are not named.
+func (a *analysis) classesAmong(users []string) []*class {
 	keys := make([][2]uint64, len(users))
 	a.each(len(users), func(i int) {
 		for n, s := range a.sides {

@@ -30,7 +30,7 @@ type vote struct {
 
 func (s *side) view(who *subject, namespace string) *view {
 	v := &view{side: s, who: who, self: symbolic.NewSelf(s.Index, who.session(namespace))}
-	v.grants = v.self.Grants(true)
+	v.grants = v.self.Grants()
 	if s.Settings.RBAC {
 		v.tally.Permits = append(v.tally.Permits, s.Index.Formula(v.grants))
 	}

@@ -26,6 +26,7 @@ type value struct {
 	path       ast.Ref   // into input or data.facts; a part that is not known is a wildcard
 	constant   *ast.Term // ground
 	roles      bool      // the result of roles_of
+	held       bool      // the requester's roles, or one of them
 	notBoolean bool
 }
 
@@ -115,7 +116,7 @@ func limit(values []value) []value {
 	return kept
 }
 
-func (v value) String() string { return fmt.Sprint(v.path, v.constant, v.roles, v.notBoolean) }
+func (v value) String() string { return fmt.Sprint(v.path, v.constant, v.roles, v.held, v.notBoolean) }
 
 func (s *frame) definition(rule *ast.Rule, args [][]value) []value {
 	for i, param := range rule.Head.Args {

@@ -95,6 +95,10 @@ func extend(values, keys []value) []value {
 			switch {
 			case v.path != nil && key.constant != nil:
 				all = append(all, value{path: v.path.Append(key.constant)})
+			case v.path != nil && key.isRequester():
+				all = append(all, value{path: v.path.Append(requester)})
+			case v.roles:
+				all = append(all, value{held: v.held})
 			case v.path != nil:
 				all = append(all, value{path: v.path.Append(ast.Wildcard)})
 			default:
@@ -195,15 +199,16 @@ func (s *frame) library(function string, args [][]value, at *ast.Location) []val
 			s.use(arg, at)
 		}
 	}
+	s.reads.Beyond.noteCall(function, args[0])
 	switch function {
 	case "holds":
 		s.mentionRoles(args[1])
 	case "possesses":
 		s.mentionRoles(args[0])
 	case "is_in":
-		s.readAttribute(Attribute{Of: facts.Users, Path: []string{"department"}, Source: Place(at)})
+		s.readAttribute(Attribute{Of: facts.Users, Own: every(args[0], value.isRequester), Path: []string{"department"}, Source: Place(at)})
 	case "roles_of":
-		return []value{{roles: true}}
+		return []value{{roles: true, held: every(args[0], value.isRequester)}}
 	}
 	return anything
 }

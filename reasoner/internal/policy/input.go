@@ -138,6 +138,22 @@ func RefOf(v logic.Var) ast.Ref {
 	return ref
 }
 
+// Leads reports whether a reference into the input leads to a variable, and whether all the way.
+func Leads(ref ast.Ref, v logic.Var) (whole, leads bool) {
+	rest, more := v.Name, true
+	for _, term := range ref[1:] {
+		if !more {
+			return false, false
+		}
+		var part string
+		part, rest, more = strings.Cut(rest, ".")
+		if name, ok := term.Value.(ast.String); !ok || string(name) != part {
+			return false, false
+		}
+	}
+	return !more, true
+}
+
 // Locals returns the variables in a piece of Rego, other than input and data.
 func Locals(node any) ast.VarSet {
 	visitor := ast.NewVarVisitor().WithParams(ast.VarVisitorParams{SkipRefCallHead: true})

@@ -14,8 +14,8 @@ type Call struct {
 	Function string
 	// Subject is the user or, for possesses, the role. A and B are the role, or the action and object.
 	Subject, A, B string
-	// mistyped is set if an operand is no name, which makes a predicate false.
-	mistyped bool
+	// Mistyped is set if an operand is no name, which makes a predicate false.
+	Mistyped bool
 }
 
 // UserName returns the user that a value names. OPA's stores find the user "7" under the number 7 too.
@@ -34,7 +34,7 @@ func NewCall(function string, operands []*ast.Term) Call {
 		if name, ok := operands[i].Value.(ast.String); ok {
 			*into = string(name)
 		} else if i > 0 || function == "possesses" {
-			c.mistyped = true
+			c.Mistyped = true
 		}
 	}
 	return c
@@ -46,7 +46,7 @@ func (c Call) Answer(x *rbac.Index, namespace string, standing func() *rbac.Stan
 	switch {
 	case c.Function == "roles_of":
 		return store.RoleSet(standing().Granting)
-	case c.mistyped:
+	case c.Mistyped:
 		return ast.Boolean(false)
 	case c.Function == "holds":
 		return ast.Boolean(standing().Granting.Has(c.A))

@@ -25,6 +25,7 @@ type Reads struct {
 	Partial   bool
 	Ambiguous map[string]bool
 
+	Beyond     Locality
 	Attributes []Attribute
 	Roles      []Mention // the roles that it names
 
@@ -36,6 +37,7 @@ type Reads struct {
 type Attribute struct {
 	Of      facts.Entity
 	Subject string // whose; empty unless the rule names one
+	Own     bool   // it is the requester's
 	Path    []string
 	Negated bool // under a not, so that its absence helps the rule to hold
 	Source  facts.Source
@@ -125,6 +127,7 @@ func (f *flow) readContext(names []string, computed bool, at *ast.Location, used
 
 // readFacts checks a path into data.facts against the shape of that document.
 func (f *flow) readFacts(path ast.Ref, at *ast.Location) {
+	f.reads.Beyond.notePath(path)
 	names := constantPath(path[1:])
 	if len(names) == 0 || names[0] == "constraints" || names[0] == "expect" {
 		return
@@ -146,7 +149,7 @@ func (f *flow) readFacts(path ast.Ref, at *ast.Location) {
 		f.fail(at, "%s is a list, so looking a name up in it is never true; write NAME in ...", inner[0])
 	case inner[0] == "attributes" && len(inner) > 1:
 		subject, _ := path[3].Value.(ast.String)
-		f.readAttribute(Attribute{Of: section.Of, Subject: string(subject), Path: inner[1:], Source: Place(at)})
+		f.readAttribute(Attribute{Of: section.Of, Subject: string(subject), Own: path[3].Equal(requester) && section.Of == facts.Users, Path: inner[1:], Source: Place(at)})
 	}
 }
 

@@ -128,6 +128,14 @@ func (rs Roles) Possess(action, object, namespace string) bool {
 	return slices.ContainsFunc(rs, func(r *Role) bool { return r.Grants().Covers(action, object, namespace) })
 }
 
+// Grants returns what the roles themselves possess in a namespace.
+func (rs Roles) Grants(namespace string) (list []*facts.Fact) {
+	for _, role := range rs {
+		list = role.Grants().In(list, namespace)
+	}
+	return list
+}
+
 // Cycles returns one loop of inheritance facts for each set of roles that inherit one another.
 func (x *Index) Cycles() [][]*facts.Fact {
 	var cycles [][]*facts.Fact

@@ -156,16 +156,13 @@ func (st *Standing) Granted(action, object string) bool { return st.AnyGrant(act
 // Banned reports whether the facts forbid the permission.
 func (st *Standing) Banned(action, object string) bool { return st.AnyBan(action, object, always) }
 
-// Grants returns every fact that grants something, the direct ones only if asked.
-func (st *Standing) Grants(direct bool) []*facts.Fact {
-	var list []*facts.Fact
-	for _, role := range st.Granting {
-		list = role.Grants().In(list, st.Namespace)
+// Grants returns every fact that grants something.
+func (st *Standing) Grants() []*facts.Fact {
+	list := slices.DeleteFunc(st.Granting.Grants(st.Namespace), func(f *facts.Fact) bool { return !st.honours(f) })
+	if st.narrowed {
+		return list
 	}
-	if list = slices.DeleteFunc(list, func(f *facts.Fact) bool { return !st.honours(f) }); direct && !st.narrowed {
-		return st.appendOwn(list, facts.Granted)
-	}
-	return list
+	return st.appendOwn(list, facts.Granted)
 }
 
 // Bans returns every fact that forbids something.

@@ -14,12 +14,45 @@ const scanLimit = 8
 
 // Table finds the grants or prohibitions that match a request. A nil Table is empty.
 type Table struct {
-	index    *Index
 	literal  []*facts.Fact
 	patterns []*facts.Fact
+	shapes   []shape // the patterns, each once
 	// first and next chain the literal facts with one action and object, by position plus one.
 	first map[[2]string]int32
 	next  []int32
+}
+
+// shape is a permission with a pattern, and the facts that name it. A language is nil for a literal.
+type shape struct {
+	facts.Permission
+	actions, objects *logic.Language
+	facts            []*facts.Fact
+}
+
+func (x *Index) shapesOf(patterns []*facts.Fact) []shape {
+	language := func(p facts.Pattern) *logic.Language {
+		if p.Literal() {
+			return nil
+		}
+		return x.Language(p)
+	}
+	var shapes []shape
+	position := map[facts.Permission]int{}
+	for _, f := range patterns {
+		p := f.Permission()
+		i, ok := position[p]
+		if !ok {
+			i, shapes = len(shapes), append(shapes, shape{Permission: p, actions: language(p.Action), objects: language(p.Object)})
+			position[p] = i
+		}
+		shapes[i].facts = append(shapes[i].facts, f)
+	}
+	return shapes
+}
+
+func (s *shape) matches(action, object string) bool {
+	return (s.actions == nil && s.Action.Text == action || s.actions != nil && s.actions.Has(action)) &&
+		(s.objects == nil && s.Object.Text == object || s.objects != nil && s.objects.Has(object))
 }
 
 // NewTable indexes facts that each name a permission.
@@ -27,10 +60,11 @@ func (x *Index) NewTable(list []*facts.Fact) *Table {
 	if len(list) == 0 {
 		return nil
 	}
-	t := &Table{index: x, literal: list}
+	t := &Table{literal: list}
 	if slices.ContainsFunc(list, isPattern) {
 		t.literal = slices.DeleteFunc(slices.Clone(list), isPattern)
 		t.patterns = slices.DeleteFunc(slices.Clone(list), func(f *facts.Fact) bool { return !isPattern(f) })
+		t.shapes = x.shapesOf(t.patterns)
 	}
 	if len(t.literal) > scanLimit {
 		t.first, t.next = make(map[[2]string]int32, len(t.literal)), make([]int32, len(t.literal))
@@ -80,8 +114,8 @@ func (t *Table) Any(action, object string, accept func(*facts.Fact) bool) bool {
 			return true
 		}
 	}
-	for _, f := range t.patterns {
-		if p := f.Permission(); t.index.Matches(p.Action, action) && t.index.Matches(p.Object, object) && accept(f) {
+	for i := range t.shapes {
+		if t.shapes[i].matches(action, object) && slices.ContainsFunc(t.shapes[i].facts, accept) {
 			return true
 		}
 	}

@@ -125,13 +125,17 @@ func locate(f *facts.Fact, of facts.Entity, name string) (path []string, element
 	return nil, ""
 }
 
-// Field returns the value at a path inside a user's record, or nil. It reads an
+// Field returns the value at a path inside a user's or object's record, or nil. It reads an
 // attribute without building the record, since analysis reads one of every user.
-func (s *Store) Field(user string, path []string) ast.Value {
+func (s *Store) Field(of facts.Entity, name string, path []string) ast.Value {
 	if len(path) < 2 || path[0] != "attributes" {
-		return s.Lookup(append([]string{"facts", "users", user}, path...))
+		section := "users"
+		if of == facts.Objects {
+			section = "objects"
+		}
+		return s.Lookup(append([]string{"facts", section, name}, path...))
 	}
-	if f := Attribute(s.index.State.About(facts.Users, user), path[1]); f != nil {
+	if f := Attribute(s.index.State.About(of, name), path[1]); f != nil {
 		return Descend(Decode(f.Value), path[2:])
 	}
 	return nil

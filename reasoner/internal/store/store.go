@@ -41,6 +41,9 @@ func (s *Store) Document() ast.Value { return s.root.value() }
 
 // Lookup returns the value at a path below data, or nil.
 func (s *Store) Lookup(path []string) ast.Value {
+	if len(path) > 4 && path[3] == "attributes" && path[0] == "facts" && (path[1] == "users" || path[1] == "objects") {
+		return s.Field(Sections[path[1]].Of, path[2], path[3:])
+	}
 	var at node = s.root
 	for i, key := range path {
 		b, ok := at.(*branch)

@@ -18,6 +18,7 @@ const (
 	possessesCall = "proviso.possesses"
 	grantedCall   = "proviso.granted"
 	isUserCall    = "proviso.is_user"
+	carriedCall   = "proviso.carried" // some role of the user possesses the permission
 )
 
 var declarations = map[string]*ast.Builtin{
@@ -25,6 +26,7 @@ var declarations = map[string]*ast.Builtin{
 	rolesCall:     {Name: rolesCall, Decl: types.NewFunction(types.Args(types.A), types.A)},
 	possessesCall: {Name: possessesCall, Decl: types.NewFunction(types.Args(types.A, types.A, types.A), types.B)},
 	grantedCall:   {Name: grantedCall, Decl: types.NewFunction(types.Args(types.A, types.A, types.A), types.B)},
+	carriedCall:   {Name: carriedCall, Decl: types.NewFunction(types.Args(types.A, types.A, types.A), types.B)},
 	isUserCall:    {Name: isUserCall, Decl: types.NewFunction(types.Args(types.A), types.B)},
 }
 
@@ -73,6 +75,9 @@ func (t *task) call(name string, operands []*ast.Term) ast.Value {
 	c := policy.NewCall(strings.TrimPrefix(name, "proviso."), operands[:declarations[name].Decl.Arity()])
 	var where string
 	switch {
+	case name == carriedCall:
+		t.self.note(question{carries, c.A, c.B})
+		return ast.Boolean(!c.Mistyped && t.self.Granting.Possess(c.A, c.B, t.self.Namespace))
 	case name == possessesCall:
 		where = t.roleNamespace()
 	case name == isUserCall && c.Subject == standIn:

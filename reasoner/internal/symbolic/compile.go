@@ -65,7 +65,7 @@ func useStandIn(c *ast.Compiler) *ast.Error {
 		}
 	}
 	call := func(terms []*ast.Term) {
-		if operator, ok := terms[0].Value.(ast.Ref); ok && operator.HasPrefix(policy.LibraryRoot) && !operator[len(operator)-1].Equal(ast.StringTerm("possesses")) {
+		if operator, ok := terms[0].Value.(ast.Ref); ok && operator.HasPrefix(policy.LibraryRoot) && !isLibrary(terms[0], "possesses") {
 			replace(terms, 1)
 		}
 	}
@@ -85,6 +85,9 @@ func useStandIn(c *ast.Compiler) *ast.Error {
 			}
 			return false
 		}).Walk(module)
+		for _, rule := range module.Rules {
+			joinRoleSearch(rule)
+		}
 	}
 	return nil
 }

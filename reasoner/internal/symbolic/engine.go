@@ -34,6 +34,7 @@ type Engine struct {
 	compiler  func() (*ast.Compiler, error)
 	factsHash func() uint64
 	isUser    func() *logic.Formula
+	columns   sync.Map
 }
 
 // New prepares an engine, which compiles nothing until it is used.

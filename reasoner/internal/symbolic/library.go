@@ -46,10 +46,10 @@ func (t *translator) libraryTest(name string, terms []*ast.Term) *logic.Formula 
 		return t.holds(args[0], args[1])
 	}
 	if args[0].name == standIn {
-		return ownGrant{args[1], args[2], true}.test()
+		return ownGrant{args[1], args[2], name == carriedCall}.test()
 	}
 	return t.forUser(args[0], question{kind: everything}, func(s *rbac.Standing) *logic.Formula {
-		return about(t.index.Formula(s.Grants(true)), args[1], args[2])
+		return about(t.index.Formula(s.Grants()), args[1], args[2])
 	})
 }
 
@@ -64,11 +64,7 @@ func (t *translator) holds(user, role operand) *logic.Formula {
 func (t *translator) possesses(role, action, object operand) *logic.Formula {
 	where := t.roleNamespace()
 	of := func(name string) *logic.Formula {
-		var grants []*facts.Fact
-		for _, junior := range t.index.Role(name).Closure(where) {
-			grants = junior.Grants().In(grants, where)
-		}
-		return about(t.index.Formula(grants), action, object)
+		return about(t.index.Formula(t.index.Role(name).Closure(where).Grants(where)), action, object)
 	}
 	if role.v == (logic.Var{}) {
 		return of(role.name)

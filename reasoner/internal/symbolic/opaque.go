@@ -40,7 +40,7 @@ func (t *task) reachOf(node any) reach {
 				r.hints = append(r.hints, n.(ast.Value))
 			}
 		case *ast.Expr:
-			if n.IsCall() && n.Operator().String() == grantedCall && n.Operand(0).Value == ast.String(standIn) {
+			if n.IsCall() && (n.Operator().String() == grantedCall || n.Operator().String() == carriedCall) && n.Operand(0).Value == ast.String(standIn) {
 				r.self = true
 				visitor.Walk(ast.Args(n.Operands()))
 				return true
@@ -190,7 +190,7 @@ func located(body ast.Body) ast.Body {
 // test returns the residue as an opaque test, or nil if it cannot be evaluated on its own.
 func (t *task) test(part residue) *logic.Formula {
 	r := t.reachOf(part.body)
-	if r.support {
+	if r.support || t.withheld != nil {
 		return nil
 	}
 	if _, err := part.compiled(); err != nil {

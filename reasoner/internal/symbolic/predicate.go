@@ -23,7 +23,7 @@ var relations = map[string]logic.Relation{
 func (t *task) variable(term *ast.Term) (logic.Var, bool) {
 	if ref, ok := term.Value.(ast.Ref); ok && ref.HasPrefix(ast.InputRootRef) {
 		for _, v := range t.unknown {
-			if policy.RefOf(v).Equal(ref) {
+			if whole, leads := policy.Leads(ref, v); whole && leads {
 				return v, true
 			}
 		}
@@ -36,7 +36,7 @@ func (t *task) variable(term *ast.Term) (logic.Var, bool) {
 func (t *task) plain(term *ast.Term) bool {
 	switch v := term.Value.(type) {
 	case ast.Ref:
-		return v.HasPrefix(ast.InputRootRef) && slices.ContainsFunc(t.unknown, func(u logic.Var) bool { return policy.RefOf(u).HasPrefix(v) })
+		return v.HasPrefix(ast.InputRootRef) && slices.ContainsFunc(t.unknown, func(u logic.Var) bool { _, leads := policy.Leads(v, u); return leads })
 	case *ast.Array, ast.Set, ast.Object:
 		plain := true
 		if !ast.IsConstant(v) {
@@ -53,6 +53,9 @@ func (t *task) plain(term *ast.Term) bool {
 func (t *translator) predicate(call ast.Call) *logic.Formula {
 	name, args := call[0].String(), call[1:]
 	if slices.ContainsFunc(args, func(arg *ast.Term) bool { return !t.plain(arg) }) {
+		if rel, ok := relations[name]; ok && t.withheld != nil {
+			return cmp.Or(t.compareColumn(args[0], rel, args[1]), t.compareColumn(args[1], rel.Flip(), args[0]))
+		}
 		return nil
 	}
 	if rel, ok := relations[name]; ok {
@@ -61,7 +64,7 @@ func (t *translator) predicate(call ast.Call) *logic.Formula {
 	switch name {
 	case ast.Member.Name:
 		return t.member(args[0], args[1])
-	case holdsCall, possessesCall, grantedCall, isUserCall:
+	case holdsCall, possessesCall, grantedCall, carriedCall, isUserCall:
 		return t.libraryTest(name, args)
 	case ast.StartsWith.Name, ast.AnyPrefixMatch.Name:
 		return t.affix(args[0], args[1], "startswith", "^", "")

@@ -29,10 +29,10 @@ func NewSelf(index *rbac.Index, session rbac.Session) *Self {
 }
 
 // As returns the Self of another user who holds the same roles.
-func (s *Self) As(user string, own []*facts.Fact) *Self {
+func (s *Self) As(user string, own []*facts.Fact) Self {
 	other := *s
 	other.Session.User, other.Own = user, own
-	return &other
+	return other
 }
 
 // Without returns the user as they would be if some of their roles were not theirs.
@@ -54,6 +54,7 @@ const (
 	holdsRole topic = iota
 	allRoles
 	hasGrant
+	carries
 	exists
 	field      // of the user's record; a is its path
 	namespace  // in which others' roles were looked up
@@ -70,6 +71,8 @@ func (s *Self) answer(e *Engine, q question) string {
 		return strings.Join(s.Granting.Names(), pathSeparator)
 	case hasGrant:
 		return strconv.FormatBool(s.Granted(q.a, q.b))
+	case carries:
+		return strconv.FormatBool(s.Granting.Possess(q.a, q.b, s.Namespace))
 	case exists:
 		return strconv.FormatBool(len(s.Own) > 0)
 	case namespace:
@@ -83,7 +86,7 @@ func (s *Self) answer(e *Engine, q question) string {
 		}
 		return ""
 	}
-	return fmt.Sprint(e.evaluator.Store.Field(s.Session.User, strings.Split(q.a, pathSeparator)[1:]))
+	return fmt.Sprint(e.evaluator.Store.Field(facts.Users, s.Session.User, strings.Split(q.a, pathSeparator)[1:]))
 }
 
 // fingerprint is equal for users whom no rule can tell apart except by name, also across workspaces.
@@ -95,7 +98,7 @@ func (s *Self) fingerprint() string {
 			own += maphash.Comparable(seed, key)
 		}
 	}
-	return fmt.Sprintf("%t %x %q %q %x", len(s.Own) > 0, own, s.Namespace, s.Granting.Names(), s.index.Formula(s.Grants(true)).ID())
+	return fmt.Sprintf("%t %x %q %q %x", len(s.Own) > 0, own, s.Namespace, s.Granting.Names(), s.index.Formula(s.Grants()).ID())
 }
 
 // witness is a Self that notes what it is asked.
@@ -140,7 +143,8 @@ func (k *kinds) find(e *Engine, self *Self, evaluate func(*witness) Outcome) *Ou
 	if at != nil {
 		return at.outcome
 	}
-	w := &witness{Self: self}
+	own := *self // Only this copy outlives the call, so most callers need no allocation.
+	w := &witness{Self: &own}
 	outcome := evaluate(w)
 	asked := slices.Clone(w.asked)
 	for _, q := range asked {
@@ -183,7 +187,7 @@ func (k *kinds) insert(e *Engine, self *Self, asked []question, outcome *Outcome
 // is filled in for each user, so that what their roles possess does not set them apart.
 type ownGrant struct {
 	action, object operand
-	direct         bool // direct grants count
+	carried        bool // only whether a role possesses it counts
 }
 
 // operand is a name, or the variable that stands in its place.
@@ -205,7 +209,10 @@ func (s *Self) Fill(o Outcome) Outcome {
 func (s *Self) fill(f *logic.Formula) *logic.Formula {
 	return f.Expand(func(o *logic.Opaque) *logic.Formula {
 		if g, ok := o.Tag.(ownGrant); ok {
-			return about(s.index.Formula(s.Grants(g.direct)), g.action, g.object)
+			if g.carried {
+				return about(s.index.Formula(s.Granting.Grants(s.Namespace)), g.action, g.object)
+			}
+			return about(s.index.Formula(s.Grants()), g.action, g.object)
 		}
 		return nil
 	})

@@ -82,6 +82,9 @@ func (t *translator) values(term *ast.Term) ([]choice, bool) {
 	case ast.Call:
 		return t.callValues(v)
 	case ast.Ref:
+		if slices.ContainsFunc(t.withheld, v.HasPrefix) {
+			return t.lookupValues(v)
+		}
 		for n := len(v); n > 2 && isSupport(v); n-- {
 			if rules := t.support[v[:n].String()]; rules != nil {
 				cases, ok := t.ruleValues(rules, nil)

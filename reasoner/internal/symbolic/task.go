@@ -3,7 +3,6 @@ package symbolic
 import (
 	"errors"
 	"slices"
-	"strings"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 	"github.com/open-policy-agent/opa/v1/topdown"
@@ -20,6 +19,7 @@ type task struct {
 	in        policy.Input
 	unknown   []logic.Var
 	permitted *bool
+	withheld  []ast.Ref // sections of data.facts that OPA is to treat as unknown
 }
 
 // knowing returns the task with one unknown less.
@@ -43,14 +43,10 @@ func (t *task) prepare(body ast.Body) (*topdown.Query, *policy.Run, error) {
 	run := t.evaluator.Start(t.ctx, t.permitted)
 	others := run.Intercept
 	run.Intercept = func(path []string) (ast.Value, bool) {
-		if len(path) >= 3 && path[2] == standIn && path[1] == "users" {
-			t.self.note(question{kind: field, a: strings.Join(append([]string{""}, path[3:]...), pathSeparator)})
-			return t.evaluator.Store.Field(t.self.Session.User, path[3:]), true
+		if others != nil && len(path) > 0 && path[0] == "proviso" {
+			return others(path)
 		}
-		if others == nil {
-			return nil, false
-		}
-		return others(path)
+		return t.read(path), true
 	}
 	return t.evaluator.Query(run, compiler, body, t.in.Term(t.rule)).WithBuiltins(t.builtins()), run, nil
 }
@@ -73,6 +69,9 @@ func (t *task) partial(body ast.Body, depth int, watch *watcher) (*logic.Formula
 	unknowns := make([]*ast.Term, len(t.unknown))
 	for i, v := range t.unknown {
 		unknowns[i] = ast.NewTerm(policy.RefOf(v))
+	}
+	for _, section := range t.withheld {
+		unknowns = append(unknowns, ast.NewTerm(section))
 	}
 	if query.WithUnknowns(unknowns).WithPartialNamespace(supportRoot); watch != nil {
 		query.WithQueryTracer(watch)
@@ -108,8 +107,16 @@ func (t *task) evaluate() (Outcome, error) {
 	if reads := t.rule.Reads; reads.Partial || reads.Computed || len(reads.Ambiguous) > 0 {
 		watch = &watcher{task: t}
 	}
-	rule := ast.NewTerm(t.rule.Ref)
-	holds, err := t.partial(ast.NewBody(ast.Equality.Expr(rule, ast.BooleanTerm(true))), 0, watch)
+	query := ast.NewBody(ast.Equality.Expr(ast.NewTerm(t.rule.Ref), ast.BooleanTerm(true)))
+	// A rule that can fail must see the values, as they decide whether it does.
+	if sparing := *t; watch == nil {
+		if sparing.withheld = t.heldBack(); sparing.withheld != nil {
+			if holds, _ := sparing.partial(query, 0, nil); holds != nil {
+				return Outcome{Holds: holds, Fails: logic.False}, nil
+			}
+		}
+	}
+	holds, err := t.partial(query, 0, watch)
 	if err != nil {
 		return failed, err
 	}

@@ -184,6 +184,9 @@ func local(term *ast.Term) (ast.Var, bool) {
 
 // connected splits a body into runs of expressions that share no variable.
 func connected(body ast.Body) []ast.Body {
+	if len(body) == 1 {
+		return []ast.Body{body}
+	}
 	group := make([]int, len(body)) // the first expression of each one's part
 	owner := map[ast.Var]int{}
 	for i, expr := range body {
