@@ -13,9 +13,8 @@ import (
 	"github.com/proviso/proviso/rego"
 )
 
-// TestMain makes the property tests quick and repeatable, unless flags say otherwise.
+// TestMain makes the property tests quick, unless a flag says otherwise.
 func TestMain(m *testing.M) {
-	_ = flag.Set("rapid.seed", "20261220")
 	_ = flag.Set("rapid.checks", "40")
 	os.Exit(m.Run())
 }

@@ -10,6 +10,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	_ "github.com/proviso/proviso/internal/seeded"
 	"github.com/proviso/proviso/scoring"
 )
 

@@ -17,6 +17,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/proviso/proviso/internal/graph"
+	_ "github.com/proviso/proviso/internal/seeded"
 	"github.com/proviso/proviso/reasoner"
 )
 

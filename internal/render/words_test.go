@@ -2,7 +2,6 @@ package render
 
 import (
 	"encoding/json"
-	"flag"
 	"fmt"
 	"os/exec"
 	"strings"
@@ -11,16 +10,9 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"pgregory.net/rapid"
 
+	_ "github.com/proviso/proviso/internal/seeded"
 	"github.com/proviso/proviso/reasoner"
 )
-
-func TestMain(m *testing.M) {
-	// A seed on the command line is parsed later, and wins.
-	if err := flag.Set("rapid.seed", "1"); err != nil {
-		panic(err)
-	}
-	m.Run()
-}
 
 func TestWords(t *testing.T) {
 	for _, c := range [][2]string{

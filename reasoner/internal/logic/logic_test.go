@@ -6,6 +6,8 @@ import (
 
 	"github.com/open-policy-agent/opa/v1/ast"
 	"pgregory.net/rapid"
+
+	_ "github.com/proviso/proviso/internal/seeded"
 )
 
 var (
