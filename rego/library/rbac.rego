@@ -30,7 +30,9 @@ holds(user, role) if {
 	role in roles_of(user)
 }
 
-roles_of(user) := session.active if {
+roles_of(user) := {role | some role in index.users[user][""]} if {
+	session.plain
+} else := session.active if {
 	session.narrowed(user)
 } else := session.held(user, input.namespace)
 
@@ -42,18 +44,22 @@ possesses(role, action, object) if {
 
 granted(user, action, object) if {
 	some role in roles_of(user)
-	session.literal(index.role_grants[role], action, object)
+	index.role_grants[role].literal[object][action][_] in {"", input.namespace}
+	is_string(action)
+	is_string(object)
 }
 
 granted(user, action, object) if {
+	not index.all_literal
 	some role in roles_of(user)
 	some pattern in session.patterns(index.role_grants[role], action, object)
 	session.honoured(pattern, user, role)
 }
 
 granted(user, action, object) if {
+	table := index.user_grants[user]
 	not session.narrowed(user)
-	session.covers(index.user_grants[user], action, object)
+	session.covers(table, action, object)
 }
 
 is_user(user) if index.users[user]

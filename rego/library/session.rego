@@ -9,6 +9,7 @@
 #     role_grants[NAME], role_bans[NAME],
 #     user_grants[NAME], user_bans[NAME],
 #     possessed                                 a table
+#     all_literal                               true if no role's grants have patterns
 #
 #   A table is {literal: {OBJECT: {ACTION: namespaces}}, patterns: [{action,
 #   object, prefix, namespace, global}]}. Patterns are regular expressions, and
@@ -70,13 +71,11 @@ _groups(user) := asserted | implicit if {
 
 within(scopes, namespace) := object.get(scopes, namespace, scopes[""])
 
-covers(table, action, object) if literal(table, action, object)
+covers(table, action, object) if table.literal[object][action][_] in {"", input.namespace}
 
-covers(table, action, object) if patterns(table, action, object) != []
-
-literal(table, action, object) if {
-	some namespace in table.literal[object][action]
-	namespace in {"", input.namespace}
+covers(table, action, object) if {
+	table.patterns
+	patterns(table, action, object) != []
 }
 
 patterns(table, action, object) := [pattern |

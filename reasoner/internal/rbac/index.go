@@ -18,13 +18,14 @@ import (
 type Index struct {
 	State *facts.State
 
-	roles     map[string]*Role
-	includes  []*facts.Fact // the implicit groups
-	scoped    []string      // namespaces with inheritance of their own, sorted
-	hasURLs   bool
-	hasBans   bool // on some role
-	hasScopes bool // on some role's facts
-	languages *sync.Map
+	roles       map[string]*Role
+	includes    []*facts.Fact // the implicit groups
+	scoped      []string      // namespaces with inheritance of their own, sorted
+	hasPatterns bool          // in what some role possesses
+	hasURLs     bool
+	hasBans     bool // on some role
+	hasScopes   bool // on some role's facts
+	languages   *sync.Map
 
 	possessed  func() *Table
 	namespaces func() []string
@@ -42,6 +43,7 @@ func New(state *facts.State) *Index {
 			if f.Kind == facts.Inherits && f.Namespace != "" {
 				x.scoped = append(x.scoped, f.Namespace)
 			}
+			x.hasPatterns = x.hasPatterns || f.Kind == facts.Possesses && (f.ObjectSyntax == facts.KubernetesURL || isPattern(f))
 			x.hasURLs = x.hasURLs || f.ObjectSyntax == facts.KubernetesURL
 			x.hasScopes = x.hasScopes || f.Namespace != ""
 			x.hasBans = x.hasBans || f.Kind == facts.Forbidden
@@ -84,6 +86,9 @@ func (x *Index) Possessed() *Table { return x.possessed() }
 
 // Namespaces returns, sorted, the namespaces that the facts name.
 func (x *Index) Namespaces() []string { return x.namespaces() }
+
+// RolesHavePatterns reports whether some role possesses more than plain names.
+func (x *Index) RolesHavePatterns() bool { return x.hasPatterns }
 
 // RolesAreScoped reports whether what some role possesses or inherits depends on the namespace.
 func (x *Index) RolesAreScoped() bool { return x.hasScopes }

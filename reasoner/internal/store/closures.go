@@ -37,6 +37,7 @@ func (s *Store) indexDocument() node {
 			return s.held(rbac.Session{Groups: []string{name}})
 		}),
 		"roles":       each(facts.Roles, func(name string, _ []*facts.Fact) ast.Value { return s.juniors(name) }),
+		"all_literal": plain{ast.Boolean(!x.RolesHavePatterns())},
 		"implicit":    later(s.implicit),
 		"role_grants": table(facts.Roles, facts.Possesses),
 		"role_bans":   table(facts.Roles, facts.Forbidden),
