@@ -61,6 +61,12 @@ func TestTheTableOfDecisions(t *testing.T) {
 			files{"p.rego": written("p", "forbid := data.facts.users[input.user].attributes.level")}, ask("ann approve loans"), reasoner.Error, "",
 		},
 
+		// OPA's partial result for this reads the same whether the owner must exist or not.
+		"a negated test of a missing attribute": {
+			files{"p.rego": written("p", "permit if not data.facts.objects[input.object].attributes.owner in {input.context.peer}", governsLoans, "context: {peer: string}")},
+			ask("bob approve loans"), reasoner.NoGrant, "",
+		},
+
 		"a default":                 {files{"p.rego": written("p", "forbid if input.context.amount > 5", readsAmount, "defaults: {amount: 9}")}, ask("ann approve loans"), reasoner.Forbidden, ""},
 		"any value would do":        {files{"p.rego": written("p", "forbid if { input.context.amount > 5; input.context.amount < 2 }", readsAmount)}, ask("ann approve loans"), reasoner.Granted, ""},
 		"a nested key":              {files{"p.rego": written("p", "forbid if input.context.a.b", "context: {a.b: boolean}")}, ask("ann approve loans", "a", map[string]any{"b": true}), reasoner.Forbidden, ""},

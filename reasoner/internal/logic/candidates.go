@@ -1,6 +1,7 @@
 package logic
 
 import (
+	"cmp"
 	"math/big"
 	"slices"
 	"strconv"
@@ -76,6 +77,10 @@ func candidates(f *Formula, v Var, yield func(ast.Value) bool) (complete bool) {
 		_ = yield(ast.Boolean(true)) && yield(ast.Boolean(false))
 		return true
 	}
+	if set := loneSet(f, v); len(set) > longSet {
+		_ = yield(ast.String(set[0])) && unnamed(nil, set, func(name string) bool { return yield(ast.String(name)) })
+		return true
+	}
 	l := landmarksOf(f, v)
 	if v.Type == Number {
 		for _, n := range l.numbersAround() {
@@ -117,6 +122,22 @@ func candidates(f *Formula, v Var, yield func(ast.Value) bool) (complete bool) {
 		try("")
 	}
 	return complete && !l.opaque
+}
+
+// loneSet returns the names of the membership test that is f's only test on v, or nil.
+func loneSet(f *Formula, v Var) []string {
+	var first *Formula
+	lone := true
+	f.visit(v.bit(), func(t *Formula) {
+		if t.tests(v) {
+			first = cmp.Or(first, t)
+			lone = lone && t.op == opIn && (t.hash == first.hash || t.hash == first.antihash)
+		}
+	})
+	if first == nil || !lone {
+		return nil
+	}
+	return first.set
 }
 
 // unnamed yields a text that is not among names for each combination of the languages that has one.

@@ -11,6 +11,7 @@ import (
 	"hash/maphash"
 	"math/bits"
 	"slices"
+	"sync"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 )
@@ -89,7 +90,8 @@ type Formula struct {
 
 type test struct {
 	v, other Var
-	set      []string // sorted
+	set      []string  // sorted
+	merged   *sync.Map // for a long set: what joining it with others gave
 	language *Language
 	rel      Relation
 	number   ast.Number

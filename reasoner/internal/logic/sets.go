@@ -22,10 +22,31 @@ func mergeSets(o op, kids []*Formula) []*Formula {
 	return kids
 }
 
+// longSet is the length above which a set remembers what it was joined with, as
+// one that holds most users takes part in the formula of every class.
+const longSet = 2000
+
 func mergeTests(o op, tests []*Formula) *Formula {
 	if !slices.ContainsFunc(tests, func(t *Formula) bool { return t.hash != tests[0].hash }) {
 		return tests[0]
 	}
+	longest := slices.MaxFunc(tests, func(a, b *Formula) int { return len(a.set) - len(b.set) })
+	if slices.ContainsFunc(tests, func(t *Formula) bool { return t.hash == longest.antihash }) {
+		return Const(o == opOr)
+	}
+	// Actions and objects are joined with something else for each class, which would only fill the memory.
+	if longest.merged == nil || longest.v == Object || longest.v == Action {
+		return joinSets(o, tests)
+	}
+	key := node(o, tests).hash
+	known, ok := longest.merged.Load(key)
+	if !ok {
+		known, _ = longest.merged.LoadOrStore(key, joinSets(o, tests))
+	}
+	return known.(*Formula)
+}
+
+func joinSets(o op, tests []*Formula) *Formula {
 	// Under "and" the positive sets intersect and the negative unite; under "or" the reverse.
 	var narrowing, widening [][]string
 	for _, t := range tests {

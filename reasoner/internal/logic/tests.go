@@ -2,6 +2,7 @@ package logic
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 )
@@ -48,7 +49,11 @@ func sortedIn(v Var, names []string) *Formula {
 	for _, name := range names {
 		content += hashOf(name)
 	}
-	return leaf(opIn, &test{v: v, set: names}, content)
+	t := &test{v: v, set: names}
+	if len(names) > longSet {
+		t.merged = new(sync.Map)
+	}
+	return leaf(opIn, t, content)
 }
 
 // Match tests that a text variable is in a language.
@@ -136,6 +141,14 @@ func Ask(o *Opaque) *Formula {
 		f.mask |= v.bit()
 	}
 	return f
+}
+
+// Names returns how many names a membership test lists.
+func (f *Formula) Names() int {
+	if f.op != opIn {
+		return 0
+	}
+	return len(f.set)
 }
 
 // Labelled returns a test that prints as label for as long as it stays whole.

@@ -64,6 +64,10 @@ func Descend(value ast.Value, path []string) ast.Value {
 		switch v := value.(type) {
 		case ast.Object:
 			next = v.Get(ast.InternedTerm(key))
+		case ast.Set:
+			if member := ast.StringTerm(key); v.Contains(member) {
+				next = member
+			}
 		case *ast.Array:
 			if i, err := strconv.Atoi(key); err == nil && i >= 0 && i < v.Len() {
 				next = v.Elem(i)

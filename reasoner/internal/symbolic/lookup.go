@@ -125,6 +125,9 @@ func (c *column) fill(e *policy.Evaluator, of facts.Entity, path []string, v log
 	}
 }
 
+// maxListed is the most names that a condition lists where it could say how to look them up.
+const maxListed = 12
+
 // compareColumn translates a comparison of a lookup with a constant at one go, or returns nil.
 // Where every user has a level of their own, this is done once for each user.
 func (t *translator) compareColumn(lookup *ast.Term, rel logic.Relation, constant *ast.Term) *logic.Formula {
@@ -152,5 +155,8 @@ func (t *translator) compareColumn(lookup *ast.Term, rel logic.Relation, constan
 		}
 		union, _ = c.unions.LoadOrStore(string(chosen), logic.Or(parts...))
 	}
-	return union.(*logic.Formula)
+	if f := union.(*logic.Formula); f.Names() <= maxListed {
+		return f
+	}
+	return logic.Labelled(union.(*logic.Formula), plumbing.Replace(fmt.Sprint(lookup, " ", rel, " ", constant)))
 }
