@@ -26,6 +26,14 @@ run() {
 
 commit() { git rev-parse --quiet --verify --end-of-options "$1^{commit}"; }
 
+# This event checks out the base, which would compare as unchanged. HEAD must be the pull request or its merge.
+head=${PULL_REQUEST_HEAD:-}
+if [ "${GITHUB_EVENT_NAME:-}" = pull_request_target ] && [ "$(commit HEAD)" != "$head" ] &&
+  ! grep -qxF "parent $head" <<<"$(git cat-file commit HEAD)"; then
+  echo "::error title=proviso::the checkout is not the pull request; run on pull_request, or check out its head"
+  exit 2
+fi
+
 base=${INPUT_BASE:-}
 if [ -n "$base" ] && ! base=$(commit "$base"); then
   # The usual checkout is one commit deep. A full clone must not be made shallow.

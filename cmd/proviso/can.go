@@ -81,10 +81,12 @@ func (c *canCommand) run(s *session, args []string) error {
 	for _, warning := range warnings {
 		s.warnf("%s", warning)
 	}
-	decision, failure := c.prover(r)(s.ctx, asked)
+	spelling := advice.NewSpelling(r)
+	decision, failure := spelling.Hinting(c.prover(r))(s.ctx, asked)
 	decision.Hints = append(decision.Hints, advice.OnDenial(s.ctx, r, asked, decision)...)
 	result := render.Answer{Decision: decision}
-	if !decision.Permitted() && failure == nil {
+	// A misspelled name is mended in the request, not in the workspace.
+	if !decision.Permitted() && failure == nil && spelling.Hints(asked) == nil {
 		if result.Repairs, err = revision.Permitting(s.ctx, r, asked, decision); err != nil {
 			s.warnf("found no repair: %v", err)
 		}
@@ -96,13 +98,17 @@ func (c *canCommand) run(s *session, args []string) error {
 	if err != nil {
 		return err
 	}
+	if s.format == "text" && decision.Risk != nil && (s.style.Terminal || c.all) {
+		_ = s.stdout.Flush() // so that the note comes last; finish reports a failure
+		s.notef("severity is highest for common permissions, and damage for roles with rare ones")
+	}
 	if failure != nil {
 		return failure
 	}
 	return answer(decision.Permitted())
 }
 
-func (c *canCommand) prover(r *reasoner.Reasoner) decider {
+func (c *canCommand) prover(r *reasoner.Reasoner) request.Decider {
 	if c.all {
 		return r.ProveAll
 	}

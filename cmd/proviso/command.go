@@ -105,7 +105,7 @@ func dispatch(s *session, args []string) error {
 	args = leading.Args()
 	switch {
 	case *showVersion:
-		args = []string{"version"}
+		args = append([]string{"version"}, args...)
 	case len(args) == 0 && s.help:
 		args, s.help = []string{"help"}, false
 	case len(args) == 0:

@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/spf13/pflag"
+
+	"github.com/proviso/proviso/internal/review"
 )
 
 // completionScripts pass the words typed so far to `proviso completion -- WORD...`, so that
@@ -103,9 +105,16 @@ func candidates(typed []string, current string) []string {
 		}
 	}
 	switch {
-	case awaited != nil && awaited.Name == "format":
-		return c.formats
-	case awaited != nil || arguments > 0 && !strings.HasPrefix(current, "-"):
+	case awaited != nil:
+		return flagValues(c, awaited)
+	case strings.HasPrefix(current, "--") && strings.Contains(current, "="):
+		name, _, _ := strings.Cut(current, "=")
+		var words []string
+		for _, value := range flagValues(c, flagWithValue(flags, name)) {
+			words = append(words, name+"="+value)
+		}
+		return words
+	case arguments > 0 && !strings.HasPrefix(current, "-"):
 		return nil
 	case strings.HasPrefix(current, "-"):
 		return flagNames(flags)
@@ -113,6 +122,18 @@ func candidates(typed []string, current string) []string {
 		return commandNames()
 	}
 	return c.words
+}
+
+// flagValues returns what a flag can be set to, if that is one of a few words.
+func flagValues(c *command, flag *pflag.Flag) []string {
+	switch {
+	case flag == nil:
+	case flag.Name == "format":
+		return c.formats
+	case flag.Name == "fail-on":
+		return review.Triggers
+	}
+	return nil
 }
 
 // flagWithValue returns the flag that word names, if the next word is its value.

@@ -2,15 +2,14 @@ package main
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
 
 	"github.com/proviso/proviso/internal/locate"
+	"github.com/proviso/proviso/internal/render"
 	"github.com/proviso/proviso/internal/review"
-	"github.com/proviso/proviso/internal/suggest"
 	"github.com/proviso/proviso/reasoner"
 	"github.com/proviso/proviso/revision"
 )
@@ -31,16 +30,10 @@ func init() {
 	})
 }
 
-// A diffMode compares the two sides in another way, if its own flags ask for that.
-type diffMode func(s *session, before, after *reasoner.Reasoner, gate review.Gate) (handled bool, err error)
-
-// diffModes holds what declares the flags of each mode. A mode's file appends to it from init.
-var diffModes []func(*pflag.FlagSet) diffMode
-
 type diffFlags struct {
-	gate  review.Gate
-	all   bool
-	modes []diffMode
+	gate   review.Gate
+	all    bool
+	replay *pflag.Flag
 }
 
 func setupDiff(flags *pflag.FlagSet) action {
@@ -48,23 +41,17 @@ func setupDiff(flags *pflag.FlagSet) action {
 	flags.StringSliceVar(&d.gate.FailOn, "fail-on", nil, "exit 1 on `WHAT`: "+strings.Join(review.Triggers, ", ")+"; repeatable")
 	rise := flags.Float64("max-damage-rise", 0, "exit 1 if a user's damage rises by more than `X`, or by what has no score")
 	reviewFlags(flags, &d.gate.AllowUndecided, &d.all)
-	for _, declare := range diffModes {
-		d.modes = append(d.modes, declare(flags))
-	}
+	flags.String("replay", "", "show only which requests of the audit `LOG` would be decided differently")
+	d.replay = flags.Lookup("replay")
 	return func(s *session, args []string) error {
 		if flags.Changed("fail-on") && len(d.gate.FailOn) == 0 {
 			d.gate.FailOn = []string{""}
 		}
-		for i, word := range d.gate.FailOn {
-			if d.gate.FailOn[i] = strings.TrimSpace(word); !slices.Contains(review.Triggers, d.gate.FailOn[i]) {
-				return usagef("--fail-on takes %s, not %q%s", strings.Join(review.Triggers, ", "), word, suggest.Hint(word, review.Triggers))
-			}
-		}
-		if *rise < 0 || math.IsNaN(*rise) {
-			return usagef("--max-damage-rise takes a number from 0 up, not %g", *rise)
-		}
 		if flags.Changed("max-damage-rise") {
 			d.gate.MaxDamageRise = rise
+		}
+		if err := d.gate.Validate(); err != nil {
+			return usageError{err}
 		}
 		return d.run(s, args)
 	}
@@ -81,11 +68,15 @@ func (d *diffFlags) run(s *session, args []string) error {
 	if err != nil {
 		return err
 	}
+	if file := locate.SharedFile(oldPlace, newPlace, before, after); file != "" && len(args) == 1 {
+		return usagef("%s is part of the work tree, so it would be compared with itself\n"+
+			"to compare it with HEAD, write: proviso -w %s diff", args[0], render.ShellWord(args[0]))
+	} else if file != "" {
+		s.warnf("both sides read the same file %s, so nothing in it can differ", file)
+	}
 	defer s.console.Working("comparing")()
-	for _, mode := range d.modes {
-		if handled, err := mode(s, before, after, d.gate); handled || err != nil {
-			return err
-		}
+	if d.replay.Changed {
+		return replay(s, before, after, d.gate, d.replay.Value.String())
 	}
 	diff, err := reasoner.Compare(s.ctx, before, after)
 	if err != nil {
@@ -95,7 +86,10 @@ func (d *diffFlags) run(s *session, args []string) error {
 		if err := printChange(s, before, after, diff, newPlace); err != nil {
 			return err
 		}
-		return answer(review.OfDiff(diff, d.gate).Passed())
+		return s.conclude(review.OfDiff(diff, d.gate))
+	}
+	if len(diff.Change) == 0 && newPlace.Root == "" && !newPlace.Piped {
+		s.notef("the new side is %s as committed; edits in the work tree are not compared", newPlace.Label)
 	}
 	if err := revision.Repair(s.ctx, after, diff.Findings); err != nil {
 		return err

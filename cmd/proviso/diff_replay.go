@@ -5,25 +5,11 @@ import (
 	"os"
 	"slices"
 
-	"github.com/spf13/pflag"
-
 	"github.com/proviso/proviso/internal/render"
 	"github.com/proviso/proviso/internal/review"
 	"github.com/proviso/proviso/reasoner"
 	"github.com/proviso/proviso/revision"
 )
-
-func init() {
-	diffModes = append(diffModes, func(flags *pflag.FlagSet) diffMode {
-		log := flags.String("replay", "", "show only which requests of the audit `LOG` would be decided differently")
-		return func(s *session, before, after *reasoner.Reasoner, gate review.Gate) (bool, error) {
-			if !flags.Changed("replay") {
-				return false, nil
-			}
-			return true, replay(s, before, after, gate, *log)
-		}
-	})
-}
 
 func replay(s *session, before, after *reasoner.Reasoner, gate review.Gate, name string) error {
 	switch {

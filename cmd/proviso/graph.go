@@ -20,7 +20,7 @@ func init() {
 			"proviso graph --user lisa --format mermaid",
 			"proviso graph --permission modify:records",
 		},
-		formats: []string{"dot", "mermaid"},
+		formats: []string{"dot", "mermaid", "json"},
 		setup: func(flags *pflag.FlagSet) action {
 			c := &graphCommand{flags: flags}
 			flags.StringVar(&c.user, "user", "", "draw the groups, roles and access of the user `NAME`")
@@ -52,10 +52,9 @@ func (c *graphCommand) run(s *session, _ []string) error {
 	}
 	if s.format == "mermaid" {
 		g.WriteMermaid(s.stdout)
-	} else {
-		g.WriteDOT(s.stdout)
+		return nil
 	}
-	return nil
+	return s.print(g, func() { g.WriteDOT(s.stdout) })
 }
 
 func (c *graphCommand) validate() error {

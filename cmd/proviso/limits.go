@@ -2,21 +2,21 @@ package main
 
 import (
 	"os"
-	"time"
 
 	"github.com/spf13/pflag"
 
 	"github.com/proviso/proviso/internal/process"
 	"github.com/proviso/proviso/internal/render"
+	"github.com/proviso/proviso/reasoner"
 )
 
 func (s *session) limitFlags(flags *pflag.FlagSet) {
-	s.limits.FileBytes, s.watchdog.Memory = 256<<20, 4<<30
+	s.limits, s.watchdog.Memory = reasoner.DefaultLimits(), 4<<30
 	flags.Var((*process.Size)(&s.limits.FileBytes), "max-file-size", "refuse a file larger than `SIZE`")
-	flags.IntVar(&s.limits.Nesting, "max-nesting", 100, "refuse values nested more than `N` deep")
-	flags.IntVar(&s.limits.AliasNodes, "max-alias-nodes", 2_000_000, "refuse YAML aliases that add more than `N` values")
-	flags.IntVar(&s.limits.PatternLength, "max-pattern-length", 4096, "refuse a pattern of more than `N` bytes")
-	flags.DurationVar(&s.limits.Evaluation, "max-eval-time", 10*time.Second, "stop one evaluation of Rego after `TIME`")
+	flags.IntVar(&s.limits.Nesting, "max-nesting", s.limits.Nesting, "refuse values nested more than `N` deep")
+	flags.IntVar(&s.limits.AliasNodes, "max-alias-nodes", s.limits.AliasNodes, "refuse YAML aliases that add more than `N` values")
+	flags.IntVar(&s.limits.PatternLength, "max-pattern-length", s.limits.PatternLength, "refuse a pattern of more than `N` bytes")
+	flags.DurationVar(&s.limits.Evaluation, "max-eval-time", s.limits.Evaluation, "stop one evaluation of Rego after `TIME`")
 	flags.Var((*process.Size)(&s.watchdog.Memory), "max-memory", "stop on needing more memory than `SIZE`")
 	flags.DurationVar(&s.watchdog.Total, "timeout", 0, "stop the whole command after `TIME` (default never)")
 }

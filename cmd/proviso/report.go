@@ -62,6 +62,9 @@ func (c *reportCommand) run(s *session) error {
 			return fmt.Errorf("the base %s does not load:\n%w", c.base, err)
 		}
 	}
+	if old != nil && locate.SharedFile(old, place, in.Base, in.Workspace) != "" {
+		return usagef("the base %s is part of the workspace, so it would be compared with itself", c.base)
+	}
 	defer s.console.Working("writing the report")()
 	var page bytes.Buffer
 	if err := report.Write(s.ctx, &page, in); err != nil {

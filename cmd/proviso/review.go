@@ -1,6 +1,7 @@
 package main
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/spf13/pflag"
@@ -30,6 +31,7 @@ func (s *session) loadAside(place *locate.Place) func() (*reasoner.Reasoner, err
 // present prints a review, or for JSON the value that it shows, and ends with its verdict.
 func (s *session) present(result *review.Review, value any) (err error) {
 	result.Style, result.Version = s.style, currentVersion()
+	result.Qualify(result.New.Notices())
 	if s.format == "json" {
 		err = render.JSON(s.stdout, value)
 	} else {
@@ -37,6 +39,16 @@ func (s *session) present(result *review.Review, value any) (err error) {
 	}
 	if err != nil {
 		return err
+	}
+	return s.conclude(result)
+}
+
+// conclude ends with the verdict, and names the gates that tripped if the format has no place for them.
+func (s *session) conclude(result *review.Review) error {
+	if slices.Contains([]string{"json", "sarif", "change"}, s.format) {
+		for _, why := range result.Tripped() {
+			s.notef("failed: %s", why)
+		}
 	}
 	return answer(result.Passed())
 }

@@ -15,10 +15,11 @@ func init() {
 		name: "version", section: sectionSetup,
 		summary:  "Print the version",
 		examples: []string{"proviso version", "proviso --version"},
+		formats:  []string{"text", "json"},
 		setup: func(*pflag.FlagSet) action {
 			return func(s *session, _ []string) error {
-				fmt.Fprintln(s.stdout, "proviso", currentVersion())
-				return nil
+				v := currentVersion()
+				return s.print(map[string]string{"version": v}, func() { fmt.Fprintln(s.stdout, "proviso", v) })
 			}
 		},
 	})

@@ -28,20 +28,21 @@ const (
 
 // Node is one thing in a graph.
 type Node struct {
-	Kind Kind
-	Name string
+	Kind Kind   `json:"kind"`
+	Name string `json:"name"`
 }
 
 // Edge leads from what has something to what it has.
 type Edge struct {
-	From, To Node
-	Label    string // the namespace, condition or exception that narrows it
+	From  Node   `json:"from"`
+	To    Node   `json:"to"`
+	Label string `json:"label,omitempty"` // the namespace, condition or exception that narrows it
 }
 
 // Graph is a drawing, in the order in which it was put together.
 type Graph struct {
-	Nodes []Node
-	Edges []Edge
+	Nodes []Node `json:"nodes"`
+	Edges []Edge `json:"edges"`
 
 	index *Index
 	ids   map[Node]int
@@ -49,7 +50,7 @@ type Graph struct {
 }
 
 func (x *Index) newGraph() *Graph {
-	return &Graph{index: x, ids: map[Node]int{}, drawn: map[Edge]bool{}}
+	return &Graph{Nodes: []Node{}, Edges: []Edge{}, index: x, ids: map[Node]int{}, drawn: map[Edge]bool{}}
 }
 
 func (g *Graph) add(n Node) {

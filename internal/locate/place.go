@@ -15,7 +15,7 @@ import (
 type Request struct {
 	Paths []string  // the -w list, relative to the current folder; none means "."
 	Stdin io.Reader // what "-" reads
-	// MaxBytes bounds what is read from standard input or a pipe; zero means 256 MiB.
+	// MaxBytes bounds what is read from standard input or a pipe; zero means the default for a file.
 	MaxBytes int64
 }
 

@@ -11,6 +11,8 @@ import (
 	"path/filepath"
 	"slices"
 	"testing/fstest"
+
+	"github.com/proviso/proviso/reasoner"
 )
 
 // WorkTree returns the files as they are on disk. It never starts git.
@@ -122,7 +124,7 @@ func (q Request) drain(what string, from io.Reader) ([]byte, error) {
 	if from == nil {
 		return nil, fmt.Errorf("%s cannot be the workspace here; name a file", what)
 	}
-	limit := cmp.Or(q.MaxBytes, 256<<20)
+	limit := cmp.Or(q.MaxBytes, reasoner.DefaultLimits().FileBytes)
 	content, err := io.ReadAll(io.LimitReader(from, limit+1))
 	if err != nil {
 		return nil, fmt.Errorf("cannot read %s: %w", what, err)

@@ -104,6 +104,10 @@ func (e escaper) Write(p []byte) (int, error) {
 // Error writes a failure, one fault a line.
 func Error(w io.Writer, err error) {
 	for line := range strings.Lines(err.Error()) {
-		fmt.Fprintln(w, "error:", Safe(strings.TrimSuffix(line, "\n")))
+		if line = Safe(strings.TrimSuffix(line, "\n")); strings.HasPrefix(line, "  # ") {
+			fmt.Fprintln(w, line[2:]) // a comment to paste into a policy
+		} else {
+			fmt.Fprintln(w, "error:", line)
+		}
 	}
 }

@@ -136,12 +136,14 @@ func isGuard(line string) bool {
 	})
 }
 
-// witnessLabel warns that the witness of a revision is not about the files as they are.
-func (r *Review) witnessLabel(usual string) string {
+// witness is the line with the command that shows something. That of a revision
+// is not about the files as they are, and says so.
+func (r *Review) witness(label string, request *reasoner.Request) detail {
+	d := detail{label: label, code: []string{r.ask(request)}}
 	if r.steps != nil {
-		return "once made"
+		d.text = "after the change"
 	}
-	return usual
+	return d
 }
 
 // ask spells the command that shows a witness.

@@ -127,6 +127,10 @@ func gather(findings []reasoner.Finding, key func(reasoner.Finding) string) (gro
 
 // findingEntries makes one entry of all the risks that one binding brings, as one edit mends them.
 func (r *Review) findingEntries(findings []reasoner.Finding, l limits) (entries []entry) {
+	echoes := map[string][]reasoner.Finding{}
+	if !l.minor {
+		findings, echoes = withoutEchoes(findings)
+	}
 	for _, same := range gather(findings, func(f reasoner.Finding) string {
 		if k, risky := riskOf(f); risky {
 			return string(f.Level) + k.binding
@@ -143,12 +147,41 @@ func (r *Review) findingEntries(findings []reasoner.Finding, l limits) (entries 
 			e.details = append(e.details, detail{label: "in all", text: sayCount(f, l.names)})
 		}
 		if f.Witness != nil {
-			e.details = append(e.details, detail{label: r.witnessLabel("see"), code: []string{r.ask(f.Witness)}})
+			e.details = append(e.details, r.witness("see", f.Witness))
 		}
 		e.details = append(e.details, repairDetails(f.Repairs)...)
+		if also := echoes[f.Fingerprint]; len(also) > 0 {
+			e.details = append(e.details, detail{label: "also", text: sayFew(also, l.names, sayEcho)})
+		}
 		entries = append(entries, e)
 	}
 	return entries
+}
+
+// withoutEchoes sets aside each warning that only says that the request of an error is
+// denied, under that error's fingerprint.
+func withoutEchoes(findings []reasoner.Finding) (rest []reasoner.Finding, echoes map[string][]reasoner.Finding) {
+	faults := map[string]reasoner.Finding{}
+	for _, f := range slices.Backward(findings) {
+		if f.Witness != nil && (f.Rule == "contradiction" || f.Rule == "gap") {
+			faults[render.CanCommand(*f.Witness)] = f
+		}
+	}
+	echoes = map[string][]reasoner.Finding{}
+	for _, f := range findings {
+		if f.Witness != nil && (f.Rule == "ineffective-grant" || f.Rule == "unreachable-permission") {
+			if fault, ok := faults[render.CanCommand(*f.Witness)]; ok && f.Count <= fault.Count {
+				echoes[fault.Fingerprint] = append(echoes[fault.Fingerprint], f)
+				continue
+			}
+		}
+		rest = append(rest, f)
+	}
+	return rest, echoes
+}
+
+func sayEcho(f reasoner.Finding) string {
+	return string(f.Level) + " " + f.Rule + " at " + sayPlace(f.Source)
 }
 
 func sayCount(f reasoner.Finding, names int) string {

@@ -2,9 +2,12 @@ package review
 
 import (
 	"fmt"
+	"math"
 	"slices"
+	"strings"
 
 	"github.com/proviso/proviso/internal/render"
+	"github.com/proviso/proviso/internal/suggest"
 	"github.com/proviso/proviso/reasoner"
 )
 
@@ -29,6 +32,19 @@ type Gate struct {
 	AllowUndecided bool
 
 	errors bool // errors fail
+}
+
+// Validate refuses a gate that is mistyped, which would otherwise never trip. It trims FailOn.
+func (g Gate) Validate() error {
+	for i, word := range g.FailOn {
+		if g.FailOn[i] = strings.TrimSpace(word); !slices.Contains(Triggers, g.FailOn[i]) {
+			return fmt.Errorf("--fail-on takes %s, not %q%s", strings.Join(Triggers, ", "), word, suggest.Hint(word, Triggers))
+		}
+	}
+	if rise := g.MaxDamageRise; rise != nil && (*rise < 0 || math.IsNaN(*rise)) {
+		return fmt.Errorf("--max-damage-rise takes a number from 0 up, not %g", *rise)
+	}
+	return nil
 }
 
 func (g Gate) on(trigger string) bool { return slices.Contains(g.FailOn, trigger) }
@@ -111,9 +127,9 @@ func overLimit(d *reasoner.Diff, limit float64) string {
 		consider(shift.User, shift.After-shift.Before)
 	}
 	// A user's score knows nothing of what policies grant, of namespaces or of delegation.
-	for _, m := range []reasoner.Movement{d.Movement, d.Delegation} {
-		lost := damageByUser(m.Lost)
-		for user, gained := range damageByUser(m.Gained) {
+	for i, m := range []reasoner.Movement{d.Movement, d.Delegation} {
+		lost := damageByUser(m.Lost, i > 0) // The right to delegate always has a condition on who receives it.
+		for user, gained := range damageByUser(m.Gained, true) {
 			consider(user, gained-lost[user])
 		}
 	}
@@ -123,12 +139,14 @@ func overLimit(d *reasoner.Diff, limit float64) string {
 	return fmt.Sprintf("what %s gains adds %s", sayUser(worst), render.Figure(most))
 }
 
-func damageByUser(groups []reasoner.Group) map[string]float64 {
+// damageByUser sums what each user gains or loses. What is lost only on a condition
+// may still be had, so it makes up for no gain.
+func damageByUser(groups []reasoner.Group, conditional bool) map[string]float64 {
 	sums := map[string]float64{}
 	for _, g := range groups {
 		sum, counted := 0.0, map[reasoner.Pair]bool{}
 		for _, s := range g.Permissions {
-			if pair := (reasoner.Pair{Action: s.Action, Object: s.Object}); s.Damage != nil && !counted[pair] {
+			if pair := (reasoner.Pair{Action: s.Action, Object: s.Object}); s.Damage != nil && !counted[pair] && (conditional || s.Condition == "") {
 				sum, counted[pair] = sum+*s.Damage, true
 			}
 		}

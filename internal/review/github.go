@@ -34,7 +34,7 @@ func (r *Review) writeAnnotations(w io.Writer) {
 		}
 		fmt.Fprintf(w, "::%s %stitle=%s::%s\n", level, place, commandProperty.Replace(res.rule), commandData.Replace(strings.Join(res.lines, "\n")))
 	}
-	for _, why := range r.gateFailures() {
+	for _, why := range r.Tripped() {
 		fmt.Fprintf(w, "::error title=proviso %s::%s\n", r.command, commandData.Replace(safe(why)))
 	}
 	fmt.Fprintf(w, "proviso %s: %s\n", r.command, safe(r.headline()))

@@ -57,7 +57,7 @@ func (c *comment) verdict(r *Review) {
 		mark = "✅ "
 	}
 	fmt.Fprintf(c, "### %s%s\n", mark, c.prose(strings.TrimSpace("Proviso "+r.verdict)+": "+r.summary))
-	for _, why := range r.gateFailures() {
+	for _, why := range r.Tripped() {
 		fmt.Fprintf(c, "\n> %s\n", c.prose(why))
 	}
 }

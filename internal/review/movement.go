@@ -102,7 +102,7 @@ func (r *Review) groupEntry(m movement, g reasoner.Group, damage map[string]int,
 	}
 	// Only a condition is hard enough to picture to be worth an example.
 	if i := slices.IndexFunc(shifts, func(s reasoner.Shift) bool { return s.Condition != "" && s.Witness != nil }); i >= 0 {
-		e.details = append(e.details, detail{label: r.witnessLabel("such as"), code: []string{r.ask(shifts[i].Witness)}})
+		e.details = append(e.details, r.witness("such as", shifts[i].Witness))
 	}
 	return e
 }

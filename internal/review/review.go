@@ -79,10 +79,11 @@ func OfRevision(v *revision.Revision, allowUndecided bool) *Review {
 	r := &Review{command: "revise", verdict: "accepted", gate: gate, findings: v.Diff.Findings, diff: &v.Diff, steps: v.Steps, summary: sayDiff(&v.Diff)}
 	if !v.Accepted {
 		r.verdict, r.failures = "rejected", gate.onDiff(&v.Diff)
-		if n := len(v.Steps); n > 0 {
-			if last := v.Steps[n-1].Soundness; !sound(last) {
-				r.summary = "it ends " + saySoundness(last) + " · " + r.summary
-			}
+		if r.failures == nil {
+			r.failures = []string{"the change is rejected"}
+		}
+		if n := len(v.Steps); n > 0 && !sound(v.Steps[n-1].Soundness) {
+			r.summary = "the policy would be " + sayFaults(v.Steps[n-1].Soundness) + " · " + r.summary
 		}
 	}
 	return r

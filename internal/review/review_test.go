@@ -11,6 +11,7 @@ import (
 	"github.com/proviso/proviso/internal/review"
 	"github.com/proviso/proviso/reasoner"
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/revision"
 )
 
 func written(t *testing.T, r *review.Review, format string) string {
@@ -129,6 +130,7 @@ func TestGates(t *testing.T) {
 		"small gain":        {reasoner.Diff{Movement: reasoner.Movement{Gained: small}}, "gain change", "gain change"},
 		"gain by policy":    {reasoner.Diff{Movement: reasoner.Movement{Gained: scored}}, "gain change rise", "gain change rise"},
 		"swap":              {reasoner.Diff{Movement: reasoner.Movement{Gained: scored, Lost: small}}, "gain loss change", "gain loss change"},
+		"swap for a part":   {reasoner.Diff{Movement: reasoner.Movement{Gained: scored, Lost: group(reasoner.Shift{Damage: &damage, Condition: "context.n == 1"})}}, "gain loss change rise", "gain loss change rise"},
 		"external role":     {reasoner.Diff{Movement: reasoner.Movement{Gained: group(reasoner.Shift{ExternalRole: "x"})}}, "gain change rise", "gain change rise"},
 		"delegation gain":   {reasoner.Diff{Delegation: reasoner.Movement{Gained: scored}}, "gain change rise", "gain change rise"},
 		"delegation loss":   {reasoner.Diff{Delegation: reasoner.Movement{Lost: scored}}, "loss change", "loss change"},
@@ -158,6 +160,32 @@ func TestGates(t *testing.T) {
 			if out := written(t, ungated, format); !ungated.Passed() || strings.Contains(out, "no change") {
 				t.Errorf("%s without a gate, as %s:\n%s", name, format, out)
 			}
+		}
+	}
+}
+
+func TestRejectedNeverPasses(t *testing.T) {
+	if review.OfRevision(&revision.Revision{}, true).Passed() {
+		t.Error("a rejected change passes when no finding explains it")
+	}
+}
+
+func TestHeadlines(t *testing.T) {
+	group := func(users string, objects ...string) reasoner.Group {
+		g := reasoner.Group{Users: strings.Fields(users)}
+		for _, object := range objects {
+			g.Permissions = append(g.Permissions, reasoner.Shift{Permission: reasoner.Permission{Action: "read", Object: object}})
+		}
+		return g
+	}
+	for want, m := range map[string]reasoner.Movement{
+		"ann gains 2 permissions and loses 1":                  {Gained: []reasoner.Group{group("ann", "a", "b")}, Lost: []reasoner.Group{group("ann", "c")}},
+		"2 users gain 1 permission":                            {Gained: []reasoner.Group{group("ann", "a"), group("bo", "a")}},
+		"2 permissions gained across 1 user and 1 group":       {Gained: []reasoner.Group{group("ann", "a"), group("group:ops", "b")}},
+		"1 user, 1 group and any other user lose 1 permission": {Lost: []reasoner.Group{group("* ann group:ops", "a")}},
+	} {
+		if got, _, _ := strings.Cut(written(t, review.OfDiff(reasoner.Diff{Movement: m}, review.Gate{}), "text"), "\n"); got != want {
+			t.Errorf("got %q, want %q", got, want)
 		}
 	}
 }

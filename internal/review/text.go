@@ -48,7 +48,7 @@ func (r *Review) writeText(w io.Writer) {
 	default:
 		t.line("", t.Bold(t.Red(r.verdict))+"  "+safe(r.summary))
 	}
-	for _, why := range r.gateFailures() {
+	for _, why := range r.Tripped() {
 		t.line("  ", safe(why))
 	}
 	for _, s := range r.document(l) {
@@ -56,8 +56,8 @@ func (r *Review) writeText(w io.Writer) {
 	}
 }
 
-// gateFailures leaves out the reasons that the summary has given already.
-func (r *Review) gateFailures() []string {
+// Tripped returns why the flags of a gate fail the review. The summary gives the other reasons.
+func (r *Review) Tripped() []string {
 	return slices.DeleteFunc(slices.Clone(r.failures), func(why string) bool { return !strings.Contains(why, "--") })
 }
 

@@ -81,7 +81,7 @@ func TestExample(t *testing.T) {
 	before := find(t, plaintest.Files[kubernetes.File](t, "../../../testdata/kubernetes/old")...)
 	after := find(t, plaintest.Files[kubernetes.File](t, "../../../testdata/kubernetes/new")...)
 	if len(before) != 0 || len(after) != 1 || after[0].Rule != "kubernetes-secrets" {
-		t.Errorf("dropping resourceNames is the one risk; got %v, then %v", before, after)
+		t.Errorf("reading secrets is the one risk; got %v, then %v", before, after)
 	}
 }
 

@@ -12,10 +12,6 @@ rules:
   - apiGroups: [apps]
     resources: [deployments/scale]
     verbs: [get, update]
-  - apiGroups: [""]
-    resources: [secrets]
-    resourceNames: [registry-login]
-    verbs: [get]
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: RoleBinding
@@ -33,7 +29,7 @@ metadata:
   namespace: shop
 rules:
   - apiGroups: [""]
-    resources: [pods, pods/log, configmaps]
+    resources: [pods, pods/log, events]
     verbs: [get]
 ---
 apiVersion: rbac.authorization.k8s.io/v1

@@ -1,0 +1,25 @@
+package locate
+
+import (
+	"path/filepath"
+
+	"github.com/proviso/proviso/reasoner"
+)
+
+// SharedFile returns a file on disk that both sides of a comparison were loaded from, or "".
+// What it says is on both sides, so it hides whatever else grants the same.
+func SharedFile(oldPlace, newPlace *Place, before, after *reasoner.Reasoner) string {
+	if oldPlace.Root == "" || newPlace.Root == "" {
+		return ""
+	}
+	read := map[string]bool{}
+	for _, file := range before.Files() {
+		read[filepath.Join(oldPlace.Root, before.Dir(), file.Name)] = true
+	}
+	for _, file := range after.Files() {
+		if read[filepath.Join(newPlace.Root, after.Dir(), file.Name)] {
+			return file.Name
+		}
+	}
+	return ""
+}
