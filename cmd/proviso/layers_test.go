@@ -11,7 +11,7 @@ import (
 func TestImportsRunOneWay(t *testing.T) {
 	const module = "github.com/proviso/proviso/"
 	layers := [][]string{
-		{"rego", "scoring", "schema", "internal/suggest", "internal/pulse"},
+		{"rego", "scoring", "schema", "internal/suggest", "internal/pulse", "internal/journal"},
 		{"reasoner/facts", "internal/text", "reasoner/internal/kubeobject", "reasoner/internal/names", "reasoner/internal/sandbox", "reasoner/internal/tree"},
 		{"reasoner"},
 		{"revision"},

@@ -13,6 +13,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/proviso/proviso/internal/journal"
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/facts/document"
 )
@@ -50,6 +51,13 @@ func Read(fsys fs.FS, opts Options) (*Contents, error) {
 	}
 	files, err := l.find(roots)
 	if err != nil {
+		return nil, err
+	}
+	folders := []string{l.Dir}
+	for _, f := range files {
+		folders = append(folders, path.Dir(f.path))
+	}
+	if err := journal.Check(fsys, folders...); err != nil {
 		return nil, err
 	}
 	var group errgroup.Group

@@ -15,8 +15,14 @@ import (
 // system stands for. Either every file changes or, with an error, none does.
 //
 // It refuses if a file of the workspace has changed since it was read. Files keep
-// their modes, and a symbolic link is written through.
-func (p *Plan) Commit(root string) error { return p.commit(root, func(string) error { return nil }) }
+// their modes, and a symbolic link is written through. If the process is killed
+// halfway, a journal is left that keeps the workspace from loading.
+func (p *Plan) Commit(root string) error {
+	if len(p.Files) == 0 {
+		return nil
+	}
+	return p.commit(root, func(string) error { return nil })
+}
 
 // commit calls before ahead of each step that touches the disk, which lets tests fail any.
 func (p *Plan) commit(root string, before func(step string) error) error {
@@ -30,7 +36,9 @@ func (p *Plan) commit(root string, before func(step string) error) error {
 		}
 		return fmt.Errorf("%w; no file was changed", err)
 	}
-	t.cleanUp()
+	if err := t.end(); err != nil {
+		return fmt.Errorf("the change is written, but its journal is left; delete it: %w", err)
+	}
 	return nil
 }
 
@@ -62,6 +70,7 @@ type transaction struct {
 	before  func(step string) error
 	swaps   []*swap
 	folders []string // those that it made, outermost first
+	journal string   // its path, once it may exist
 }
 
 // swap replaces one file. Without fresh it deletes; without backup it creates.
@@ -78,6 +87,9 @@ func (t *transaction) run(root string, p *Plan) error {
 		if err := t.prepare(root, file); err != nil {
 			return fmt.Errorf("cannot write %s: %w", file.Name, err)
 		}
+	}
+	if err := t.begin(filepath.Join(root, filepath.FromSlash(p.dir))); err != nil {
+		return err
 	}
 	// Preparing waits for the disk, which leaves an editor time to save.
 	if err := p.unchanged(); err != nil {
@@ -178,7 +190,7 @@ func (t *transaction) rename(from, to string) error {
 	return t.step("rename", func() error { return os.Rename(from, to) })
 }
 
-// rollBack keeps, and names, the copy of any file that it cannot put back.
+// rollBack keeps the journal and the copies if it cannot put a file back.
 func (t *transaction) rollBack() error {
 	var faults []error
 	for _, s := range slices.Backward(t.swaps) {
@@ -189,27 +201,15 @@ func (t *transaction) rollBack() error {
 		default:
 			if err := t.rename(s.backup, s.target); err != nil {
 				faults = append(faults, fmt.Errorf("restore %s from %s: %w", s.name, s.backup, err))
-				s.backup = ""
 			}
 		}
 	}
-	t.cleanUp()
+	if err := errors.Join(faults...); err != nil {
+		return err
+	}
+	err := t.end()
 	for _, dir := range slices.Backward(t.folders) {
 		_ = os.Remove(dir)
 	}
-	return errors.Join(faults...)
-}
-
-// cleanUp does what it can: the outcome stands, and not every system can sync a folder.
-func (t *transaction) cleanUp() {
-	for _, s := range t.swaps {
-		if dir, err := os.Open(filepath.Dir(s.target)); err == nil {
-			_ = dir.Sync()
-			_ = dir.Close()
-		}
-	}
-	for _, s := range t.swaps {
-		_ = os.Remove(s.fresh)
-		_ = os.Remove(s.backup)
-	}
+	return err
 }

@@ -12,7 +12,9 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/proviso/proviso/internal/gittest"
+	"github.com/proviso/proviso/internal/journal"
 	"github.com/proviso/proviso/internal/locate"
+	"github.com/proviso/proviso/reasoner"
 )
 
 // planOnDisk makes a workspace in the current folder, and a plan that edits,
@@ -125,6 +127,54 @@ func TestCommitKeepsWhatItCannotRestore(t *testing.T) {
 		}
 	}
 	t.Error("no copy of a.csv is left")
+}
+
+// A panic stands in for a kill: nothing after it runs.
+func TestAKilledCommitIsNoticedAndCanBeUndone(t *testing.T) {
+	for killAt := 1; killAt <= 4; killAt++ {
+		plan, root := planOnDisk(t)
+		want, renames := snapshot(t), 0
+		func() {
+			defer func() { _ = recover() }()
+			_ = plan.commit(root, func(step string) error {
+				if step == "rename" {
+					if renames++; renames == killAt {
+						panic("killed")
+					}
+				}
+				return nil
+			})
+		}()
+		for _, paths := range [][]string{{"."}, {"a.csv"}, {"real"}} {
+			_, err := reasoner.Load(os.DirFS("."), reasoner.WithPaths(paths...))
+			gittest.WantError(t, err, ".proviso-journal: a change is half written")
+		}
+		steps, _ := os.ReadFile(journal.Name)
+		for line := range strings.Lines(string(steps)) {
+			var from, to string
+			if n, _ := fmt.Sscanf(line, "rename %q to %q", &from, &to); n == 2 {
+				_ = os.Rename(from, to)
+			} else if n, _ := fmt.Sscanf(line, "delete %q", &from); n == 1 {
+				_ = os.Remove(from)
+			}
+		}
+		if err := errors.Join(os.Remove(journal.Name), os.Remove("new/deep"), os.Remove("new")); err != nil {
+			t.Fatal(err)
+		}
+		if diff := cmp.Diff(want, snapshot(t)); diff != "" {
+			t.Errorf("undoing a kill at rename %d left (-want +got):\n%s", killAt, diff)
+		}
+	}
+}
+
+func TestCommitGivesWayToAnotherWriter(t *testing.T) {
+	plan, root := planOnDisk(t)
+	gittest.Write(t, journal.Name, "theirs")
+	want := snapshot(t)
+	gittest.WantError(t, plan.Commit(root), "half written", "no file was changed")
+	if diff := cmp.Diff(want, snapshot(t)); diff != "" {
+		t.Errorf("files (-want +got):\n%s", diff)
+	}
 }
 
 func TestCommitRefusesWhatChangedMeanwhile(t *testing.T) {

@@ -52,6 +52,7 @@ type Plan struct {
 	Files []FileChange // sorted by name
 
 	base fs.FS
+	dir  string
 	read []FileChange // every file that the plan rests on
 }
 
@@ -90,7 +91,7 @@ func Prepare(w Workspace, e Edit) (*Plan, error) {
 }
 
 func (p *planner) plan(e Edit) (*Plan, error) {
-	plan, changes := &Plan{base: p.FS}, map[string]FileChange{}
+	plan, changes := &Plan{base: p.FS, dir: p.Dir}, map[string]FileChange{}
 	for _, s := range p.sources {
 		change, err := s.result(p.Dir)
 		if err != nil {
