@@ -4,6 +4,7 @@ import (
 	"context"
 	"log/slog"
 	"os"
+	"os/exec"
 	"os/signal"
 	"syscall"
 
@@ -11,7 +12,11 @@ import (
 
 	"github.com/proviso/proviso/internal/process"
 	"github.com/proviso/proviso/internal/server"
+	"github.com/proviso/proviso/internal/server/reload"
 )
+
+// rehearsalVariable is how a server asks a copy of itself to try new files first.
+const rehearsalVariable = "PROVISO_INTERNAL_REHEARSAL"
 
 func init() {
 	register(&command{
@@ -48,6 +53,11 @@ func setupServe(flags *pflag.FlagSet) action {
 	level := flags.String("log-level", "info", "log from `LEVEL` up: debug (every request), info, warn, error")
 	return func(s *session, _ []string) error {
 		c.Where, c.Limits, c.Token = s.where(), s.limits, os.Getenv(server.TokenVariable)
+		if os.Getenv(rehearsalVariable) != "" {
+			reload.Rehearse(s.ctx, c.Source, os.Stdout)
+			return nil
+		}
+		c.Understudy = func(ctx context.Context) *exec.Cmd { return s.watchdog.Again(ctx, rehearsalVariable) }
 		var least slog.Level
 		if least.UnmarshalText([]byte(*level)) != nil {
 			return usagef("--log-level takes debug, info, warn or error, not %q", *level)

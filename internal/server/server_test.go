@@ -70,6 +70,7 @@ func TestAmbiguousAndOversizedRequests(t *testing.T) {
 		object(bob, write, first, `"Subject":{"type":"user","id":"alice"}`):                  "false",
 		object(who("bob", asAdmin), write, first, `"context":{"subject":{"x":1}}`):           "400",
 		object(alice, read, first, `"context":{"proviso":{"role":["reader"]}}`):              "400",
+		object(alice, write, first, `"context":{"proviso":{"roles":[]}}`):                    "400",
 		object(alice, write, first, `"context":{"proviso":{"roles":["reader"]}}`):            "false",
 		object(alice, write, on("record-1", `"properties":{"status":7}`)):                    "false",
 		object(who(`\u0061lice`), read, first):                                               "true",

@@ -71,18 +71,19 @@ func sorted(names []string) []string {
 	return slices.Compact(names)
 }
 
-// candidates returns, sorted, every name that may be permitted, and whether a pattern may permit others too.
-func (p *Point) candidates(ctx context.Context, q question, sought entity) (names []string, open bool, err error) {
+// candidates narrows a search down by a listing of access.
+func (p *Point) candidates(ctx context.Context, q question, sought entity) (shortlist, error) {
 	listing, err := p.Reasoner.Access(ctx, reasoner.Query{User: q.User, Action: q.Action, Object: q.Object, Namespace: q.Namespace, Groups: q.Groups})
 	if err != nil {
-		return nil, false, err
+		return shortlist{}, err
 	}
 	known, prefix := (*p.known())[sought], ""
 	if sought == resource {
 		prefix = text.Name(p.prefix(q.resourceType))
 	}
 	// A listing knows nothing of active roles or delegation, has groups only for one user, and reads some names as labels.
-	open = q.DelegateTo != "" || sought == subject && len(q.Groups) > 0
+	var names []string
+	open := q.DelegateTo != "" || sought == subject && len(q.Groups) > 0
 	widen := open || len(q.Roles) > 0 || isLabel(q.User)
 	for _, line := range listing.Access {
 		name := part(line, sought)
@@ -101,7 +102,8 @@ func (p *Point) candidates(ctx context.Context, q question, sought entity) (name
 	if widen {
 		names = append(names, known.names...)
 	}
-	return sorted(slices.DeleteFunc(names, func(name string) bool { return name == prefix || !strings.HasPrefix(name, prefix) })), open, nil
+	names = slices.DeleteFunc(names, func(name string) bool { return name == prefix || !strings.HasPrefix(name, prefix) })
+	return shortlist{sorted(names), open}, nil
 }
 
 func part(line reasoner.Access, sought entity) string {

@@ -27,6 +27,7 @@ type Point struct {
 	Reasoner *reasoner.Reasoner
 	enforcer *enforce.Enforcer
 	known    func() *vocabulary
+	memos    memos
 }
 
 // New returns the decision point of a workspace.
@@ -35,7 +36,10 @@ func New(r *reasoner.Reasoner, config Config) *Point {
 	if config.RecordAll {
 		options = append(options, enforce.RecordAll())
 	}
-	return &Point{config, r, enforce.New(r, options...), sync.OnceValue(func() *vocabulary { return newVocabulary(r) })}
+	return &Point{
+		Config: config, Reasoner: r, enforcer: enforce.New(r, options...),
+		known: sync.OnceValue(func() *vocabulary { return newVocabulary(r) }),
+	}
 }
 
 // BadRequest is a fault of the caller's.

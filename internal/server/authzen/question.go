@@ -101,4 +101,8 @@ func (r *reader) extension(o object, into *reasoner.Request) {
 	}
 	into.Namespace, into.DelegateTo = r.text(o, path, "namespace"), r.text(o, path, "delegate_to")
 	into.Groups, into.Roles = r.names(o, path, "groups"), r.names(o, path, "roles")
+	// Whoever sends a session's roles means "none" by this, and the engine would take it for "all".
+	if o["roles"] != nil && len(into.Roles) == 0 {
+		r.failf("%sroles is empty; name the active roles, or leave it out to use all that are held", path)
+	}
 }

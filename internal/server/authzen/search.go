@@ -59,13 +59,15 @@ func (p *Point) search(ctx context.Context, raw []byte, sought entity) (any, err
 	if sought == subject && q.subjectType != p.SubjectType {
 		return found, nil
 	}
-	names, open, err := p.candidates(ctx, q, sought)
-	if err != nil {
-		return nil, err
+	list, kept := p.memos.get(page.question)
+	if !kept {
+		if list, err = p.candidates(ctx, q, sought); err != nil {
+			return nil, err
+		}
 	}
-	found.Context.OpenEnded = open
-	start, _ := slices.BinarySearch(names, page.from)
-	for _, name := range names[start:] {
+	found.Context.OpenEnded = list.open
+	start, _ := slices.BinarySearch(list.names, page.from)
+	for _, name := range list.names[start:] {
 		entry := p.fill(&q, sought, name)
 		decision, _ := p.Reasoner.Decide(ctx, q.Request) // An error is a denial, as in an evaluation.
 		if err := ctx.Err(); err != nil {
@@ -76,6 +78,7 @@ func (p *Point) search(ctx context.Context, raw []byte, sought entity) (any, err
 		}
 		if len(found.Results) == page.limit {
 			found.Page.NextToken = base64.RawURLEncoding.EncodeToString(append(page.seal, name...))
+			p.memos.put(page.question, list)
 			break
 		}
 		found.Results = append(found.Results, entry)
@@ -102,15 +105,16 @@ func (p *Point) fill(q *question, sought entity, name string) result {
 // page is a stretch of the sorted names. A token is the seal and then the first name, so
 // any replica can go on from it, and a reload between pages neither repeats nor skips a name.
 type page struct {
-	from  string
-	limit int
-	seal  []byte // ties a token to its question
+	from     string
+	limit    int
+	question [sha256.Size]byte
+	seal     []byte // ties a token to the question
 }
 
 func (r *reader) page(body object, q question, most int) page {
 	encoded, _ := json.Marshal([]any{q.Request, q.subjectType, q.resourceType}) // It came from JSON.
 	sum := sha256.Sum256(encoded)
-	p, asked := page{limit: most, seal: sum[:8:8]}, r.object(body, "", "page")
+	p, asked := page{limit: most, question: sum, seal: sum[:8:8]}, r.object(body, "", "page")
 	if limit := optional[json.Number](r, asked, "page.", "limit", "a number"); limit != "" {
 		if n, err := limit.Int64(); err != nil || n < 0 {
 			r.failf("page.limit must be a whole number from 0 up")

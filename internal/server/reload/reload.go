@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"os/exec"
 	"time"
 
 	"github.com/proviso/proviso/internal/locate"
@@ -23,6 +24,9 @@ type Source struct {
 	// Interval is the time between looks at the files; zero means never to look unasked.
 	Interval       time.Duration
 	AllowUndecided bool
+	// Understudy, if set, returns a command that calls [Rehearse] with its standard output.
+	// Files that end that process are refused before this one reads them.
+	Understudy func(context.Context) *exec.Cmd
 }
 
 // Watcher follows one workspace. One goroutine uses it at a time.
@@ -31,6 +35,7 @@ type Watcher struct {
 	serving *reasoner.Reasoner
 	seen    trace // of the last load, good or not
 	piped   bool
+	noted   func(probe, string) // if set, is told of each probe of a load
 	// rest waits as long as files must lie still, and reports whether to go on.
 	rest func(context.Context) bool
 }
@@ -57,7 +62,7 @@ func (w *Watcher) load() (r *reasoner.Reasoner, err error) {
 	}
 	defer place.Close()
 	defer contain(&err)
-	files := newTracer(place)
+	files := newTracer(place, w.noted)
 	w.seen, w.piped = files.trace, place.Piped
 	return reasoner.Load(files, reasoner.WithPaths(place.Paths...), reasoner.WithLimits(w.Limits))
 }
@@ -107,7 +112,15 @@ func (w *Watcher) next(ctx context.Context) (*reasoner.Reasoner, error) {
 			before = now
 			continue
 		}
-		r, err := w.load()
+		traced, err := w.rehearse(ctx)
+		if traced && !w.seen.holds(w.Where) {
+			before = w.seen
+			continue
+		}
+		var r *reasoner.Reasoner
+		if err == nil {
+			r, err = w.load()
+		}
 		if before = w.seen; !w.rest(ctx) || !w.seen.holds(w.Where) {
 			continue
 		}

@@ -93,10 +93,11 @@ type tracer struct {
 	place *locate.Place
 	mu    sync.Mutex
 	trace trace
+	noted func(probe, string)
 }
 
-func newTracer(place *locate.Place) *tracer {
-	t := &tracer{place: place, trace: trace{}}
+func newTracer(place *locate.Place, noted func(probe, string)) *tracer {
+	t := &tracer{place: place, trace: trace{}, noted: noted}
 	t.note(whereabouts, "")
 	return t
 }
@@ -104,8 +105,12 @@ func newTracer(place *locate.Place) *tracer {
 func (t *tracer) note(kind probeKind, name string) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if p := (probe{kind, name}); t.trace[p] == "" {
-		t.trace[p] = p.ask(t.place)
+	p := probe{kind, name}
+	if _, asked := t.trace[p]; asked {
+		return
+	}
+	if t.trace[p] = p.ask(t.place); t.noted != nil {
+		t.noted(p, t.trace[p])
 	}
 }
 
