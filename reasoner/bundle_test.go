@@ -137,6 +137,8 @@ func TestBundleDeniesWhereEvaluationFails(t *testing.T) {
 		"conflict":         {"q := 1 if input.context.n < 9\nq := 2 if input.context.n < 1\nforbid if { q > 5; input.user == \"bob\" }", reasoner.Error},
 		"key conflict":     {"o[k] := v if { some v in [5, input.context.n]; k := \"k\" }\nforbid if { o.k > 5; input.user == \"bob\" }", halted},
 		"comprehended key": {"forbid if { o := {\"k\": v | some v in [5, input.context.n]}; o.k > 5; input.user == \"bob\" }", halted},
+		"library's false":  {"import data.proviso.rbac\nforbid if rbac.holds(input.user, {\"1\": \"all\", \"x\": \"none\"}[input.context.s]) == false", reasoner.Forbidden},
+		"after its false":  {"import data.proviso.rbac\nforbid if { has := rbac.is_in(input.user, \"it\"); has == false; 10 / input.context.n > 5 }", reasoner.Error},
 		"number as a name": {`forbid if data.facts.users[input.context.n + 7].attributes.blocked`, reasoner.Forbidden},
 	} {
 		t.Run(name, func(t *testing.T) {

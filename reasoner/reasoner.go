@@ -100,6 +100,6 @@ func Load(fsys fs.FS, options ...Option) (*Reasoner, error) {
 func (r *Reasoner) ready(index *rbac.Index, policies *policy.Set) *Reasoner {
 	r.state = index.State
 	r.judge = judge.New(index, policies, &r.settings, r.limits)
-	r.risk = sync.OnceValue(func() *risk.Model { return risk.New(r.state) })
+	r.risk = sync.OnceValue(func() *risk.Model { return risk.New(index) })
 	return r
 }

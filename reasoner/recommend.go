@@ -129,7 +129,7 @@ func (r *Reasoner) assign(wish Wish, roles []string) (Request, []facts.Fact) {
 	}
 	request := Request{User: cmp.Or(wish.User, newcomer), Namespace: wish.Namespace}
 	holds := facts.Fact{Kind: facts.Holds, Subject: request.User, Namespace: wish.Namespace}
-	if group, ok := strings.CutPrefix(wish.User, risk.GroupPrefix); ok && len(r.state.About(facts.Users, wish.User)) == 0 {
+	if group, ok := strings.CutPrefix(wish.User, facts.GroupPrefix); ok {
 		request.User, request.Groups = newcomer, []string{group}
 		holds.Kind, holds.Subject = facts.GroupHolds, group
 	}

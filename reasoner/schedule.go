@@ -41,7 +41,7 @@ func (r *Reasoner) ScheduleUser(user string) (Schedule, error) {
 	if err := r.unknownUser(user); err != nil {
 		return Schedule{}, err
 	}
-	return r.schedule(risk.HeldRoles(r.state, user))
+	return r.schedule(risk.HeldRoles(r.judge.Index, user))
 }
 
 func (r *Reasoner) schedule(roles []string) (Schedule, error) {

@@ -183,7 +183,7 @@ func (r *Reasoner) unknownUser(name string) error {
 	if len(r.state.About(facts.Users, name)) > 0 {
 		return nil
 	}
-	if group, ok := strings.CutPrefix(name, risk.GroupPrefix); ok {
+	if group, ok := strings.CutPrefix(name, facts.GroupPrefix); ok {
 		if len(r.state.About(facts.Groups, group)) > 0 {
 			return nil
 		}

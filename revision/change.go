@@ -1,4 +1,9 @@
 // Package revision changes a workspace and tells what the change does to access.
+//
+// A [Change] is a sequence of steps, each of which adds or retracts a fact or a policy.
+// [ParseChange] reads one, and [Between] derives one from two workspaces. [Revise] tries it
+// out in memory, and [Revision.Write] applies an accepted one to the workspace's own files.
+// [Repair] and [Permitting] look for small changes that mend a finding or a denial.
 package revision
 
 import (

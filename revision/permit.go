@@ -92,54 +92,6 @@ func beyond(these, those reasoner.Listing) (extra []reasoner.Permission) {
 	return extra
 }
 
-// rise is the damage that a trial adds to a user, by permission and in all.
-type rise struct {
-	of    map[reasoner.Pair]float64
-	total float64
-}
-
-// damages needs no new scores, since facts about users move those of no role or permission.
-func damages(r *reasoner.Reasoner, t *trial, had reasoner.Listing) rise {
-	parts := func(role string) []reasoner.DamagePart {
-		if len(r.Facts().About(facts.Roles, role)) == 0 {
-			return nil
-		}
-		if all, err := r.ExplainScore(role); err == nil && all[0].Kind == "role" {
-			return all[0].Parts
-		}
-		return nil // What is not scored adds nothing.
-	}
-	added, roles := rise{of: map[reasoner.Pair]float64{}}, map[string]bool{}
-	for _, a := range had.Access {
-		added.of[reasoner.Pair{Action: a.Action, Object: a.Object}] = 0
-		for _, role := range a.Via {
-			roles[role] = true
-		}
-	}
-	for role := range roles {
-		for _, p := range parts(role) {
-			added.of[reasoner.Pair{Action: p.Action, Object: p.Object}] = 0
-		}
-	}
-	for _, step := range slices.Concat(t.moves...) {
-		var brought []reasoner.DamagePart
-		if f := step.Fact; step.Add && f.Kind == facts.Holds {
-			brought = parts(f.Name)
-		} else if step.Add && f.Kind == facts.Granted {
-			if all, _ := r.ExplainScore(f.Name + " " + f.Object); len(all) > 0 {
-				brought = []reasoner.DamagePart{{Action: f.Name, Object: f.Object, Damage: all[0].Damage}}
-			}
-		}
-		for _, p := range brought {
-			pair := reasoner.Pair{Action: p.Action, Object: p.Object}
-			if _, counted := added.of[pair]; !counted {
-				added.of[pair], added.total = p.Damage, added.total+p.Damage
-			}
-		}
-	}
-	return added
-}
-
 // guard returns a test of whether a trial brings no new error.
 func guard(ctx context.Context, r *reasoner.Reasoner, user string) func(*trial) bool {
 	exclusive := slices.ContainsFunc(r.Policies(), func(p reasoner.Policy) bool { return p.Exclusive })
@@ -150,7 +102,7 @@ func guard(ctx context.Context, r *reasoner.Reasoner, user string) func(*trial) 
 		if len(r.Facts().Names(facts.Users)) < crowd {
 			return r, nil
 		}
-		return r.Only(user)
+		return only(r, user)
 	})
 	return func(t *trial) bool {
 		base, err := alone()
@@ -164,6 +116,28 @@ func guard(ctx context.Context, r *reasoner.Reasoner, user string) func(*trial) 
 			}
 		}
 		report, err := c.now.CheckSince(ctx, base)
-		return err == nil && !bringsError(report)
+		return err == nil && !slices.ContainsFunc(report.Findings, func(f reasoner.Finding) bool { return f.New > 0 && f.Level == reasoner.LevelError })
 	}
+}
+
+// only returns the workspace without the facts about any other user. It is quick to
+// check, however many users there are, but a policy that looks others up finds nobody.
+func only(r *reasoner.Reasoner, user string) (*reasoner.Reasoner, error) {
+	var kept []facts.Fact
+	keep := func(own []*facts.Fact) {
+		for _, f := range own {
+			kept = append(kept, *f)
+		}
+	}
+	keep(r.Facts().About(facts.Users, user))
+	for _, of := range []facts.Entity{facts.Groups, facts.Roles, facts.Objects, facts.Rules} {
+		for _, name := range r.Facts().Names(of) {
+			keep(r.Facts().About(of, name))
+		}
+	}
+	state, err := facts.NewState(kept)
+	if err != nil {
+		return nil, err
+	}
+	return r.WithFacts(state), nil
 }

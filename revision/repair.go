@@ -38,13 +38,14 @@ func Repair(ctx context.Context, r *reasoner.Reasoner, findings []reasoner.Findi
 			break
 		}
 		share := min(max(budget/(len(open)-i), 2*maxRepairs), triesPerFind, budget)
-		s := &search{start: r, budget: share, examine: func(state *reasoner.Reasoner) (bool, []move) { return examine(ctx, r, state, f.Fingerprint) }}
+		m := mending{base: r, finding: f, effects: map[*reasoner.Reasoner]reasoner.Diff{}}
+		s := &search{start: r, budget: share, examine: func(state *reasoner.Reasoner) (bool, []move) { return m.examine(ctx, state) }}
 		found := s.run(movesAgainst(ctx, r, *f), 2*maxRepairs)
 		if len(found) == 0 {
 			found = s.run(policyMoves(ctx, r, *f), maxRepairs)
 		}
 		budget -= share - s.budget
-		f.Repairs = measured(ctx, r, found, f.Witness)
+		f.Repairs = m.repairs(found)
 	}
 	return ctx.Err()
 }
@@ -58,19 +59,36 @@ func size(state *facts.State) (n int) {
 	return n
 }
 
-func examine(ctx context.Context, base, state *reasoner.Reasoner, fingerprint string) (mended bool, next []move) {
-	report, err := state.CheckSince(ctx, base)
+// mending is the search for the repairs of one finding.
+type mending struct {
+	base    *reasoner.Reasoner
+	finding *reasoner.Finding
+	effects map[*reasoner.Reasoner]reasoner.Diff // of each state that is mended
+}
+
+// examine compares a state with the base only once the finding is gone, as that costs two more checks.
+func (m mending) examine(ctx context.Context, state *reasoner.Reasoner) (mended bool, next []move) {
+	report, err := state.Check(ctx)
 	if err != nil {
 		return false, nil
 	}
-	i := slices.IndexFunc(report.Findings, func(f reasoner.Finding) bool { return f.Fingerprint == fingerprint })
-	if i < 0 || report.Findings[i].Witness == nil {
-		return i < 0 && !bringsError(report), nil
+	for _, f := range report.Findings {
+		if f.Fingerprint == m.finding.Fingerprint {
+			return false, movesAgainst(ctx, state, f)
+		}
 	}
-	return false, movesAgainst(ctx, state, report.Findings[i])
+	d, err := reasoner.Compare(ctx, m.base, state)
+	if err != nil || !acceptable(d, false) {
+		return false, nil
+	}
+	m.effects[state] = d
+	return true, nil
 }
 
 func movesAgainst(ctx context.Context, r *reasoner.Reasoner, f reasoner.Finding) []move {
+	if f.Witness == nil {
+		return nil
+	}
 	steps := against(ctx, r, f)
 	if user := f.Witness.User; len(f.Users) > 0 && !slices.Contains(f.Users, user) {
 		// The witness is made up, and stands for a group or for anyone.
@@ -89,21 +107,18 @@ func policyMoves(ctx context.Context, r *reasoner.Reasoner, f reasoner.Finding) 
 	return moves
 }
 
-// measured works out what each trial does to access, and drops one whose effect cannot be told.
-func measured(ctx context.Context, r *reasoner.Reasoner, found []*trial, witness *reasoner.Request) []reasoner.Repair {
+// repairs says what each mended trial does to access.
+func (m mending) repairs(found []*trial) []reasoner.Repair {
 	var repairs []reasoner.Repair
 	for _, t := range found {
-		d, err := reasoner.Compare(ctx, r, t.state)
-		if err != nil || len(d.Undecided) > 0 {
-			continue
-		}
+		d := m.effects[t.state]
 		repair := reasoner.Repair{Steps: t.steps(), Gained: d.Summary.Gained, Lost: d.Summary.Lost}
 		if len(d.Damage) > 0 {
 			repair.Damage = max(0, d.Damage[0].After-d.Damage[0].Before)
 		}
 		for _, g := range d.Gained {
 			for _, shift := range g.Permissions {
-				repair.Also = besides(repair.Also, shift.Permission, witness)
+				repair.Also = besides(repair.Also, shift.Permission, m.finding.Witness)
 			}
 		}
 		repairs = append(repairs, repair)

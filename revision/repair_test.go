@@ -126,3 +126,20 @@ func TestPermitting(t *testing.T) {
 		})
 	}
 }
+
+func TestAFactIntroducesTheNamesInIt(t *testing.T) {
+	r := workspace("users: {ann: {roles: [maker]}}")
+	undefined := func(f reasoner.Finding) bool { return f.Rule == "undefined-name" }
+	// A role that nothing but its holder speaks of is most likely misspelt.
+	if v := revised(t, r, []string{"+ holds(emma, auditor)"}); !v.Accepted || !slices.ContainsFunc(v.Diff.Findings, undefined) {
+		t.Errorf("accepted %v, with %+v", v.Accepted, v.Diff.Findings)
+	}
+	steps := []string{"+ holds(emma, auditor)", "+ possesses(auditor, read, log)"}
+	for range 2 {
+		v := revised(t, r, steps)
+		if !v.Accepted || v.Diff.Summary.Gained != 1 || slices.ContainsFunc(v.Diff.Findings, undefined) {
+			t.Errorf("%v: accepted %v, %+v, with %+v", steps, v.Accepted, v.Diff.Summary, v.Diff.Findings)
+		}
+		slices.Reverse(steps)
+	}
+}

@@ -106,8 +106,3 @@ func best(repairs []reasoner.Repair) []reasoner.Repair {
 	})
 	return repairs[:min(len(repairs), maxRepairs)]
 }
-
-// bringsError reports whether a report, made against a base, has an error that is new.
-func bringsError(report reasoner.Report) bool {
-	return slices.ContainsFunc(report.Findings, func(f reasoner.Finding) bool { return f.New > 0 && f.Level == reasoner.LevelError })
-}

@@ -33,7 +33,7 @@ func (m *Model) ExplainUser(name string) Breakdown { return m.explain(m.holding(
 
 func (m *Model) explain(h scoring.Holding) Breakdown {
 	via := map[scoring.Permission]string{}
-	for _, role := range withJuniors(m.state, h.Roles, anywhere) {
+	for _, role := range withJuniors(m.state, h.Roles) {
 		written, _ := m.readRole(role)
 		for _, p := range written.Permissions {
 			if _, ok := via[p]; !ok {

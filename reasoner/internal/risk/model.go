@@ -11,19 +11,19 @@ package risk
 
 import (
 	"strconv"
-	"sync"
 
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 	"github.com/proviso/proviso/scoring"
 )
 
 // Model holds the figures of one state. It never changes and is safe for
 // concurrent use.
 type Model struct {
-	state   *facts.State
-	scores  *scoring.Scores
-	known   *catalog
-	members func() *membership
+	state  *facts.State
+	scores *scoring.Scores
+	known  *catalog
+	index  *rbac.Index
 }
 
 // Figure is the figures of a permission. Its Action and Object are those of the
@@ -31,12 +31,9 @@ type Model struct {
 type Figure = scoring.PermissionScore
 
 // New scores a state. Ranks and users are worked out when first asked for.
-func New(state *facts.State) *Model {
-	m := &Model{
-		state:   state,
-		known:   newCatalog(state),
-		members: sync.OnceValue(func() *membership { return newMembership(state) }),
-	}
+func New(index *rbac.Index) *Model {
+	state := index.State
+	m := &Model{state: state, index: index, known: newCatalog(state)}
 	names := state.Names(facts.Roles)
 	roles := make([]scoring.Role, 0, len(names))
 	for _, name := range names {

@@ -10,8 +10,11 @@ import (
 
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/facts/document"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 	"github.com/proviso/proviso/reasoner/internal/risk"
 )
+
+func modelOf(state *facts.State) *risk.Model { return risk.New(rbac.New(state)) }
 
 func stateOf(t testing.TB, yaml string, more ...facts.Fact) *facts.State {
 	t.Helper()
@@ -56,14 +59,14 @@ func permissionsOf(b risk.Breakdown) map[string]string {
 }
 
 func TestExamples(t *testing.T) {
-	figure, _ := risk.New(example(t, "severity")).Permission("use", "p3")
+	figure, _ := modelOf(example(t, "severity")).Permission("use", "p3")
 	near(t, 37.0/150, figure.Severity, 1e-15)
 	near(t, []int{2, 5}, []int{figure.Rank, figure.Of}, 0)
-	near(t, 0.0942, roleDamage(risk.New(example(t, "damage")), "r1"), 5e-5)
+	near(t, 0.0942, roleDamage(modelOf(example(t, "damage")), "r1"), 5e-5)
 }
 
 func TestGivenWeight(t *testing.T) {
-	m := risk.New(stateOf(t, `
+	m := modelOf(stateOf(t, `
 roles: {a: {permissions: {x: [use]}}, b: {permissions: {y: [use]}}}
 objects: {x: {damage: {use: 9}}, y: {damage: {use: 1}}}`))
 	near(t, 0.5*9/10+0.5/2, roleDamage(m, "a"), 1e-15)
@@ -78,7 +81,7 @@ objects:
   reports/q2: {actions: [read, sign]}`
 
 func TestPatternsCoverKnownPermissions(t *testing.T) {
-	m := risk.New(stateOf(t, reports))
+	m := modelOf(stateOf(t, reports))
 	near(t, map[string]string{"read reports/*": "reader", "read reports/q1": "reader", "read reports/q2": "reader"}, permissionsOf(m.ExplainRole("reader")), 0)
 	var order []string
 	for _, role := range m.Roles() {
@@ -90,7 +93,7 @@ func TestPatternsCoverKnownPermissions(t *testing.T) {
 }
 
 func TestNarrowestPatternScoresARequest(t *testing.T) {
-	m := risk.New(stateOf(t, reports))
+	m := modelOf(stateOf(t, reports))
 	for request, want := range map[[2]string]string{
 		{"read", "reports/q1"}: "reports/q1",
 		{"read", "reports/q9"}: "reports/*",
@@ -108,7 +111,7 @@ func TestForeignPatterns(t *testing.T) {
 	casbin := func(role, action string) facts.Fact {
 		return facts.Fact{Kind: facts.Possesses, Subject: role, Name: action, ActionSyntax: facts.RegexMatch, Object: "/data"}
 	}
-	m := risk.New(stateOf(t, "roles: {empty: {}}",
+	m := modelOf(stateOf(t, "roles: {empty: {}}",
 		kubernetes("all", "*.*"), kubernetes("core", "*"), kubernetes("pods", "pods"), kubernetes("web", "pods/web"),
 		kubernetes("apps", "deployments.apps"), casbin("get", "GET"), casbin("both", "(GET)|(POST)")))
 	for role, want := range map[string]int{"all": 5, "core": 3, "pods": 2, "web": 1, "apps": 1, "get": 1, "both": 2} {
@@ -121,7 +124,7 @@ func TestForeignPatterns(t *testing.T) {
 }
 
 func TestUnscored(t *testing.T) {
-	m := risk.New(stateOf(t, `
+	m := modelOf(stateOf(t, `
 users: {ann: {permissions: {safe: [open]}}}
 roles: {clerk: {permissions: {records: [read]}}}
 objects: {safe: {actions: [open]}}`, facts.Fact{Kind: facts.IsExternal, Subject: "cluster-admin"}))
@@ -134,7 +137,7 @@ objects: {safe: {actions: [open]}}`, facts.Fact{Kind: facts.IsExternal, Subject:
 }
 
 func TestUsers(t *testing.T) {
-	m := risk.New(stateOf(t, `
+	m := modelOf(stateOf(t, `
 users:
   direct: {roles: [boss]}
   abroad: {roles_in: {paris: [boss]}}
@@ -174,14 +177,14 @@ func organisation(b *testing.B) *facts.State {
 func BenchmarkProofFigures(b *testing.B) {
 	state := organisation(b)
 	for b.Loop() {
-		m := risk.New(state)
+		m := modelOf(state)
 		m.Permission("read", "data1")
 		m.Role("role1")
 	}
 }
 
 func BenchmarkUsers(b *testing.B) {
-	m := risk.New(organisation(b))
+	m := modelOf(organisation(b))
 	for b.Loop() {
 		m.Users()
 	}

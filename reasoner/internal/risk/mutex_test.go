@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 	"github.com/proviso/proviso/reasoner/internal/risk"
 	"github.com/proviso/proviso/reasoner/internal/workspace"
 )
@@ -24,7 +25,7 @@ func schedule(t *testing.T, state *facts.State, roles ...string) []string {
 
 func TestScheduleOfAUser(t *testing.T) {
 	state := example(t, "mutex")
-	near(t, []string{"[B1 B3 B6 B9]", "[B11]", "[B2 B4 B7 B8]", "[B10]", "[B5]"}, schedule(t, state, risk.HeldRoles(state, "node")...), 0)
+	near(t, []string{"[B1 B3 B6 B9]", "[B11]", "[B2 B4 B7 B8]", "[B10]", "[B5]"}, schedule(t, state, risk.HeldRoles(rbac.New(state), "node")...), 0)
 }
 
 func TestScheduleKeepsExcludedRolesApart(t *testing.T) {

@@ -17,7 +17,6 @@ type Wish struct {
 	User      string   // or "group:NAME"; empty for someone who has nothing yet
 	Namespace string   // where the permissions are wanted; empty for requests in none
 	Avoid     []string // roles that must not be picked
-	Budget    int      // 0 means scoring.DefaultBudget
 }
 
 // Recommendation is the least damaging roles for a [Wish].
@@ -57,10 +56,9 @@ func (m *Model) Recommend(ctx context.Context, wish Wish) (Recommendation, error
 
 // goal puts a wish in the terms of the search, or says why no search can meet it.
 func (m *Model) goal(wish Wish) (goal scoring.Goal, why string) {
-	goal.Budget = wish.Budget
 	var heldHere []string
 	if wish.User != "" {
-		goal.Held, heldHere = m.holding(wish.User), m.members().roles(wish.User, within(wish.Namespace))
+		goal.Held, heldHere = m.holding(wish.User), m.index.Assigned(sessionOf(wish.User, wish.Namespace))
 	}
 	here := newDuties(m.state, &m.known.matcher, within(wish.Namespace))
 	unfit := slices.Clone(wish.Avoid)

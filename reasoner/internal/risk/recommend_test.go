@@ -31,7 +31,7 @@ constraints:
   - {id: one-hat, exclusive_roles: [reader, auditor], when: active}`
 
 func TestRecommend(t *testing.T) {
-	m := risk.New(stateOf(t, office))
+	m := modelOf(stateOf(t, office))
 	for name, c := range map[string]struct{ user, namespace, wanted, roles, excess, why string }{
 		"least":                   {wanted: "read records", roles: "reader"},
 		"excess":                  {wanted: "modify records", roles: "editor", excess: "read records"},

@@ -7,57 +7,32 @@ import (
 	"strings"
 
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 	"github.com/proviso/proviso/scoring"
 )
 
-// GroupPrefix marks a group's name where a user's may stand.
-const GroupPrefix = "group:"
-
-// membership finds the roles that users hold.
-type membership struct {
-	matcher
-	state    *facts.State
-	includes []*facts.Fact
-}
-
-func newMembership(state *facts.State) *membership {
-	return &membership{state: state, includes: slices.Collect(factsOf(state, facts.Includes))}
-}
-
-// direct returns the roles that a user holds and the groups that they are in, with
-// no step between. A group is in itself.
-func (m *membership) direct(user string, counts scope) (roles, groups []string) {
-	if group, ok := strings.CutPrefix(user, GroupPrefix); ok && len(m.state.About(facts.Users, user)) == 0 {
-		return nil, []string{group}
+// sessionOf takes "group:NAME" for a nameless member of the group.
+func sessionOf(user, namespace string) rbac.Session {
+	if group, ok := strings.CutPrefix(user, facts.GroupPrefix); ok {
+		return rbac.Session{Groups: []string{group}, Namespace: namespace}
 	}
-	groups = appendNamed(nil, m.state, facts.Member, user, counts)
-	for _, f := range m.includes {
-		if m.matches(f.Permission().Object, user) {
-			groups = append(groups, f.Subject)
-		}
-	}
-	return sortedSet(appendNamed(nil, m.state, facts.Holds, user, counts)), sortedSet(groups)
+	return rbac.Session{User: user, Namespace: namespace}
 }
 
-// through adds to roles those that come with the groups.
-func (m *membership) through(roles, groups []string, counts scope) []string {
-	for _, group := range reach(groups, func(into []string, group string) []string {
-		return appendNamed(into, m.state, facts.GroupMember, group, counts)
-	}) {
-		roles = appendNamed(roles, m.state, facts.GroupHolds, group, counts)
+// heldAnywhere returns, sorted, the roles that a user holds in any namespace, without their juniors.
+func heldAnywhere(index *rbac.Index, user string) []string {
+	s := sessionOf(user, "")
+	roles := index.Assigned(s)
+	for _, s.Namespace = range index.Scopes(s) {
+		roles = append(roles, index.Assigned(s)...)
 	}
 	return sortedSet(roles)
 }
 
-func (m *membership) roles(user string, counts scope) []string {
-	roles, groups := m.direct(user, counts)
-	return m.through(roles, groups, counts)
-}
-
 // HeldRoles returns the roles that a user or "group:NAME" holds in any namespace,
 // directly or through groups but without their juniors, in natural order.
-func HeldRoles(state *facts.State, user string) []string {
-	roles := newMembership(state).roles(user, anywhere)
+func HeldRoles(index *rbac.Index, user string) []string {
+	roles := heldAnywhere(index, user)
 	slices.SortStableFunc(roles, compareNatural)
 	return roles
 }
@@ -82,7 +57,7 @@ func compareNatural(a, b string) int {
 }
 
 func (m *Model) holding(user string) scoring.Holding {
-	return scoring.Holding{Roles: m.members().roles(user, anywhere), Permissions: m.granted(user)}
+	return scoring.Holding{Roles: heldAnywhere(m.index, user), Permissions: m.granted(user)}
 }
 
 func (m *Model) granted(user string) []scoring.Permission {
@@ -117,11 +92,11 @@ func (m *Model) Users() []UserScore {
 			damages[i] = m.User(name)
 			continue
 		}
-		roles, groups := m.members().direct(name, anywhere)
-		key = appendKey(append(appendKey(key[:0], roles), '|'), groups)
+		roles := heldAnywhere(m.index, name)
+		key = appendKey(key[:0], roles)
 		damage, ok := shared[string(key)]
 		if !ok {
-			damage = m.scores.Damage(scoring.Holding{Roles: m.members().through(roles, groups, anywhere)})
+			damage = m.scores.Damage(scoring.Holding{Roles: roles})
 			shared[string(key)] = damage
 		}
 		damages[i] = damage
@@ -147,7 +122,7 @@ func (m *Model) unlistedGroups() []string {
 	}
 	var names []string
 	for group := range unlisted {
-		names = append(names, GroupPrefix+group)
+		names = append(names, facts.GroupPrefix+group)
 	}
 	return names
 }

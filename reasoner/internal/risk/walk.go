@@ -30,16 +30,6 @@ func factsOf(state *facts.State, kind facts.Kind) iter.Seq[*facts.Fact] {
 	}
 }
 
-// appendNamed appends what a subject's facts of one kind name.
-func appendNamed(names []string, state *facts.State, kind facts.Kind, subject string, counts scope) []string {
-	for _, f := range state.About(kind.About(), subject) {
-		if f.Kind == kind && counts(f) {
-			names = append(names, f.Name)
-		}
-	}
-	return names
-}
-
 // reach returns the starts and all that next leads to, nearest first, then by name.
 func reach(starts []string, next func(into []string, name string) []string) []string {
 	var all []string
@@ -57,9 +47,15 @@ func reach(starts []string, next func(into []string, name string) []string) []st
 	return all
 }
 
-func withJuniors(state *facts.State, roles []string, counts scope) []string {
+// withJuniors follows inheritance in every namespace at once, which the role index never does.
+func withJuniors(state *facts.State, roles []string) []string {
 	return reach(roles, func(into []string, role string) []string {
-		return appendNamed(into, state, facts.Inherits, role, counts)
+		for _, f := range state.About(facts.Roles, role) {
+			if f.Kind == facts.Inherits {
+				into = append(into, f.Name)
+			}
+		}
+		return into
 	})
 }
 
