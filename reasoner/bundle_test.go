@@ -129,6 +129,8 @@ func TestBundleDeniesWhereEvaluationFails(t *testing.T) {
 		"wildcard":         {"xs := [[1], [input.context.n]]\nforbid if 1 / xs[_][_] > 9", reasoner.Error},
 		"template":         {`forbid if $"{10 / input.context.n}" == "9"`, reasoner.Error},
 		"empty maximum":    {`forbid if max([x | some x in [input.context.n]; 1 / x > 9]) > 0`, reasoner.Error},
+		"listed maximum":   {`forbid if 10 / max([input.context.n, -1]) > 5`, reasoner.Error},
+		"maximum of text":  {`forbid if max({"1": [], "x": ""}[input.context.s]) > 0`, reasoner.Error},
 		"attribute type":   {"forbid if { input.context.n == 0; startswith(data.facts.users.ann.attributes.name, \"x\") }", reasoner.Error},
 		"not boolean":      {`forbid := {"1": false, "x": 3}[input.context.s]`, reasoner.Error},
 		"or":               {"import future.keywords.or\nforbid if { input.context.n > 9 or 10 / input.context.n > 5 }", reasoner.Error},

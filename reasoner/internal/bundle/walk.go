@@ -132,7 +132,12 @@ func (w *walker) builtin(before ast.Body, builtin *ast.Builtin, args []*ast.Term
 	switch {
 	case builtin == ast.Max || builtin == ast.Min:
 		// These have no value for an empty collection, and that is no failure.
-		before = slices.Concat(before, ast.Body{ast.Member.Expr(args[0], ast.ArrayTerm(ast.ArrayTerm(), ast.SetTerm())).Complement()})
+		// To compare with [] would be a type error where the length is known.
+		empty := ast.Body{
+			ast.Member.Expr(ast.TypeNameBuiltin.Call(args[0]), ast.SetTerm(ast.StringTerm("array"), ast.StringTerm("set"))),
+			ast.Equal.Expr(ast.Count.Call(args[0]), ast.IntNumberTerm(0)),
+		}
+		before = slices.Concat(before, ast.Body{w.solutions(ast.Equal, empty)})
 	case builtin == ast.ParseNanos:
 		if layout, written := args[0].Value.(ast.String); !written || zoneNames.MatchString(string(layout)) {
 			w.refuse(at, "time.parse_ns reads a zone's name by the time zone of the machine; write out a layout with a numeric offset, or use time.parse_rfc3339_ns")
