@@ -12,7 +12,7 @@ func TestImportsRunOneWay(t *testing.T) {
 	const module = "github.com/proviso/proviso/"
 	layers := [][]string{
 		{"rego", "scoring", "schema", "internal/suggest", "internal/pulse", "internal/journal"},
-		{"reasoner/facts", "internal/text", "reasoner/internal/kubeobject", "reasoner/internal/names", "reasoner/internal/sandbox", "reasoner/internal/tree"},
+		{"reasoner/facts", "internal/text", "internal/kubeobject", "internal/tabular", "reasoner/internal/casbinfile", "reasoner/internal/names", "reasoner/internal/sandbox", "reasoner/internal/tree"},
 		{"reasoner"},
 		{"revision"},
 		{"internal"},

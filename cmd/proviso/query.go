@@ -6,9 +6,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/proviso/proviso/internal/advice"
+	"github.com/proviso/proviso/internal/kubectl"
 	"github.com/proviso/proviso/internal/render"
 	"github.com/proviso/proviso/reasoner"
-	"github.com/proviso/proviso/reasoner/facts/kubernetes"
 )
 
 func subresourceFlag(flags *pflag.FlagSet) *string {
@@ -17,7 +17,7 @@ func subresourceFlag(flags *pflag.FlagSet) *string {
 
 // resolve reads an object as kubectl would, and says so where that changes it.
 func (s *session) resolve(r *reasoner.Reasoner, object, subresource string) string {
-	resolved, note := kubernetes.Resolve(r.Facts(), object, subresource)
+	resolved, note := kubectl.Resolve(r.Facts(), object, subresource)
 	if note != "" {
 		s.notef("%s", note)
 	}

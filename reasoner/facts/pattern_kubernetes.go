@@ -5,7 +5,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/proviso/proviso/reasoner/internal/kubeobject"
+	"github.com/proviso/proviso/internal/kubeobject"
 )
 
 func resourceLiteral(text string) bool {

@@ -10,14 +10,20 @@ import (
 type Source struct {
 	File string `json:"file"`
 	Line int    `json:"line"`
+	// Sheet is set in a workbook, where Line is the row.
+	Sheet string `json:"sheet,omitempty"`
 }
 
-// String returns "file:line".
+// String returns "file:line", or "file[sheet]:row".
 func (s Source) String() string {
-	if s.Line == 0 {
-		return s.File
+	place := s.File
+	if s.Sheet != "" {
+		place += "[" + Quote(s.Sheet) + "]"
 	}
-	return s.File + ":" + strconv.Itoa(s.Line)
+	if s.Line == 0 {
+		return place
+	}
+	return place + ":" + strconv.Itoa(s.Line)
 }
 
 // Error is a fault in a user's file. Several are reported at once with errors.Join.

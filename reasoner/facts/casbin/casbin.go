@@ -1,15 +1,14 @@
 // Package casbin reads a Casbin model and its policy as facts that decide as Enforce does.
 //
 // The model says how each column of a p row matches, and the row becomes a grant
-// or a prohibition with those patterns. A name that some g row links to is a
-// role; a domain is a namespace. A model that cannot be put this way is refused.
+// or a prohibition with those patterns. Where the model has roles, a name is
+// one unless it only stands on the left of g rows; a domain is a namespace. A model
+// that cannot be put this way is refused.
 package casbin
 
 import (
 	"errors"
 	"fmt"
-	"regexp"
-	"strings"
 
 	"github.com/proviso/proviso/reasoner/facts"
 )
@@ -25,26 +24,6 @@ const (
 	ruleDepth   = "casbin-link-depth"
 	ruleRow     = "casbin-row"
 )
-
-var (
-	modelSection = regexp.MustCompile(`(?m)^[ \t]*\[(?:request_definition|policy_definition|policy_effect|matchers)\][ \t]*$`)
-	policyRow    = regexp.MustCompile(`^"?[pg]\d*"?[ \t]*,[^,]*,`)
-)
-
-// IsModel reports whether text is a Casbin model, supported or not.
-func IsModel(text string) bool {
-	return modelSection.MatchString(text)
-}
-
-// IsPolicy reports whether text starts, after any comments, with a p or g row.
-func IsPolicy(text string) bool {
-	for line := range strings.Lines(text) {
-		if line = strings.TrimSpace(line); line != "" && line[0] != '#' {
-			return policyRow.MatchString(line)
-		}
-	}
-	return false
-}
 
 // Read returns the facts that the policies state under the model. The error
 // joins every [facts.Error] found.
@@ -89,15 +68,31 @@ func (r *reader) warn(rule string, at facts.Source, format string, args ...any) 
 // everyone names the group, and its role, for the rows whose subject matches any name.
 const everyone = "*"
 
-func (r *reader) facts() []facts.Fact {
-	var all []facts.Fact
-	isRole := map[string]bool{}
-	for _, l := range r.links {
-		if !isRole[l.to] {
-			// In Casbin g(x, x) is true, so a role can be asked about as a user.
-			isRole[l.to], all = true, append(all, facts.Fact{Kind: facts.Holds, Subject: l.to, Name: l.to, Source: l.at})
+// roles returns the names that are linked to, and the subjects that no link is about
+// yet: an application often keeps its g rows elsewhere. In Casbin g(x, x) is true,
+// so each is held by its own name, and the choice changes no decision.
+func (r *reader) roles() (isRole map[string]bool, held []facts.Fact) {
+	isRole, holder := map[string]bool{}, map[string]bool{}
+	declare := func(name string, at facts.Source) {
+		if !isRole[name] {
+			isRole[name], held = true, append(held, facts.Fact{Kind: facts.Holds, Subject: name, Name: name, Source: at})
 		}
 	}
+	for _, l := range r.links {
+		holder[l.from] = true
+		declare(l.to, l.at)
+	}
+	for _, p := range r.rules {
+		// A subject * that is only a name must stay apart from the role of everyone.
+		if r.subject.linked && !holder[p.Subject] && p.Subject != everyone {
+			declare(p.Subject, p.Source)
+		}
+	}
+	return isRole, held
+}
+
+func (r *reader) facts() []facts.Fact {
+	isRole, all := r.roles()
 	open := false
 	for _, p := range r.rules {
 		if p.anyone && !open {

@@ -13,6 +13,7 @@ import (
 	_ "github.com/proviso/proviso/internal/seeded"
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/facts/casbin"
+	"github.com/proviso/proviso/reasoner/internal/casbinfile"
 	"github.com/proviso/proviso/reasoner/internal/plaintest"
 )
 
@@ -52,17 +53,20 @@ func chain(links int) string {
 }
 
 var cases = map[string]struct{ model, policy, want, warning string }{
-	"rows":       {roles, "# c\np,r,o,a\n\n  p, r, \"x,y\", a\ng,u,r", "permit u a o; permit r a x,y; deny u b o", ""},
-	"padding":    {roles, "p, u , o, a", "deny u a o", "keeps the space"},
-	"star":       {roles, "p, u, *, a", "deny u a o; permit u a *", "matches only itself"},
-	"keyMatch":   {objectsBy("keyMatch"), "p, u, /a/*/b, a", "permit u a /a/x/c; permit u a /a/; deny u a /a", "ignores what follows"},
-	"keyMatch2":  {objectsBy("keyMatch2"), "p, u, /a/:id/*, a\np, v, *, a", "permit u a /a/1/x/y; deny u a /a//x; permit v a x", ""},
-	"colon":      {objectsBy("keyMatch2"), "p, u, doc:read, a", "permit u a doc:write", "start of a parameter"},
-	"dot":        {objectsBy("keyMatch2"), "p, u, /a.json, a", "permit u a /aXjson", "any character"},
-	"keyMatch5":  {objectsBy("keyMatch5"), "p, u, /a/{id}/b, a", "permit u a /a/1/b?x=/y; deny u a /a/1?/b; deny u a /a/1/b/c", ""},
-	"globMatch":  {objectsBy("globMatch"), "p, u, /a/*, a\np, u, \"/{b,c}/**\", a", "permit u a /a/x; deny u a /a/x/y; permit u a /c/x/y; permit u a /b; deny u a /bx", ""},
-	"regexMatch": {objectsBy("regexMatch"), "p, u, ^a|b$, a", "permit u a ax; permit u a xb; deny u a xa", "not anchored"},
-	"anchored":   {objectsBy("regexMatch"), "p, u, ^(a|b)$, a", "permit u a b; deny u a ab", ""},
+	"rows":                 {roles, "# c\np,r,o,a\n\n  p, r, \"x,y\", a\ng,u,r", "permit u a o; permit r a x,y; deny u b o", ""},
+	"semicolons":           {roles, "sep=;\n\"# a; b\";;;\np;r;x,y;a\n;;;\ng;u;r;", "permit u a x,y", "spreadsheet"},
+	"tabs":                 {roles, "\"p\"\tr\to\ta\ng\tu\tr\t", "permit u a o", "spreadsheet"},
+	"a title and a header": {roles, "Permissions,March,,\n\nptype,v0,v1,v2,v3\np,r,o,a,\ng,u,r,,", "permit u a o", "spreadsheet"},
+	"padding":              {roles, "p, u , o, a", "deny u a o", "keeps the space"},
+	"star":                 {roles, "p, u, *, a", "deny u a o; permit u a *", "matches only itself"},
+	"keyMatch":             {objectsBy("keyMatch"), "p, u, /a/*/b, a", "permit u a /a/x/c; permit u a /a/; deny u a /a", "ignores what follows"},
+	"keyMatch2":            {objectsBy("keyMatch2"), "p, u, /a/:id/*, a\np, v, *, a", "permit u a /a/1/x/y; deny u a /a//x; permit v a x", ""},
+	"colon":                {objectsBy("keyMatch2"), "p, u, doc:read, a", "permit u a doc:write", "start of a parameter"},
+	"dot":                  {objectsBy("keyMatch2"), "p, u, /a.json, a", "permit u a /aXjson", "any character"},
+	"keyMatch5":            {objectsBy("keyMatch5"), "p, u, /a/{id}/b, a", "permit u a /a/1/b?x=/y; deny u a /a/1?/b; deny u a /a/1/b/c", ""},
+	"globMatch":            {objectsBy("globMatch"), "p, u, /a/*, a\np, u, \"/{b,c}/**\", a", "permit u a /a/x; deny u a /a/x/y; permit u a /c/x/y; permit u a /b; deny u a /bx", ""},
+	"regexMatch":           {objectsBy("regexMatch"), "p, u, ^a|b$, a", "permit u a ax; permit u a xb; deny u a xa", "not anchored"},
+	"anchored":             {objectsBy("regexMatch"), "p, u, ^(a|b)$, a", "permit u a b; deny u a ab", ""},
 	"wildcards": {
 		plain("(g(r.sub, p.sub) || p.sub == '*') && \\\n (p.obj == r.obj) && (p.act == \"*\" || r.act == p.act) # why"),
 		"p, *, o, a\np, u, x, *", "permit v a o; permit u b x; deny v b x", "",
@@ -90,7 +94,7 @@ func TestMeaning(t *testing.T) {
 	for name, c := range cases {
 		t.Run(name, func(t *testing.T) {
 			all, notices, err := read(c.model, c.policy)
-			if err != nil || !casbin.IsModel(c.model) || !casbin.IsPolicy(c.policy) {
+			if err != nil || !casbinfile.IsModel(c.model) || !casbinfile.MayBePolicy(c.policy) {
 				t.Fatalf("not read: %v", err)
 			}
 			plaintest.Check(t, all, strings.Split(c.want, ";")...)
@@ -115,6 +119,11 @@ func TestRefusals(t *testing.T) {
 		{model("sub, obj, act, ip", "sub, obj, act", "_, _", allow, "r.sub == p.sub"+equal), "", "m:2: the request"},
 		{"[matchers]\nm = x", "", "lacks"},
 		{roles, "p, u, o, a\np, u, o, a, b", "p:2: this p row has 4 fields and the model defines 3"},
+		{roles, "type,subject,action,object\np,u,a,o", `p:1: the column "action" is not where`},
+		{roles, "ptype,v1,v0,v2\np,o,u,a", `p:1: the column "v1" is not where`},
+		{roles, "P, u, o, a\np, v, o, a", `p:1: the model defines no rows of type "P"`},
+		{roles, "p u o a\np, v, o, a", "p:1: the model defines no rows"},
+		{roles, "p, v, o, a\np;u;o;a", "p:2: the model defines no rows"},
 		{roles, "g, u, r, d", "p:1: this g row has 3 fields"},
 		{roles, "p2, u, o, a", `p:1: the model defines no rows of type "p2"`},
 		{roles, `p, u, "o, a`, "p:1: "},
@@ -130,9 +139,21 @@ func TestRefusals(t *testing.T) {
 	}
 }
 
+func TestWhichSubjectsAreRoles(t *testing.T) {
+	const policy = "p, spare, o, a\np, ann, o, b\ng, ann, staff"
+	for model, want := range map[string]string{
+		roles:                           "[holds(staff, staff) holds(spare, spare) possesses(spare, a, o) granted(ann, b, o) holds(ann, staff)]",
+		plain("r.sub == p.sub" + equal): "[granted(spare, a, o) granted(ann, b, o)]",
+	} {
+		if all, _, err := read(model, policy); fmt.Sprint(all) != want {
+			t.Errorf("got %v, %v, want %s", all, err, want)
+		}
+	}
+}
+
 func TestTablesAreNotPolicies(t *testing.T) {
 	for _, text := range []string{"", "user,role\np,a,b", "group,role,x", "p,admin"} {
-		if casbin.IsPolicy(text) || casbin.IsModel(text) {
+		if casbinfile.IsPolicy(text) || casbinfile.IsModel(text) {
 			t.Errorf("recognized %q", text)
 		}
 	}

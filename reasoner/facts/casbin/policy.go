@@ -1,14 +1,14 @@
 package casbin
 
 import (
-	"encoding/csv"
-	"errors"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/proviso/proviso/internal/text"
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/casbinfile"
 )
 
 // rule is a p row as a fact whose kind is still open, since a later g row may make its subject a role.
@@ -19,56 +19,79 @@ type rule struct {
 }
 
 func (r *reader) readPolicy(file File) {
-	at := facts.Source{File: file.Name}
-	for line := range strings.Lines(file.Text) {
-		at.Line++
-		if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
-			continue
+	started := false
+	for row := range casbinfile.Rows(text.Name(file.Text)) {
+		at, kind := facts.Source{File: file.Name, Line: row.Line}, row.Cells[0]
+		if row.Foreign {
+			r.spreadsheet(at)
 		}
-		row, err := splitRow(text.Name(line))
 		switch {
-		case err != nil:
-			r.fail(at, `%v; put the whole field in quotes and double each quote inside it`, err)
-		case row[0] == "p":
-			if r.fits(row, len(r.columns), at) {
-				r.rule(row[1:], at)
+		case row.Err != nil:
+			r.fail(at, `%v; put the whole field in quotes and double each quote inside it`, row.Err)
+		case kind == "p":
+			if fields := r.fields(row.Cells, len(r.columns), at); fields != nil {
+				r.rule(fields, at)
 			}
-		case row[0] == "g" && r.linkWidth > 0:
-			if r.fits(row, r.linkWidth, at) {
-				r.link(row[1:], at)
+		case kind == "g" && r.linkWidth > 0:
+			if fields := r.fields(row.Cells, r.linkWidth, at); fields != nil {
+				r.link(fields, at)
 			}
+		case casbinfile.IsHeader(row.Cells):
+			r.header(row.Cells[1:], at)
+			continue
+		case !started && isTitle(row.Cells):
+			r.spreadsheet(at)
+			continue
 		default:
-			r.fail(at, "the model defines no rows of type %q; remove the row or correct its first field", row[0])
+			r.fail(at, "the model defines no rows of type %q; remove the row or correct its first field", kind)
+		}
+		started = true
+	}
+}
+
+func (r *reader) spreadsheet(at facts.Source) {
+	r.warn(ruleRow, at, "%s is read as a spreadsheet saved it, which Casbin itself may refuse; for Casbin, keep only p and g rows, with commas and no empty cells at the end", at.File)
+}
+
+var mistypedRule = regexp.MustCompile(`(?i)^\W*[pg]\d*\b`)
+
+// isTitle reports whether a row is too short to be a rule, and does not start like one.
+func isTitle(cells []string) bool {
+	filled := slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return cell == "" })
+	return len(filled) < 3 && !mistypedRule.MatchString(strings.Join(filled, " "))
+}
+
+// header refuses titles that put the columns in another order than the model does.
+func (r *reader) header(titles []string, at facts.Source) {
+	r.spreadsheet(at)
+	for i, title := range titles {
+		word := strings.ToLower(strings.TrimSpace(title))
+		place := slices.IndexFunc(r.columns, func(column string) bool { return strings.HasPrefix(word, strings.ToLower(column)) })
+		if n, err := strconv.Atoi(strings.TrimPrefix(word, "v")); err == nil && word[0] == 'v' {
+			place = n
+		}
+		if place >= 0 && place != i {
+			r.fail(at, "the column %q is not where the model has it; order the columns as type, %s", title, strings.Join(r.columns, ", "))
+			return
 		}
 	}
 }
 
-// splitRow drops the spaces before a field and keeps those after it, as Casbin does.
-func splitRow(line string) ([]string, error) {
-	if !strings.Contains(line, `"`) {
-		row := strings.Split(line, ",")
-		for i, cell := range row {
-			row[i] = strings.TrimLeftFunc(cell, unicode.IsSpace)
-		}
-		return row, nil
-	}
-	reader := csv.NewReader(strings.NewReader(line))
-	reader.TrimLeadingSpace = true
-	row, err := reader.Read()
-	if fault := new(csv.ParseError); errors.As(err, &fault) {
-		err = fault.Err
-	}
-	return row, err
-}
-
-func (r *reader) fits(row []string, width int, at facts.Source) bool {
-	switch given := len(row) - 1; {
-	case given > width:
-		r.fail(at, "this %s row has %d fields and the model defines %d; remove the rest, or quote a field that holds a comma", row[0], given, width)
+// fields returns a row without its type and the empty cells that pad it, or nil if it does not fit.
+func (r *reader) fields(row []string, width int, at facts.Source) []string {
+	given := len(row) - 1
+	switch {
 	case given < width:
 		r.fail(at, "this %s row has %d fields and the model defines %d; add the rest", row[0], given, width)
+	case strings.Join(row[1+width:], "") != "":
+		r.fail(at, "this %s row has %d fields and the model defines %d; remove the rest, or quote a field that holds a comma", row[0], given, width)
+	default:
+		if given > width {
+			r.spreadsheet(at)
+		}
+		return row[1 : 1+width]
 	}
-	return len(row)-1 == width
+	return nil
 }
 
 // cell checks a field that takes part in matching.

@@ -6,7 +6,6 @@
 package document
 
 import (
-	"cmp"
 	"errors"
 	"regexp"
 	"slices"
@@ -29,21 +28,11 @@ type Limits struct {
 	Evaluation time.Duration // for computing facts in Rego
 }
 
-// WithDefaults returns the limits with each zero field filled in.
-func (l Limits) WithDefaults() Limits {
-	return Limits{cmp.Or(l.Nesting, 100), cmp.Or(l.AliasNodes, 2_000_000), cmp.Or(l.Evaluation, 10*time.Second)}
-}
-
-func (l Limits) tree() tree.Limits {
-	l = l.WithDefaults()
-	return tree.Limits{Nesting: l.Nesting, AliasNodes: l.AliasNodes}
-}
-
 var sections = []string{"users", "groups", "roles", "objects", "constraints", "expect"}
 
 // YAML reads the facts in each document of a YAML file.
 func YAML(file, text string, limits Limits) ([]facts.Fact, error) {
-	roots, err := tree.YAML(file, text, limits.tree())
+	roots, err := tree.YAML(file, text, tree.Limits(limits))
 	if err != nil {
 		return nil, unlessForeign(text, err)
 	}
@@ -52,7 +41,7 @@ func YAML(file, text string, limits Limits) ([]facts.Fact, error) {
 
 // JSON reads the facts in a JSON file.
 func JSON(file, text string, limits Limits) ([]facts.Fact, error) {
-	root, err := tree.JSON(file, text, limits.tree())
+	root, err := tree.JSON(file, text, tree.Limits(limits))
 	if err != nil {
 		return nil, unlessForeign(text, err)
 	}

@@ -18,7 +18,7 @@ func IsFacts(module *ast.Module) bool { return module.Package.Path.HasPrefix(fac
 // fact is placed at the rule that states it, or at its own line in a literal.
 // Rules may compute facts, with the packages in helpers; OPA evaluates those.
 func Rego(modules, helpers []*ast.Module, limits Limits) ([]facts.Fact, error) {
-	limits = limits.WithDefaults()
+	limits = Limits(tree.Limits(limits).WithDefaults())
 	b := builder{root: &tree.Node{Kind: tree.Map}, index: map[edge]*tree.Node{}, nesting: limits.Nesting}
 	// Plain rules need no compiler, whose time grows faster than their number.
 	var computed []*ast.Rule

@@ -3,8 +3,8 @@ package document
 import (
 	"strings"
 
+	"github.com/proviso/proviso/internal/text"
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/names"
 	"github.com/proviso/proviso/reasoner/internal/tree"
 )
 
@@ -111,7 +111,7 @@ func (w *walker) group(n *tree.Node, group tree.Owner) {
 				continue
 			}
 			inner = strings.TrimSpace(inner)
-			if err := names.Check("group", inner); err != nil {
+			if err := text.CheckName("group", inner); err != nil {
 				w.Failf(item, "%v", err)
 			}
 			w.emit(item, facts.Fact{Kind: facts.GroupMember, Subject: inner, Name: group.Name})

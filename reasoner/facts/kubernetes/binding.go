@@ -88,7 +88,7 @@ func (r *reader) subject(o object, n *yaml.Node) facts.Fact {
 }
 
 func (r *reader) serviceAccount(top mapping, at facts.Source) {
-	metadata := r.mapping(top.get("metadata"))
+	metadata := mappingOf(top.get("metadata"))
 	if name := r.text(metadata, "name"); name != "" {
 		user := serviceAccountPrefix + r.namespace(metadata, r.defaultNamespace) + ":" + name
 		r.facts = append(r.facts, facts.Fact{Kind: facts.IsUser, Subject: user, Source: at})

@@ -36,7 +36,9 @@ var faults = map[string]string{
 	"kind: Role\nmetadata: {name: a}":                                                           `f:1: cannot read a Role with apiVersion ""`,
 	"apiVersion: v1\nkind: Pod\nkind: Role":                                                     `f:3: key "kind" is also given at line 2`,
 	aliasBomb():                                                                                 "aliases expand",
-	"&a\napiVersion: v1\nkind: List\nitems: [*a]":                                               "aliases expand",
+	"&a\napiVersion: v1\nkind: List\nitems: [*a]":                                               "its own anchor",
+	clusterRole("r", "") + "---\nconstraints: [{id: a}]":                                        `f:7: "constraints" looks like facts`,
+	"apiVersion: v1\nkind: Facts\nusers: {a: {}}":                                               `f:3: "users" looks like facts`,
 
 	"{{- if .Values.rbac }}\n" + clusterRole("r", "") + "{{- end }}":             "f:1: this is an unrendered Helm template",
 	clusterRole("{{ .Release.Name }}", ""):                                       "f:4: this is an unrendered Helm template",
@@ -49,7 +51,7 @@ var faults = map[string]string{
 
 func TestFaults(t *testing.T) {
 	for text, want := range faults {
-		all, _, err := kubernetes.Read([]kubernetes.File{{Name: "f", Text: text}}, "")
+		all, _, err := kubernetes.Read([]kubernetes.File{{Name: "f", Text: text}}, kubernetes.Options{})
 		if err == nil || !strings.Contains(err.Error(), want) || all != nil || !kubernetes.Recognize(text) {
 			t.Errorf("%s\nrecognized: %v, got %v, want %s", text, kubernetes.Recognize(text), err, want)
 		}
@@ -58,16 +60,18 @@ func TestFaults(t *testing.T) {
 
 func TestWarnings(t *testing.T) {
 	for text, want := range map[string]string{
-		"resources:\n- role.yaml\nnamespace: a":                                     "kustomization is not applied",
-		"apiVersion: kustomize.config.k8s.io/v1beta1\nkind: Kustomization":          "kustomization is not applied",
-		"apiVersion: v1\nkind: Service\nmetadata:\n  name: {{ .Release.Name }}":     "helm template",
-		annHas(`apiGroups: [""], resources: ["pods/*"], verbs: [get]`):              "is no wildcard",
-		annHas(`apiGroups: [""], resources: [a], resourceNames: ["*"], verbs: [x]`): "no wildcard in resourceNames",
-		annHas(`apiGroups: [apps/v1], resources: [a], verbs: [get]`):                "no API group",
-		clusterRole("r", selecting("a: b")+getOn("pods")):                           "aggregation replaces them",
-		clusterRole("r", selecting("a: b")):                                         "selects no ClusterRole",
-		bindAll("view", "{kind: Group, name: system:masters}"):                      "everything",
-		bindAll("view", "{kind: ServiceAccount, name: s}"):                          "read as in namespace default",
+		"resources:\n- role.yaml\nnamespace: a":                                         "kustomization is not applied",
+		"apiVersion: kustomize.config.k8s.io/v1beta1\nkind: Kustomization":              "kustomization is not applied",
+		"apiVersion: v1\nkind: Service\nmetadata:\n  name: {{ .Release.Name }}":         "helm template",
+		annHas(`apiGroups: [""], resources: ["pods/*"], verbs: [get]`):                  "is no wildcard",
+		annHas(`apiGroups: [""], resources: [a], resourceNames: ["*"], verbs: [x]`):     "no wildcard in resourceNames",
+		annHas(`apiGroups: [apps/v1], resources: [a], verbs: [get]`):                    "no API group",
+		clusterRole("r", selecting("a: b")+getOn("pods")):                               "aggregation replaces them",
+		"apiVersion: template.openshift.io/v1\nkind: Template\nobjects: [{kind: Role}]": "oc process",
+		head + "kind: Role\nmetadata: {name: r, namespace: Shop}":                       "no namespace such as",
+		clusterRole("r", selecting("a: b")):                                             "selects no ClusterRole",
+		bindAll("view", "{kind: Group, name: system:masters}"):                          "everything",
+		bindAll("view", "{kind: ServiceAccount, name: s}"):                              "read as in namespace default",
 	} {
 		if _, notices := read(t, text); len(notices) != 1 || notices[0].Rule == "" || !strings.Contains(notices[0].Message, want) {
 			t.Errorf("%s\ngot %v, want %s", text, notices, want)
@@ -97,7 +101,7 @@ func FuzzRead(f *testing.F) {
 	f.Add(annHas(`apiGroups: ["*"], resources: [a/b], verbs: [get]`) + clusterRole("s", selecting("")))
 	f.Fuzz(func(t *testing.T, text string) {
 		kubernetes.Recognize(text)
-		all, _, _ := kubernetes.Read([]kubernetes.File{{Name: "f", Text: strings.ToValidUTF8(text, "")}}, "")
+		all, _, _ := kubernetes.Read([]kubernetes.File{{Name: "f", Text: strings.ToValidUTF8(text, "")}}, kubernetes.Options{})
 		for _, fact := range all {
 			_, err := regexp.Compile(fact.Permission().Object.Expr())
 			if err != nil || fact.Subject == "" || fact.Source.Line == 0 || fact.Kind == facts.Possesses && fact.Object == "" {

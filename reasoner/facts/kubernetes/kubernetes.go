@@ -12,6 +12,7 @@ import (
 
 	"github.com/proviso/proviso/internal/text"
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/tree"
 )
 
 // File is a manifest, already decoded.
@@ -32,9 +33,8 @@ const maxFacts = 5_000_000
 
 type reader struct {
 	defaultNamespace string
-
-	file   string
-	budget int // the nodes that may still be visited in file
+	limits           tree.Limits
+	file             string // the one being read
 
 	defined  map[identity]definition
 	roles    []*role
@@ -47,13 +47,20 @@ type reader struct {
 	said    map[facts.Notice]bool // aliases lead to one fault many times
 }
 
+// Options adjust [Read]. A zero field takes its default.
+type Options struct {
+	DefaultNamespace string // of an object that names none; by default "default"
+	Nesting          int    // the levels of lists and maps that a file may have
+	AliasNodes       int    // the values that YAML aliases may add to a file
+}
+
 // Read returns the facts in a set of manifests, which are read together because
-// bindings and aggregation reach across files. An object without a namespace is
-// in defaultNamespace, or in "default" if that is empty. The error joins every
+// bindings and aggregation reach across files. The error joins every
 // [facts.Error] found; the notices are returned with it, as they may explain it.
-func Read(files []File, defaultNamespace string) ([]facts.Fact, []facts.Notice, error) {
+func Read(files []File, options Options) ([]facts.Fact, []facts.Notice, error) {
 	r := &reader{
-		defaultNamespace: text.Name(cmp.Or(defaultNamespace, "default")),
+		defaultNamespace: text.Name(cmp.Or(options.DefaultNamespace, "default")),
+		limits:           tree.Limits{Nesting: options.Nesting, AliasNodes: options.AliasNodes},
 		defined:          map[identity]definition{},
 		said:             map[facts.Notice]bool{},
 	}
@@ -68,20 +75,18 @@ func Read(files []File, defaultNamespace string) ([]facts.Fact, []facts.Notice, 
 }
 
 func (r *reader) readFile(file File) {
-	r.file, r.budget = file.Name, 100_000+10*len(file.Text)
+	r.file = file.Name
 	documents, err := parse(file)
-	switch {
-	case isTemplate(file.Text, documents, err):
+	if isTemplate(file.Text, documents, err) {
 		r.template(file)
-	case err != nil:
+		return
+	}
+	if err = cmp.Or(err, tree.Measure(file.Name, documents, r.limits)); err != nil {
 		r.faults = append(r.faults, err)
-	default:
-		for _, document := range documents {
-			r.document(document, objectType{}, 0)
-		}
-		if r.budget < 0 {
-			r.fail(facts.Source{File: file.Name}, "aliases expand to far more than the file holds; write the objects out")
-		}
+		return
+	}
+	for _, document := range documents {
+		r.document(document, objectType{})
 	}
 }
 

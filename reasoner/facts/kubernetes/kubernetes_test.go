@@ -42,7 +42,7 @@ func read(t *testing.T, text string) ([]facts.Fact, []facts.Notice) {
 	if !kubernetes.Recognize(text) {
 		t.Error("not recognized")
 	}
-	all, notices, err := kubernetes.Read([]kubernetes.File{{Name: "f", Text: text}}, "")
+	all, notices, err := kubernetes.Read([]kubernetes.File{{Name: "f", Text: text}}, kubernetes.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -159,41 +159,10 @@ func TestCorpus(t *testing.T) {
 			t.Errorf("%s is not recognized", file.Name)
 		}
 	}
-	all, notices, err := kubernetes.Read(files, "default")
+	all, notices, err := kubernetes.Read(files, kubernetes.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
 	t.Log(notices)
 	plaintest.Replay(t, folder, all)
-}
-
-func TestResolve(t *testing.T) {
-	all, _ := read(t, annHas(`apiGroups: [a.io, b.io], resources: [widgets, services], verbs: [get]`)+
-		clusterRole("s", `rules: [{apiGroups: [a.io], resources: [policies], verbs: [get]}]`))
-	state, err := facts.NewState(all)
-	if err != nil {
-		t.Fatal(err)
-	}
-	for _, c := range []struct{ object, subresource, want, note string }{
-		{"deploy/web", "scale", "deployments.apps:scale/web", "deploy is read as deployments.apps"},
-		{"Deployment.v1.apps", "", "deployments.apps", "read as"},
-		{"po", "", "pods", "read as"},
-		{"services", "", "services", ""},
-		{"services.a.io", "", "services.a.io", ""},
-		{"events", "", "events", ""},
-		{"policy", "", "policies.a.io", "read as"},
-		{"widgets", "", "widgets", "widgets.a.io or widgets.b.io"},
-		{"pods/log", "", "pods/log", "pods:log"},
-		{"*.*", "", "*.*", ""},
-		{"/healthz", "", "/healthz", ""},
-	} {
-		got, note := kubernetes.Resolve(state, c.object, c.subresource)
-		if got != c.want || !strings.Contains(note, c.note) || (note == "") != (c.note == "") {
-			t.Errorf("Resolve(%q, %q) = %q, %q", c.object, c.subresource, got, note)
-		}
-	}
-	native, _ := facts.NewState([]facts.Fact{{Kind: facts.Possesses, Subject: "r", Name: "get", Object: "x"}})
-	if got, note := kubernetes.Resolve(native, "deploy", ""); got != "deploy" || note != "" {
-		t.Errorf("without Kubernetes facts: %q, %q", got, note)
-	}
 }

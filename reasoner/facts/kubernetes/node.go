@@ -11,7 +11,8 @@ import (
 	"github.com/proviso/proviso/reasoner/facts"
 )
 
-const maxNesting = 16 // of merge keys, and of lists in lists
+// These walk the YAML parser's own nodes, as kubectl does not read YAML as facts are
+// read: it allows any tag, a repeated key, and a merge that overrides.
 
 type entry struct {
 	key, value *yaml.Node
@@ -51,9 +52,9 @@ type word struct {
 
 func (r *reader) at(n *yaml.Node) facts.Source { return facts.Source{File: r.file, Line: n.Line} }
 
-// visit follows an alias. It returns nil for null, and for everything once the budget is spent.
-func (r *reader) visit(n *yaml.Node) *yaml.Node {
-	if r.budget--; n == nil || r.budget < 0 {
+// visit follows an alias. It returns nil for null.
+func visit(n *yaml.Node) *yaml.Node {
+	if n == nil {
 		return nil
 	}
 	if n.Kind == yaml.AliasNode {
@@ -65,29 +66,26 @@ func (r *reader) visit(n *yaml.Node) *yaml.Node {
 	return n
 }
 
-// mapping is empty for a node of another kind.
-func (r *reader) mapping(n *yaml.Node) mapping { return mapping{r.entries(n, 0)} }
+// mappingOf is empty for a node of another kind.
+func mappingOf(n *yaml.Node) mapping { return mapping{entries(n, false)} }
 
-func (r *reader) entries(n *yaml.Node, depth int) []entry {
-	if depth > maxNesting {
-		r.budget = -1
-	}
-	if n = r.visit(n); n == nil || n.Kind != yaml.MappingNode {
+func entries(n *yaml.Node, inMerge bool) []entry {
+	if n = visit(n); n == nil || n.Kind != yaml.MappingNode {
 		return nil
 	}
 	var own, merged []entry
 	for pair := range slices.Chunk(n.Content, 2) {
-		key, value := r.visit(pair[0]), r.visit(pair[1])
+		key, value := visit(pair[0]), visit(pair[1])
 		switch {
 		case key == nil:
 		case key.Tag != "!!merge":
-			own = append(own, entry{key, value, depth > 0})
+			own = append(own, entry{key, value, inMerge})
 		case value != nil && value.Kind == yaml.SequenceNode:
 			for _, source := range value.Content {
-				merged = append(merged, r.entries(source, depth+1)...)
+				merged = append(merged, entries(source, true)...)
 			}
 		default:
-			merged = append(merged, r.entries(value, depth+1)...)
+			merged = append(merged, entries(value, true)...)
 			// kubectl lets a merge override the keys before it, and YAML does not.
 			for i, e := range merged {
 				if slices.ContainsFunc(own, func(o entry) bool { return o.key.Value == e.key.Value }) {
@@ -104,7 +102,7 @@ func (r *reader) fields(n *yaml.Node, what string) mapping {
 	if n != nil && n.Kind != yaml.MappingNode {
 		r.fail(r.at(n), "%s must be a mapping of keys to values", what)
 	}
-	m := r.mapping(n)
+	m := mappingOf(n)
 	r.unique(m, func(string) bool { return true })
 	return m
 }
@@ -169,9 +167,9 @@ func (r *reader) list(m mapping, key string) []*yaml.Node {
 	}
 	var items []*yaml.Node
 	for _, item := range n.Content {
-		if value := r.visit(item); value != nil {
+		if value := visit(item); value != nil {
 			items = append(items, value)
-		} else if r.budget >= 0 {
+		} else {
 			items = append(items, &yaml.Node{Kind: yaml.ScalarNode, Line: item.Line})
 		}
 	}

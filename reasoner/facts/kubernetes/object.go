@@ -2,6 +2,7 @@ package kubernetes
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -22,8 +23,9 @@ const (
 )
 
 var (
-	rbacKinds    = []string{kindRole, kindClusterRole, kindRoleBinding, kindClusterRoleBinding}
-	metadataKeys = []string{
+	rbacKinds     = []string{kindRole, kindClusterRole, kindRoleBinding, kindClusterRoleBinding}
+	namespaceName = regexp.MustCompile(`^[a-z0-9-]*$`)
+	metadataKeys  = []string{
 		"name", "namespace", "labels", "annotations", "generateName", "uid", "resourceVersion", "generation", "selfLink", "clusterName",
 		"creationTimestamp", "deletionTimestamp", "deletionGracePeriodSeconds", "ownerReferences", "finalizers", "managedFields",
 	}
@@ -55,26 +57,23 @@ type object struct {
 }
 
 // document reads one object or list. The items of a RoleList may leave their type to the list.
-func (r *reader) document(n *yaml.Node, implied objectType, depth int) {
-	if depth > maxNesting {
-		r.budget = -1
-	}
-	if n = r.visit(n); n == nil {
+func (r *reader) document(n *yaml.Node, implied objectType) {
+	if n = visit(n); n == nil {
 		return
 	}
-	top := r.mapping(n)
+	top := mappingOf(n)
 	r.unique(top, func(key string) bool { return key == "apiVersion" || key == "kind" || key == "items" })
 	t := objectType{cmp.Or(top.peek("apiVersion"), implied.apiVersion), cmp.Or(top.peek("kind"), implied.kind)}
 	items := top.get("items")
 	switch {
 	case n.Kind == yaml.SequenceNode:
 		for _, item := range n.Content {
-			r.document(item, objectType{}, depth+1)
+			r.document(item, objectType{})
 		}
 	case items != nil && items.Kind == yaml.SequenceNode && !slices.Contains(rbacKinds, t.kind):
 		// kubectl takes whatever has items for a list, whichever kind it claims to be.
 		for _, item := range items.Content {
-			r.document(item, objectType{t.apiVersion, strings.TrimSuffix(t.kind, "List")}, depth+1)
+			r.document(item, objectType{t.apiVersion, strings.TrimSuffix(t.kind, "List")})
 		}
 	case t.kind == "List" || slices.ContainsFunc(rbacKinds, func(kind string) bool { return t.kind == kind+"List" }):
 		r.list(r.lenient(n, t.kind, "apiVersion", "kind", "metadata", "items"), "items")
@@ -85,6 +84,21 @@ func (r *reader) document(n *yaml.Node, implied objectType, depth int) {
 		r.serviceAccount(top, r.at(n))
 	case r.isRBAC(t, top, r.at(n)):
 		r.rbac(n, t.kind)
+	default:
+		r.passOver(t, top)
+	}
+}
+
+// passOver speaks up where a document of another kind seems to be about access.
+func (r *reader) passOver(t objectType, top mapping) {
+	for _, e := range top.entries {
+		switch key := e.key.Value; {
+		case e.value == nil || !slices.Contains(factSections, key):
+		case t.kind == "Template" && key == "objects":
+			r.warn(ruleNotRendered, r.at(e.key), "the objects of this template were passed over; render them and read that: oc process -f FILE | proviso -w - check")
+		case t.kind == "" || key == "expect" || e.value.Kind == yaml.MappingNode && !strings.Contains(t.apiVersion, "."):
+			r.fail(r.at(e.key), "%q looks like facts, in a file of Kubernetes manifests; give facts a file of their own, without apiVersion and kind", key)
+		}
 	}
 }
 
@@ -149,6 +163,8 @@ func (r *reader) namespace(m mapping, fallback string) string {
 	namespace := r.text(m, "namespace")
 	if strings.ContainsAny(namespace, "*/:") {
 		r.fail(r.at(m.get("namespace")), "%q cannot be the name of a namespace; name one, or use a ClusterRoleBinding for all", namespace)
+	} else if !namespaceName.MatchString(namespace) {
+		r.warn(ruleManifest, r.at(m.get("namespace")), "Kubernetes has no namespace such as %q; use lower-case letters, digits and -", namespace)
 	}
 	return cmp.Or(namespace, fallback)
 }

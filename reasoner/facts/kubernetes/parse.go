@@ -5,36 +5,22 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
-	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/tree"
 )
 
-const maxDepth = 1000
-
-var yamlFault = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)`)
+// maxDepth is that of the YAML parser, which refuses what is deeper.
+const maxDepth = 10_000
 
 // parse returns the top node of each document. Aliases are not expanded.
 func parse(file File) ([]*yaml.Node, error) {
 	if documents, ok := parseJSON(file.Text); ok {
 		return documents, nil
 	}
-	var documents []*yaml.Node
-	for decoder := yaml.NewDecoder(strings.NewReader(file.Text)); ; {
-		var document yaml.Node
-		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
-			return documents, nil
-		} else if err != nil {
-			parts := yamlFault.FindStringSubmatch(err.Error())
-			line, _ := strconv.Atoi(parts[1])
-			return nil, facts.Errorf(facts.Source{File: file.Name, Line: line}, "not valid YAML or JSON: %s", parts[2])
-		}
-		documents = append(documents, document.Content...)
-	}
+	return tree.Decode(file.Name, file.Text)
 }
 
 // parseJSON reads what kubectl takes and a YAML parser does not: one object

@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/proviso/proviso/reasoner/internal/tree"
 )
 
 var (
@@ -15,6 +17,8 @@ var (
 		"images", "replicas", "replacements", "vars", "crds", "configurations", "generators", "transformers", "validators", "openapi",
 		"configMapGenerator", "secretGenerator", "generatorOptions", "buildMetadata", "sortOptions", "helmGlobals",
 	}, kustomizeInputs...)
+
+	factSections = []string{"users", "groups", "roles", "objects", "constraints", "expect"}
 
 	apiVersionKey = regexp.MustCompile(`\bapiVersion["']?\s*:`)
 	kindKey       = regexp.MustCompile(`\bkind["']?\s*:`)
@@ -38,7 +42,7 @@ func Recognize(text string) bool {
 		return false
 	}
 	documents, err := parse(File{Text: text})
-	if err != nil {
+	if err != nil || tree.Measure("", documents, tree.Limits{}) != nil {
 		return startsLine(text, "kind:") || apiVersionKey.MatchString(text) && kindKey.MatchString(text) && !startsWithFacts(text)
 	}
 	return slices.ContainsFunc(documents, func(n *yaml.Node) bool {
@@ -47,7 +51,7 @@ func Recognize(text string) bool {
 }
 
 func isManifest(n *yaml.Node) bool {
-	top := (&reader{budget: 10_000}).mapping(n)
+	top := mappingOf(n)
 	kind := top.peek("kind")
 	return top.has("kind") && top.has("apiVersion") || slices.Contains(rbacKinds, strings.TrimSuffix(kind, "List")) || isKustomization(top)
 }
@@ -63,8 +67,7 @@ func isKustomization(top mapping) bool {
 }
 
 func startsWithFacts(text string) bool {
-	return slices.ContainsFunc([]string{"users:", "groups:", "roles:", "objects:", "constraints:", "expect:"},
-		func(key string) bool { return startsLine(text, key) })
+	return slices.ContainsFunc(factSections, func(key string) bool { return startsLine(text, key+":") })
 }
 
 func startsLine(text, prefix string) bool {

@@ -6,8 +6,8 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/proviso/proviso/internal/kubeobject"
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/kubeobject"
 )
 
 type role struct {
@@ -49,7 +49,7 @@ func (r *reader) rule(o object, n *yaml.Node) []facts.Fact {
 	groups, resources, names := r.words(m, "apiGroups"), r.words(m, "resources"), r.words(m, "resourceNames")
 	size := float64(len(verbs)) * (float64(len(urls)) + float64(len(groups))*float64(len(resources))*float64(max(len(names), 1)))
 	switch at := r.at(n); {
-	case len(r.faults) > faults || r.budget < 0:
+	case len(r.faults) > faults:
 	case len(verbs) == 0:
 		r.fail(at, "Kubernetes refuses a rule without verbs; add some")
 	case len(urls) > 0 && o.kind == kindRole:

@@ -18,7 +18,7 @@ var (
 	indenting = regexp.MustCompile(`indent +[1-9]`)
 	// controlled is an insertion that is indented only to show that it is inside a range or an if.
 	controlled  = regexp.MustCompile(`(?m)^---\s*\n(?:[ \t]*\{\{[^\n]*\n)*?[ \t]*\{\{-?\s*(?:include|template|tpl|toYaml|\.)`)
-	rbacMention = regexp.MustCompile(`(?m)\bkind["']?\s*:\s*["']?(?:(?:Cluster)?Role(?:Binding)?(?:List)?|List)\b|^["']?kind["']?\s*:.*\{\{|^(?:roleRef|subjects|aggregationRule):`)
+	rbacMention = regexp.MustCompile(`(?m)\bkind["']?\s*:\s*["']?(?:(?:Cluster)?Role(?:Binding)?(?:List)?|List)\b|^["']?kind["']?\s*:.*\{\{|^(?:roleRef|subjects|aggregationRule):|^apiVersion:.*rbac\.`)
 )
 
 // isTemplate tells Helm's actions from the braces that rendered manifests carry

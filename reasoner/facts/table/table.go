@@ -6,159 +6,16 @@
 package table
 
 import (
-	"errors"
-	"fmt"
-	"slices"
-	"strings"
-
+	"github.com/proviso/proviso/internal/tabular"
 	"github.com/proviso/proviso/reasoner/facts"
 )
 
 // ErrUnrecognised is returned for a table that is about something other than access.
-var ErrUnrecognised = errors.New("it has no header with the columns " + allShapes())
-
-const (
-	headerSearch = 30      // how many filled rows may stand above the header
-	maxErrors    = 100     // a wrong column fails every row; this many make the point
-	maxPresized  = 4 << 20 // rows to make room for before seeing them
-)
-
-// row is one record of a table, with its cells trimmed.
-type row struct {
-	line  int  // 0 after the last row
-	hash  bool // it starts with # outside quotes
-	cells []string
-}
-
-func (r row) empty() bool {
-	return !slices.ContainsFunc(r.cells, func(cell string) bool { return cell != "" })
-}
+var ErrUnrecognised = tabular.ErrUnrecognised
 
 // Read returns the facts of a delimited text with "\n" for line ends. The
 // delimiter is the one that a "sep=" line names, or else the comma, semicolon,
 // tab or bar that makes a header of the earliest row.
 func Read(file, text string) ([]facts.Fact, []facts.Notice, error) {
-	best := open(file, text)
-	if best == nil {
-		return nil, nil, ErrUnrecognised
-	}
-	best.facts = make([]facts.Fact, 0, min(strings.Count(text, "\n"), len(text)/4, maxPresized))
-	return best.readRows()
-}
-
-// open returns a reader that has passed the header, or nil if there is none.
-func open(file, text string) *reader {
-	start, delimiters := scanner{rest: text}, ",;\t|"
-	first, rest, _ := strings.Cut(text, "\n")
-	if named, ok := strings.CutPrefix(strings.ToLower(strings.TrimPrefix(first, `"`)), "sep="); ok && named != "" && named[0] != '"' {
-		start, delimiters = scanner{rest: rest, passed: 1}, named[:1]
-	}
-	var best *reader
-	for _, delimiter := range []byte(delimiters) {
-		s := start
-		s.delimiter = delimiter
-		if r := findHeader(file, s.next); r != nil && (best == nil || r.line < best.line || r.line == best.line && !best.valid() && r.valid()) {
-			best, r.delimiter = r, delimiter
-		}
-	}
-	return best
-}
-
-// reader turns the rows under a header into facts.
-type reader struct {
-	*header
-	file, sheet string
-	line        int // of the header
-	delimiter   byte
-	above       []row
-	next        func() (row, error)
-
-	facts   []facts.Fact
-	notices []facts.Notice
-	faults  []error
-}
-
-// findHeader reads up to the first row that is a header or, if there is none,
-// returns a reader for the first that nearly is, or else nil.
-func findHeader(file string, next func() (row, error)) *reader {
-	var above []row
-	var near *reader
-	for filled := 0; filled <= headerSearch; {
-		r, err := next()
-		if r.line == 0 {
-			break
-		}
-		if r.empty() && err == nil {
-			continue
-		}
-		h := readHeader(r.cells)
-		if r.hash && len(r.cells) > 0 && strings.HasPrefix(r.cells[0], "# ") && !h.valid() {
-			continue
-		}
-		found := &reader{header: h, file: file, line: r.line, above: above, next: next}
-		if h.valid() && err == nil {
-			return found
-		}
-		if near == nil && h.problem != "" {
-			near = found
-		}
-		r.cells = h.titles
-		above, filled = append(above, r), filled+1
-	}
-	return near
-}
-
-func (r *reader) failf(line int, format string, args ...any) {
-	r.faults = append(r.faults, facts.Errorf(facts.Source{File: r.file, Line: line}, "%s%s", r.sheet, fmt.Sprintf(format, args...)))
-}
-
-func (r *reader) notify(line int, message string) {
-	r.notices = append(r.notices, facts.Notice{Source: facts.Source{File: r.file, Line: line}, Message: r.sheet + message})
-}
-
-func (r *reader) readRows() ([]facts.Fact, []facts.Notice, error) {
-	if !r.valid() {
-		r.failf(r.line, "%s", r.problem)
-		return nil, nil, r.faults[0]
-	}
-	for _, message := range r.header.notices {
-		r.notify(r.line, message)
-	}
-	r.checkAbove()
-	for afterGap := false; ; {
-		row, err := r.next()
-		switch {
-		case row.line == 0 && len(r.faults) > 0:
-			return nil, nil, errors.Join(r.faults...)
-		case row.line == 0:
-			return r.facts, r.notices, nil
-		case len(r.faults) >= maxErrors:
-			r.failf(row.line, "too many errors; the rows from here on were not checked")
-			return nil, nil, errors.Join(r.faults...)
-		case err != nil:
-			r.failf(row.line, "%v", err)
-		case row.empty():
-			afterGap = true
-		default:
-			if err := r.readRow(row, afterGap); err != nil {
-				r.failf(row.line, "%v", err)
-			}
-			afterGap = false
-		}
-	}
-}
-
-// checkAbove makes sure that what stands above the header is a title and not
-// data, as it would be after sorting the header in among the rows.
-func (r *reader) checkAbove() {
-	set := len(r.above) > 0 && r.above[len(r.above)-1].line < r.line-1
-	for _, row := range r.above {
-		switch {
-		case !r.filled(row) || row.hash || strings.HasSuffix(row.cells[0], ":"):
-		case set:
-			r.notify(row.line, "this row stands above the header and is taken for a title")
-		default:
-			r.failf(row.line, "this row stands above the header (line %d) and could be data; move it below, or leave an empty row between a title and the header", r.line)
-		}
-	}
+	return tabular.Read(file, text)
 }

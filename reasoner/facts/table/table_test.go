@@ -25,6 +25,7 @@ var sameTable = []string{
 	"Access review,,\nExported:,Monday,\n\n,Role Name,Username\n,admin,lisa\n,,\n,clerk,007\n",
 	" USER , \"Role\" ,Notes\n\u00a0lisa , \"admin\" ,\"a,\n\"\"b\"\"\"\n=\"007\",clerk\n",
 	"# who, and as what\nuser,role\nlisa,admin\n# tom,clerk\n\ufeffuser,role\n007,clerk\n",
+	"user,role,PasswordNeverExpires,MFA Status,Comment,Type\nlisa,admin,true,disabled,denied,staff\n007,clerk\n",
 	"email,login,role,status,state,expires\nl@example.com,lisa,admin,Active,CA,\n,007,clerk,active,NY,never\n",
 }
 
@@ -81,6 +82,13 @@ func TestRefusals(t *testing.T) {
 		"user,role,namespace\na,b,*":                "no wildcard",
 		"user,role,enabled\na,b,false":              "may limit this row",
 		"user,role,Valid Until\na,b,2020":           "may limit this row",
+		"role,permission,Access Type\na,b,Deny":     "may limit this row",
+		"user,role,Tenant Code\na,b,c":              "may limit this row",
+		"user,role,Expires (UTC)\na,b,2020":         "may limit this row",
+		"user,role,Account Status\na,b,disabled":    "may limit this row",
+		"role,permission,Forbidden Actions\na,b,c":  "may limit this row",
+		"ptype,subject,object,action\ng,a,b,c":      "may limit this row",
+		"user,role,role2\na,b,c":                    "could both be the role",
 		"user,role\n" + strings.Repeat("a,\n", 500): "too many errors",
 	} {
 		if _, _, err := table.Read("f", source); err == nil || !strings.Contains(err.Error(), want) {
@@ -95,7 +103,7 @@ func TestRefusals(t *testing.T) {
 }
 
 func TestChoicesAreAnnounced(t *testing.T) {
-	for _, source := range []string{"user_id,username,role\n1,lisa,admin", "Roles, March\n\nuser,role\nlisa,admin"} {
+	for _, source := range []string{"user_id,username,role\n1,lisa,admin", "user,role,Secondary Role\nlisa,admin,clerk", "Roles, March\n\nuser,role\nlisa,admin"} {
 		if list, notices, err := table.Read("f", source); fmt.Sprint(list) != "[holds(lisa, admin)]" || len(notices) != 1 {
 			t.Errorf("%q: got %v, %v, %v", source, list, notices, err)
 		}
@@ -135,14 +143,30 @@ func TestWorkbook(t *testing.T) {
 		t.Fatal(err)
 	}
 	list, notices, err := table.ReadWorkbook("f", raw.Bytes(), 1<<20)
-	if fmt.Sprint(list) != "[holds(josé, admin, paris) holds(1001, clerk, paris)]" || list[1].Source.Line != 4 {
+	if fmt.Sprint(list) != "[holds(josé, admin, paris) holds(1001, clerk, paris)]" || list[1].Source.String() != "f[Sheet1]:4" {
 		t.Fatalf("got %v, %v", list, err)
 	}
-	if len(notices) != 1 || !strings.Contains(notices[0].Message, `"Notes" is not read`) {
+	if len(notices) != 1 || notices[0].Source.String() != "f[Notes]" {
 		t.Errorf("notices: %v", notices)
 	}
 	if _, _, err := table.ReadWorkbook("f", raw.Bytes(), 1000); err == nil || !strings.Contains(err.Error(), "limit") {
 		t.Errorf("past the limit: %v", err)
+	}
+}
+
+func TestFormulaWithoutItsValue(t *testing.T) {
+	book := excelize.NewFile()
+	err := errors.Join(
+		book.SetSheetRow("Sheet1", "A1", &[]any{"user", "role", "tenant"}),
+		book.SetSheetRow("Sheet1", "A2", &[]any{"lisa", "admin", 0}),
+		book.SetCellFormula("Sheet1", "C2", "B2"),
+		book.UpdateLinkedValue())
+	raw, saveErr := book.WriteToBuffer()
+	if err := errors.Join(err, saveErr); err != nil {
+		t.Fatal(err)
+	}
+	if list, _, err := table.ReadWorkbook("f", raw.Bytes(), 1<<20); err == nil || !strings.Contains(err.Error(), "C2 has never been computed") {
+		t.Errorf("got %v, %v", list, err)
 	}
 }
 

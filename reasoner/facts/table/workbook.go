@@ -7,12 +7,12 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"github.com/proviso/proviso/internal/text"
+	"github.com/proviso/proviso/internal/tabular"
 	"github.com/proviso/proviso/reasoner/facts"
 )
 
 // ReadWorkbook returns the facts of every sheet of an .xlsx file, hidden ones
-// too, with cells as Excel shows them. A fact's line is its row. The workbook
+// too, with cells as Excel shows them. A fact's source has its sheet and row. The workbook
 // may unpack to at most maxBytes.
 func ReadWorkbook(file string, raw []byte, maxBytes int64) ([]facts.Fact, []facts.Notice, error) {
 	whole := facts.Source{File: file}
@@ -29,26 +29,20 @@ func ReadWorkbook(file string, raw []byte, maxBytes int64) ([]facts.Fact, []fact
 		tables  int
 	)
 	for _, name := range book.GetSheetList() {
+		sheet := facts.Source{File: file, Sheet: name}
 		rows, err := sheetRows(book, name, maxBytes)
 		if err != nil {
-			faults = append(faults, facts.Errorf(whole, "cannot read the sheet %q: %v; save it as CSV", name, err))
+			faults = append(faults, facts.Errorf(sheet, "cannot read the sheet: %v; save it from a spreadsheet program, or as CSV", err))
 			continue
 		}
-		filled := len(rows) > 0
-		r := findHeader(file, func() (next row, _ error) {
+		list, more, err := tabular.ReadSheet(sheet, rows)
+		if errors.Is(err, ErrUnrecognised) {
 			if len(rows) > 0 {
-				next, rows = rows[0], rows[1:]
-			}
-			return next, nil
-		})
-		if r == nil {
-			if filled {
-				notices = append(notices, facts.Notice{Source: whole, Message: fmt.Sprintf("the sheet %q is not read: %v", name, ErrUnrecognised)})
+				notices = append(notices, facts.Notice{Source: sheet, Message: "not read: " + err.Error()})
 			}
 			continue
 		}
-		r.sheet, tables = fmt.Sprintf("sheet %q: ", name), tables+1
-		list, more, err := r.readRows()
+		tables++
 		all, notices, faults = append(all, list...), append(notices, more...), append(faults, err)
 	}
 	if err := errors.Join(faults...); err != nil {
@@ -66,12 +60,12 @@ const cellBytes = 16
 
 var errTooManyCells = errors.New("it has more cells than the limit on file size allows")
 
-func sheetRows(book *excelize.File, name string, budget int64) ([]row, error) {
+func sheetRows(book *excelize.File, name string, budget int64) ([][]string, error) {
 	iterator, err := book.Rows(name)
 	if err != nil {
 		return nil, err
 	}
-	var rows []row
+	var rows [][]string
 	for iterator.Next() {
 		cells, err := iterator.Columns()
 		if err != nil {
@@ -80,20 +74,46 @@ func sheetRows(book *excelize.File, name string, budget int64) ([]row, error) {
 		if budget -= cellBytes * int64(1+len(cells)); budget < 0 {
 			return nil, errTooManyCells
 		}
-		for i, cell := range cells {
-			cells[i] = text.Name(trim(cell))
-		}
-		rows = append(rows, row{line: len(rows) + 1, cells: cells})
+		rows = append(rows, cells)
 	}
 	if err := errors.Join(iterator.Error(), iterator.Close()); err != nil {
+		return nil, err
+	}
+	if err := checkFormulas(book, name, rows); err != nil {
 		return nil, err
 	}
 	return rows, fillMerged(book, name, rows, budget)
 }
 
+// checkFormulas refuses a formula that a program wrote without its value. It
+// would pass for an empty cell, which drops a row or lifts its namespace.
+func checkFormulas(book *excelize.File, name string, rows [][]string) error {
+	for y, cells := range rows {
+		for x, cell := range cells {
+			if cell != "" {
+				continue
+			}
+			at, err := excelize.CoordinatesToCellName(x+1, y+1)
+			if err != nil {
+				return err
+			}
+			if formula, err := book.GetCellFormula(name, at); err != nil {
+				return err
+			} else if formula == "" {
+				continue
+			}
+			// A formula that was computed to be empty is marked as text.
+			if kind, err := book.GetCellType(name, at); err != nil || kind != excelize.CellTypeFormula {
+				return fmt.Errorf("the formula in %s has never been computed", at)
+			}
+		}
+	}
+	return nil
+}
+
 // fillMerged copies the value of cells that are merged downwards into each of
 // their rows, as a reader of the sheet sees it.
-func fillMerged(book *excelize.File, name string, rows []row, budget int64) error {
+func fillMerged(book *excelize.File, name string, rows [][]string, budget int64) error {
 	merged, err := book.GetMergeCells(name, true)
 	if err != nil {
 		return err
@@ -105,12 +125,13 @@ func fillMerged(book *excelize.File, name string, rows []row, budget int64) erro
 			return err
 		}
 		for y := top; y < min(bottom, len(rows)); y++ {
-			missing := max(x-len(rows[y].cells), 0)
+			missing := max(x-len(rows[y]), 0)
 			if budget -= cellBytes * int64(1+missing); budget < 0 {
 				return errTooManyCells
 			}
-			rows[y].cells = append(rows[y].cells, make([]string, missing)...)
-			rows[y].cells[x-1] = rows[top-1].cell(x - 1)
+			if rows[y] = append(rows[y], make([]string, missing)...); x <= len(rows[top-1]) {
+				rows[y][x-1] = rows[top-1][x-1]
+			}
 		}
 	}
 	return nil

@@ -11,8 +11,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/proviso/proviso/internal/kubeobject"
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/kubeobject"
 )
 
 // Risk is one check's finding on one subject of one binding.

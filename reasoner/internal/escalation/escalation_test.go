@@ -16,7 +16,7 @@ import (
 // find also checks that each witness is permitted.
 func find(t *testing.T, files ...kubernetes.File) []escalation.Risk {
 	t.Helper()
-	all, _, err := kubernetes.Read(files, "")
+	all, _, err := kubernetes.Read(files, kubernetes.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -104,7 +104,7 @@ func BenchmarkNamespaces(b *testing.B) {
 		name := fmt.Sprint("n", i)
 		text.WriteString(role(name, `{apiGroups: [""], resources: [pods, secrets], verbs: [get, list, create]}`) + bind(name, name, name))
 	}
-	all, _, err := kubernetes.Read([]kubernetes.File{{Name: "f", Text: text.String()}}, "")
+	all, _, err := kubernetes.Read([]kubernetes.File{{Name: "f", Text: text.String()}}, kubernetes.Options{})
 	if err != nil {
 		b.Fatal(err)
 	}

@@ -1,3 +1,4 @@
+// Package names finds names that are easy to mistake for each other.
 package names
 
 import (
@@ -22,7 +23,8 @@ const SimilarRule = "similar-names"
 type sorted struct{ sort, name string }
 
 // Similar returns a notice for each name that differs from another of its sort
-// only by case, spacing or characters that do not show.
+// only by case, spacing or characters that do not show, and for each that has such
+// characters astray.
 func Similar(state *facts.State) []facts.Notice {
 	// Most names are their own skeleton and cost no memory: the first pass keeps
 	// the others, and the second looks for the plain names that they resemble.
@@ -53,12 +55,13 @@ func Similar(state *facts.State) []facts.Notice {
 
 func notices(spellings map[sorted]map[string]facts.Source) (all []facts.Notice) {
 	for key, places := range spellings {
-		if len(places) < 2 {
-			continue
-		}
 		names := slices.SortedFunc(maps.Keys(places), func(a, b string) int {
 			return cmp.Or(compareSources(places[a], places[b]), cmp.Compare(a, b))
 		})
+		if name := names[0]; len(names) == 1 && hasStray(name) {
+			all = append(all, facts.Notice{Rule: SimilarRule, Source: places[name], Message: fmt.Sprintf(
+				"the %s %s has a space at one end or a character that does not show, so it is not the name that it looks like; remove that", key.sort, facts.Quote(name))})
+		}
 		for _, name := range names[1:] {
 			all = append(all, facts.Notice{Rule: SimilarRule, Source: places[name], Message: fmt.Sprintf(
 				"the %s %s differs from %s (%s) only by case or invisible characters, yet they count as two; spell them alike if they are one",
@@ -69,6 +72,11 @@ func notices(spellings map[sorted]map[string]facts.Source) (all []facts.Notice) 
 		return cmp.Or(compareSources(a.Source, b.Source), cmp.Compare(a.Message, b.Message))
 	})
 	return all
+}
+
+// hasStray leaves out the joiners and marks of direction, which some scripts and emoji need.
+func hasStray(name string) bool {
+	return strings.TrimSpace(name) != name || strings.ContainsAny(name, "\u00ad\u200b\u2060\ufeff") || strings.ContainsFunc(name, unicode.IsControl)
 }
 
 func compareSources(a, b facts.Source) int {

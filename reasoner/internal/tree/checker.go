@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/proviso/proviso/internal/suggest"
+	"github.com/proviso/proviso/internal/text"
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/names"
 )
 
 // Checker takes nodes apart and collects what does not have the expected shape,
@@ -123,7 +123,7 @@ func (c *Checker) Items(n *Node, what string, owner Owner) []*Node {
 	return n.Items
 }
 
-// Name returns a scalar as it was typed. The sort is as for [names.Check].
+// Name returns a scalar as it was typed. The sort is as for [text.CheckName].
 func (c *Checker) Name(n *Node, sort string) string {
 	if n == nil {
 		return ""
@@ -132,7 +132,7 @@ func (c *Checker) Name(n *Node, sort string) string {
 		c.Failf(n, "expected a name for the %s, found %s; put it in quotes if it has a colon or brackets", sort, n.describe())
 		return ""
 	}
-	if err := names.Check(sort, n.Text); err != nil {
+	if err := text.CheckName(sort, n.Text); err != nil {
 		c.Failf(n, "%v", err)
 	}
 	return n.Text

@@ -12,7 +12,7 @@ import (
 
 // JSON returns the value of a JSON file. Duplicate keys stay, for a [Checker] to report.
 func JSON(file, source string, limits Limits) (*Node, error) {
-	s := jsonScanner{source: source, at: facts.Source{File: file, Line: 1}, column: 1, nesting: limits.Nesting}
+	s := jsonScanner{source: source, at: facts.Source{File: file, Line: 1}, column: 1, nesting: limits.WithDefaults().Nesting}
 	if syntax, ok := errors.AsType[*json.SyntaxError](json.Unmarshal([]byte(source), new(json.RawMessage))); ok {
 		s.advance(max(int(syntax.Offset)-1, 0))
 		return nil, s.node().Errorf("not valid JSON: %v; check the commas, brackets and quotes here (JSON has no comments)", syntax)

@@ -38,12 +38,6 @@ type Node struct {
 // Pair is one entry of a map.
 type Pair struct{ Key, Value *Node }
 
-// Limits bound the trees that a file may build.
-type Limits struct {
-	Nesting    int
-	AliasNodes int // how many values aliases may add
-}
-
 // Errorf returns an error at the node's place.
 func (n *Node) Errorf(format string, args ...any) error {
 	return &facts.Error{Source: n.Source, Column: int(n.Column), Message: fmt.Sprintf(format, args...)}
@@ -107,9 +101,4 @@ func (n *Node) describe() string {
 		return fmt.Sprintf("the text %.60q", n.Text)
 	}
 	return fmt.Sprintf("%.60s", n.Text)
-}
-
-// TooDeep is the error for nesting past the limit.
-func TooDeep(at *Node, limit int) error {
-	return at.Errorf("values are nested more than %d deep; flatten them or raise the nesting limit", limit)
 }

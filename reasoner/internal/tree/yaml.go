@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -23,23 +24,39 @@ func YAML(file, source string, limits Limits) ([]*Node, error) {
 			return nil, facts.Errorf(at, "an invisible line separator stands in this line; remove it, or write it as %+q", separator)
 		}
 	}
-	b := yamlBuilder{file: file, limits: limits, anchors: map[*yaml.Node]built{}}
-	decoder := yaml.NewDecoder(strings.NewReader(source))
+	parsed, err := Decode(file, source)
+	if err == nil {
+		err = Measure(file, parsed, limits)
+	}
+	if err != nil {
+		return nil, err
+	}
+	b := yamlBuilder{file: file, anchors: map[*yaml.Node]*Node{}}
 	var documents []*Node
-	for {
+	for _, document := range parsed {
+		root, err := b.build(document)
+		if err != nil {
+			return nil, err
+		}
+		if root.Kind != Null {
+			documents = append(documents, root)
+		}
+	}
+	return documents, nil
+}
+
+// Decode returns the top node of each document as the YAML parser makes it.
+// Following its aliases is safe only after [Measure].
+func Decode(file, source string) ([]*yaml.Node, error) {
+	var documents []*yaml.Node
+	for decoder := yaml.NewDecoder(strings.NewReader(source)); ; {
 		var document yaml.Node
 		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 			return documents, nil
 		} else if err != nil {
 			return nil, yamlError(file, source, err)
 		}
-		root, err := b.build(document.Content[0], 0)
-		if err != nil {
-			return nil, err
-		}
-		if root.node.Kind != Null {
-			documents = append(documents, root.node)
-		}
+		documents = append(documents, document.Content...)
 	}
 }
 
@@ -55,6 +72,8 @@ func yamlError(file, source string, err error) error {
 	switch {
 	case strings.Contains(cause, "alphabetic or numeric") || strings.Contains(cause, "unknown anchor"):
 		hint = `a name that starts with * or & needs quotes, as in "*"`
+	case strings.HasPrefix(source, "```"):
+		hint = "remove the ``` lines around the text"
 	case strings.Contains(source, ":\u00a0"):
 		hint = "a no-break space follows a colon; use a plain space"
 	case strings.Contains(source, "\n\t"):
@@ -65,43 +84,40 @@ func yamlError(file, source string, err error) error {
 
 type yamlBuilder struct {
 	file    string
-	limits  Limits
-	anchors map[*yaml.Node]built
-	aliased int
+	anchors map[*yaml.Node]*Node
 }
 
-// built is a node with the size and height that it has once its aliases are expanded.
-type built struct {
-	node         *Node
-	size, height int
+func placed(file string, from *yaml.Node) *Node {
+	return &Node{Source: facts.Source{File: file, Line: from.Line}, Column: int32(from.Column)}
 }
 
-func (b *yamlBuilder) build(from *yaml.Node, depth int) (built, error) {
-	n := &Node{Source: facts.Source{File: b.file, Line: from.Line}, Column: int32(from.Column)}
+func (b *yamlBuilder) build(from *yaml.Node) (*Node, error) {
+	n := placed(b.file, from)
 	if from.Kind == yaml.AliasNode {
-		return b.alias(n, from, depth)
-	}
-	if depth > b.limits.Nesting {
-		return built{}, TooDeep(n, b.limits.Nesting)
+		target := b.anchors[from.Alias]
+		if !target.Scalar() {
+			return target, nil
+		}
+		n.Kind, n.Text = target.Kind, target.Text
+		return n, nil
 	}
 	if from.Style&yaml.TaggedStyle != 0 && !standardTag(from) {
-		return built{}, n.Errorf("the tag %q is not supported here; write the plain value, in quotes if it starts with !", from.Tag)
+		return nil, n.Errorf("the tag %q is not supported here; write the plain value, in quotes if it starts with !", from.Tag)
 	}
-	result := built{node: n, size: 1}
+	n.Items = slices.Grow(n.Items, len(from.Content))
 	for _, content := range from.Content {
-		child, err := b.build(content, depth+1)
+		child, err := b.build(content)
 		if err != nil {
-			return built{}, err
+			return nil, err
 		}
-		n.Items = append(n.Items, child.node)
-		result.size, result.height = result.size+child.size, max(result.height, child.height+1)
+		n.Items = append(n.Items, child)
 	}
 	switch from.Kind {
 	case yaml.SequenceNode:
 		n.Kind = List
 	case yaml.MappingNode:
 		if err := pair(n, from); err != nil {
-			return built{}, err
+			return nil, err
 		}
 	default:
 		n.Kind, n.Text = scalarKinds[from.ShortTag()], text.Name(from.Value)
@@ -110,9 +126,11 @@ func (b *yamlBuilder) build(from *yaml.Node, depth int) (built, error) {
 		}
 	}
 	if from.Anchor != "" {
-		b.anchors[from] = result
+		b.anchors[from] = n
 	}
-	return result, nil
+	// The parser's nodes are the larger half of a big file's memory.
+	from.Content = nil
+	return n, nil
 }
 
 var scalarKinds = map[string]Kind{"!!int": Number, "!!float": Number, "!!bool": Bool}
@@ -125,23 +143,6 @@ func standardTag(n *yaml.Node) bool {
 		return true
 	}
 	return false
-}
-
-func (b *yamlBuilder) alias(at *Node, from *yaml.Node, depth int) (built, error) {
-	target, ok := b.anchors[from.Alias]
-	if !ok {
-		return built{}, at.Errorf("the alias *%s stands inside its own anchor; write the value out", from.Value)
-	}
-	if b.aliased += target.size; b.aliased > b.limits.AliasNodes {
-		return built{}, at.Errorf("aliases expand to more than %d values; use groups or inheritance, or raise the alias limit", b.limits.AliasNodes)
-	}
-	if depth+target.height > b.limits.Nesting {
-		return built{}, TooDeep(at, b.limits.Nesting)
-	}
-	if target.node.Scalar() {
-		at.Kind, at.Text, target.node = target.node.Kind, target.node.Text, at
-	}
-	return target, nil
 }
 
 // pair turns the alternating keys and values in n.Items into a map. As YAML has

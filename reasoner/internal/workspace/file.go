@@ -5,15 +5,14 @@ import (
 	"encoding/json"
 	"errors"
 	"path"
-	"regexp"
 	"strings"
 
 	"github.com/proviso/proviso/internal/text"
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/facts/casbin"
 	"github.com/proviso/proviso/reasoner/facts/document"
 	"github.com/proviso/proviso/reasoner/facts/kubernetes"
 	"github.com/proviso/proviso/reasoner/facts/table"
+	"github.com/proviso/proviso/reasoner/internal/casbinfile"
 )
 
 // The values of [File.Format].
@@ -53,6 +52,9 @@ func (u unused) Error() string { return string(u) }
 func (f *file) parse(raw []byte, limits Limits) {
 	f.Sum = sha256.Sum256(raw)
 	kind := extension(f.path)
+	if kind == misnamed && f.named {
+		kind = textFile
+	}
 	err := f.parseAs(kind, raw, limits)
 	if _, ok := errors.AsType[unused](err); !ok && !errors.Is(err, document.ErrUnrecognised) && !errors.Is(err, table.ErrUnrecognised) {
 		if f.err = err; f.Format != "" && f.Format != formatWorkbook && text.Guessed(raw) {
@@ -79,6 +81,10 @@ func (f *file) parseAs(kind promise, raw []byte, limits Limits) (err error) {
 	case kind == settingsFile:
 		f.Format = formatSettings
 		return nil
+	case kind == misnamed:
+		return unused("its name ends in .txt; if an editor added that, remove it")
+	case kind == hiddenSettings:
+		return f.errorf("settings under this name would not apply; rename the file to proviso.yaml")
 	case kind == unsupported:
 		return unused("this format is not supported; save it as CSV, .xlsx, YAML or JSON, without compression")
 	case zipped || kind == workbookFile && !strings.HasPrefix(string(raw[:min(len(raw), 8)]), "version "):
@@ -86,7 +92,7 @@ func (f *file) parseAs(kind promise, raw []byte, limits Limits) (err error) {
 	}
 	content, err := text.Decode(f.Name, raw)
 	if err != nil {
-		if f.named || kind != textFile && kind != modelFile || casbin.IsModel(string(raw)) {
+		if f.named || kind != textFile && kind != modelFile || casbinfile.IsModel(string(raw)) {
 			return err
 		}
 		return f.passOver(err)
@@ -100,7 +106,7 @@ func (f *file) parseAs(kind promise, raw []byte, limits Limits) (err error) {
 	case yamlFile, jsonFile:
 		return f.parseDocument(kind, content, limits)
 	}
-	if f.model = kind != tableFile && casbin.IsModel(content); f.model || kind != modelFile && casbin.IsPolicy(content) {
+	if f.model = kind != tableFile && casbinfile.IsModel(content); f.model || kind != modelFile && casbinfile.IsPolicy(content) {
 		f.Format, f.text = formatCasbin, content
 		return nil
 	}
@@ -110,15 +116,14 @@ func (f *file) parseAs(kind promise, raw []byte, limits Limits) (err error) {
 	return f.parseTable(kind, content)
 }
 
-var casbinRow = regexp.MustCompile(`(?im)^"?[pg]"? *[,;\t].*[,;\t]`)
-
 func (f *file) parseTable(kind promise, content string) (err error) {
 	f.Format = formatTable
 	f.facts, f.notices, err = table.Read(f.Name, content)
 	first, _, _ := strings.Cut(strings.TrimSpace(content), "\n")
 	switch foreign := errors.Is(err, table.ErrUnrecognised); {
-	case foreign && kind == tableFile && casbinRow.MatchString(content[:min(len(content), 4096)]):
-		return f.errorf("this looks like a Casbin policy, but Casbin could not read it; start every row with p or g and a comma, with no title or header above")
+	case foreign && kind == tableFile && casbinfile.MayBePolicy(content):
+		f.Format, f.text = formatCasbin, content
+		return nil
 	case !foreign && err != nil && kind == textFile && !titled(first):
 		return f.passOver(err)
 	}
@@ -138,6 +143,8 @@ func (f *file) parseDocument(kind promise, content string, limits Limits) (err e
 	switch {
 	case strings.TrimSpace(content) == "":
 		return unused("the file is empty")
+	case f.named && casbinfile.IsPolicy(content):
+		f.Format, f.text = formatCasbin, content
 	case kubernetes.Recognize(content):
 		f.Format, f.text = formatKubernetes, content
 	case kind == jsonFile || strings.HasPrefix(strings.TrimSpace(content), "{") && json.Valid([]byte(content)):

@@ -15,6 +15,7 @@ import (
 
 var (
 	packageLine  = regexp.MustCompile(`(?m)^package[ \t]+[A-Za-z_]`)
+	nearFacts    = regexp.MustCompile(`(?i)^data\.(?:data\.|proviso\.)?(?:facts?|fatcs|fcats|facst|factss)(?:\.|$)`)
 	policiesRoot = ast.MustParseRef("data.policies")
 )
 
@@ -34,6 +35,9 @@ func (f *file) parseRego(content string, limits Limits) (err error) {
 		f.Format = formatRego
 	case f.module.Parsed.Package.Path.HasPrefix(policiesRoot):
 		f.Format = formatPolicy
+	case nearFacts.MatchString(f.module.Parsed.Package.Path.String()):
+		at := facts.Source{File: f.Name, Line: f.module.Parsed.Package.Location.Row}
+		return facts.Errorf(at, "only package facts holds facts, so these rules would state none; write `package facts`, or give a helper another name")
 	default:
 		f.Format = formatHelper
 	}

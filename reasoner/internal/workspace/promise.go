@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/proviso/proviso/reasoner/facts/casbin"
 	"github.com/proviso/proviso/reasoner/facts/table"
+	"github.com/proviso/proviso/reasoner/internal/casbinfile"
 )
 
 // promise is what a file's name says about it. The content has the last word.
@@ -20,9 +20,11 @@ const (
 	jsonFile
 	tableFile
 	workbookFile
-	textFile    // mostly prose, but Excel saves Unicode tables so
-	modelFile   // mostly another tool's settings
-	unsupported // data that has to be converted first
+	textFile       // mostly prose, but Excel saves Unicode tables so
+	modelFile      // mostly another tool's settings
+	unsupported    // data that has to be converted first
+	misnamed       // facts.yaml.txt, as Notepad saves it
+	hiddenSettings // the dot of other tools' settings
 )
 
 var promises = map[string]promise{
@@ -37,6 +39,12 @@ func extension(p string) promise {
 	if slices.Contains(settingsNames, name) {
 		return settingsFile
 	}
+	if slices.Contains(settingsNames, strings.TrimPrefix(name, ".")) {
+		return hiddenSettings
+	}
+	if inner, ok := strings.CutSuffix(name, ".txt"); ok && slices.Contains([]promise{regoFile, yamlFile, jsonFile}, promises[path.Ext(inner)]) {
+		return misnamed
+	}
 	if packed, ok := strings.CutSuffix(name, ".gz"); ok && promises[path.Ext(packed)] != unknown {
 		return unsupported
 	}
@@ -49,9 +57,9 @@ func sniff(content string) promise {
 	switch {
 	case packageLine.MatchString(content):
 		return regoFile
-	case casbin.IsModel(content):
+	case casbinfile.IsModel(content):
 		return modelFile
-	case casbin.IsPolicy(content) || titled(first) || !strings.Contains(content, ":"):
+	case casbinfile.IsPolicy(content) || titled(first) || !strings.Contains(content, ":"):
 		return tableFile
 	}
 	return yamlFile

@@ -16,6 +16,7 @@ import (
 	"github.com/proviso/proviso/internal/journal"
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/facts/document"
+	"github.com/proviso/proviso/reasoner/internal/tree"
 )
 
 // ErrEmpty is the error for a workspace that states nothing.
@@ -23,7 +24,7 @@ var ErrEmpty = errors.New("no facts or policies")
 
 // WithDefaults returns the limits with each zero field filled in.
 func (l Limits) WithDefaults() Limits {
-	d := l.document().WithDefaults()
+	d := tree.Limits(l.document()).WithDefaults()
 	return Limits{
 		FileBytes: cmp.Or(l.FileBytes, 256<<20), PatternLength: cmp.Or(l.PatternLength, 4096),
 		Nesting: d.Nesting, AliasNodes: d.AliasNodes, Evaluation: d.Evaluation,

@@ -31,7 +31,7 @@ func (l *loader) readSettings(e entry) ([]entry, error) {
 	if err != nil {
 		return nil, err
 	}
-	roots, err := tree.YAML(name, content, tree.Limits{Nesting: l.limits.Nesting, AliasNodes: l.limits.AliasNodes})
+	roots, err := tree.YAML(name, content, tree.Limits(l.limits.document()))
 	if err != nil {
 		return nil, err
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/proviso/proviso/reasoner/facts/casbin"
 	"github.com/proviso/proviso/reasoner/facts/document"
 	"github.com/proviso/proviso/reasoner/facts/kubernetes"
+	"github.com/proviso/proviso/reasoner/internal/casbinfile"
 )
 
 func inFormat(files []*file, format string) []*file {
@@ -65,7 +66,9 @@ func (l *loader) readKubernetes(files []*file) error {
 	for i, f := range own {
 		manifests[i] = kubernetes.File{Name: f.Name, Text: f.text}
 	}
-	all, notices, err := kubernetes.Read(manifests, l.Settings.DefaultNamespace)
+	all, notices, err := kubernetes.Read(manifests, kubernetes.Options{
+		DefaultNamespace: l.Settings.DefaultNamespace, Nesting: l.limits.Nesting, AliasNodes: l.limits.AliasNodes,
+	})
 	share(all, own)
 	l.Notices = append(l.Notices, notices...)
 	return err
@@ -78,6 +81,10 @@ func (l *loader) readCasbin(files []*file) error {
 	var faults []error
 	for _, f := range own {
 		if f.model {
+			continue
+		}
+		if len(models) == 0 && !f.named && !casbinfile.IsPolicy(f.text) {
+			f.Format, f.notices = "", []facts.Notice{{Source: facts.Source{File: f.Name}, Message: "not read: it has no known header, and there is no Casbin model for its p and g rows"}}
 			continue
 		}
 		if model, err := modelOf(f, models); err != nil {

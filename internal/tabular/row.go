@@ -1,4 +1,4 @@
-package table
+package tabular
 
 import (
 	"errors"
@@ -7,12 +7,14 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/proviso/proviso/internal/text"
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/names"
 )
 
 // loneAction is what a permission with no action and object lets its holder do.
 const loneAction = "use"
+
+var denials = []string{"deny", "denied", "forbid", "forbidden"}
 
 func (r row) cell(i int) string {
 	if i < 0 || i >= len(r.cells) {
@@ -44,7 +46,7 @@ func (r *reader) readRow(row row, afterGap bool) error {
 			}
 		}
 	}
-	f := facts.Fact{Kind: r.kind, Subject: cells[0], Name: cells[1], Object: cells[2], Source: facts.Source{File: r.file, Line: row.line}}
+	f := facts.Fact{Kind: r.kind, Subject: cells[0], Name: cells[1], Object: cells[2], Source: r.source(row.line)}
 	if r.columns[1] == permission {
 		f.Name, f.Object = loneAction, cells[1]
 	}
@@ -129,11 +131,11 @@ func (h *header) unusual(c column, cell string) (string, error) {
 	case strings.Contains(cell, "\n"), list && (c == action || c != object && strings.HasSuffix(fold(title), "s")):
 		return "", fmt.Errorf("the %s %q looks like several; give each a row of its own", labels[c], cell)
 	case c == user && strings.HasPrefix(cell, facts.GroupPrefix):
-		return cell, names.Check("group", strings.TrimPrefix(cell, facts.GroupPrefix))
+		return cell, text.CheckName("group", strings.TrimPrefix(cell, facts.GroupPrefix))
 	case c == inherits:
-		return cell, names.Check("role", cell)
+		return cell, text.CheckName("role", cell)
 	}
-	return cell, names.Check(labels[c], cell)
+	return cell, text.CheckName(labels[c], cell)
 }
 
 // qualify applies what changes the meaning of a row's names.
@@ -156,7 +158,7 @@ func (h *header) qualify(f *facts.Fact, r row) (err error) {
 	if h.at[effect] >= 0 {
 		switch cell := r.cell(h.at[effect]); {
 		case oneOf(cell, "allow", "allowed", "permit", "grant", "granted"):
-		case !oneOf(cell, "deny", "denied", "forbid", "forbidden"):
+		case !oneOf(cell, denials...):
 			return fmt.Errorf("the effect is %q; write allow or deny", cell)
 		case h.denial == 0:
 			return fmt.Errorf("a row of %s cannot deny; remove it, or deny the permissions in a table of their own", h.shape)
@@ -177,7 +179,7 @@ func asGroup(f *facts.Fact) error {
 		return fmt.Errorf("%q is a group, and groups get permissions through roles only; give it a role", f.Subject)
 	}
 	f.Subject = trim(strings.TrimPrefix(f.Subject, facts.GroupPrefix))
-	return names.Check("group", f.Subject)
+	return text.CheckName("group", f.Subject)
 }
 
 func (h *header) checkGuards(r row) error {
@@ -187,9 +189,10 @@ func (h *header) checkGuards(r row) error {
 		case c == enabled && oneOf(cell, "true", "yes", "y", "1", "x", "active", "enabled", "approved", "ok", "allow", "allowed", "granted"):
 		case c == disabled && oneOf(cell, "", "false", "no", "n", "0"):
 		case c == state && !oneOf(cell, "disabled", "inactive", "blocked", "suspended", "revoked", "deleted", "expired", "deactivated", "pending", "absent"):
+		case c == unknown && !oneOf(cell, denials...):
 		case c == restricted && oneOf(cell, "", "never", "none", "-"):
 		default:
-			return fmt.Errorf("the column %q says %q, which may limit this row in a way that a fact cannot; remove the row, or retitle the column (as namespace, or as note to pass it over)", h.titles[g.index], cell)
+			return fmt.Errorf("the column %q says %q, which may limit this row in a way that a fact cannot; remove the row, or retitle the column (as namespace or effect, or as note to pass it over)", h.titles[g.index], cell)
 		}
 	}
 	return nil

@@ -1,4 +1,4 @@
-package table
+package tabular
 
 import (
 	"fmt"
@@ -66,12 +66,12 @@ func readHeader(cells []string) *header {
 		h.at[c] = -1
 	}
 	for i, title := range cells {
-		h.place(i, meanings[fold(title)])
+		h.place(i, meaningOf(title))
 	}
 	if h.at[object] >= 0 && h.at[action] < 0 {
 		h.at[action], h.at[permission] = h.at[permission], -1
 	}
-	if !h.findShape() && h.at[user] >= 0 && meanings[fold(cells[h.at[user]])].rank == rankLoose {
+	if !h.findShape() && h.at[user] >= 0 && meaningOf(cells[h.at[user]]).rank == rankLoose {
 		// An e-mail address beside a role and a permission is a contact, not a holder.
 		contact := h.at[user]
 		if h.at[user] = -1; !h.findShape() {
@@ -87,10 +87,13 @@ func (h *header) place(i int, m meaning) {
 	case m.column == other:
 	case m.column > effect:
 		h.guards = append(h.guards, guard{i, m.column})
+		if m.column == unknown && keyTitle.MatchString(fold(h.titles[i])) {
+			h.notices = append(h.notices, fmt.Sprintf("the column %q is not read; give what it says rows of its own, or put note in its title", h.titles[i]))
+		}
 	case first < 0:
 		h.at[m.column] = i
 	default:
-		rival := meanings[fold(h.titles[first])]
+		rival := meaningOf(h.titles[first])
 		if m.rank == rival.rank {
 			h.problem = fmt.Sprintf("the columns %q and %q could both be the %s; rename one of them", h.titles[first], h.titles[i], labels[m.column])
 			return

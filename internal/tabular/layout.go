@@ -1,4 +1,4 @@
-package table
+package tabular
 
 import (
 	"slices"
@@ -21,7 +21,7 @@ func LayoutOf(text string) *Layout {
 	if r == nil || !r.valid() {
 		return nil
 	}
-	l := &Layout{HeaderLine: r.line, Delimiter: r.delimiter, header: r.header}
+	l := &Layout{HeaderLine: r.place.Line, Delimiter: r.delimiter, header: r.header}
 	for row, _ := r.next(); row.line != 0; row, _ = r.next() {
 		if !row.empty() && r.readRow(row, false) == nil && len(r.facts) > 0 {
 			l.sample.cells = slices.Clone(row.cells)
@@ -58,6 +58,9 @@ func (l *Layout) Cells(f facts.Fact) []string {
 		cells[i] = map[bool]string{false: "allow", true: "deny"}[f.Kind == h.denial]
 	}
 	for _, g := range h.guards {
+		if g.column == unknown {
+			continue
+		}
 		if cells[g.index] = l.sample.cell(g.index); g.column == enabled && cells[g.index] == "" {
 			cells[g.index] = "true"
 		}

@@ -1,6 +1,4 @@
-// Package names holds the rules on names that all native formats share, and
-// finds names that are easy to mistake for each other.
-package names
+package text
 
 import (
 	"errors"
@@ -11,9 +9,9 @@ import (
 	"github.com/proviso/proviso/reasoner/facts"
 )
 
-// Check refuses a name that cannot mean what its writer would take it to mean.
+// CheckName refuses a name that cannot mean what its writer would take it to mean.
 // The sort is "user", "role", "namespace" or the like.
-func Check(sort, name string) error {
+func CheckName(sort, name string) error {
 	switch {
 	case strings.TrimSpace(name) == "":
 		return fmt.Errorf("the %s has no name; write one or remove the entry", sort)

@@ -1,6 +1,7 @@
-package table
+package tabular
 
 import (
+	"regexp"
 	"strings"
 	"unicode"
 
@@ -11,7 +12,7 @@ import (
 type column uint8
 
 const (
-	other column = iota // notes and the like, which are passed over
+	other column = iota // notes, which are passed over
 	user
 	group
 	role
@@ -25,6 +26,7 @@ const (
 	disabled   // must be false in every row
 	state      // a place or a status; must not be a word for disabled
 	restricted // must be empty in every row
+	unknown    // must not say deny
 	columns
 )
 
@@ -58,7 +60,7 @@ var meanings = func() map[string]meaning {
 		enabled:    "enabled active isactive isenabled accountenabled status allow allowed granted",
 		disabled:   "disabled inactive revoked deleted suspended locked expired deny denied forbidden isdisabled isdeleted",
 		state:      "state",
-		restricted: "condition scope project environment cluster except expires expiry expiration expiresat expireson expirydate expirationdate validuntil validto validfrom until enddate",
+		restricted: "ptype condition scope project environment cluster except expires expiry expiration expiresat expireson expirydate expirationdate validuntil validto validfrom until enddate",
 	} {
 		for word := range strings.FieldsSeq(words) {
 			all[word], all[word+"s"] = meaning{c, rankName}, meaning{c, rankName}
@@ -74,6 +76,31 @@ var meanings = func() map[string]meaning {
 	all["memberof"] = meaning{group, rankID}
 	return all
 }()
+
+var (
+	noteTitle     = regexp.MustCompile(`note|comment|remark|description|reason|justification|previous|^last|^old|mfa|2fa`)
+	limitingTitle = regexp.MustCompile(`namespace|tenant|expir|valid(until|to|from|thr)|^(forbid|deny|denied|prohibit|except|exclud)`)
+	keyTitle      = regexp.MustCompile(`(role|group|permission|action|object|resource)s?$`)
+)
+
+// meaningOf also knows the titles that only resemble a known one, so that a
+// column which adds to a row, or limits it, is not taken for a note.
+func meaningOf(title string) meaning {
+	word := fold(title)
+	// Spreadsheets number the columns that share a title.
+	m, known := meanings[strings.TrimRight(word, "0123456789")]
+	switch {
+	case known:
+		return m
+	case noteTitle.MatchString(word):
+		return meaning{column: other}
+	case limitingTitle.MatchString(word) && !strings.Contains(word, "password"):
+		return meaning{column: restricted}
+	case strings.HasSuffix(word, "status") || strings.HasSuffix(word, "state"):
+		return meaning{column: state}
+	}
+	return meaning{column: unknown}
+}
 
 // fold reduces a title to its letters and digits, in lower case.
 func fold(title string) string {

@@ -1,4 +1,5 @@
-package kubernetes
+// Package kubectl reads the objects on a command line with the habits of kubectl.
+package kubectl
 
 import (
 	"fmt"
@@ -7,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/proviso/proviso/internal/kubeobject"
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/kubeobject"
 )
 
 // Resolve spells an object as kubectl would take it: deploy, Deployment and
@@ -25,7 +26,7 @@ func Resolve(state *facts.State, object, subresource string) (resolved, note str
 	}
 	v := vocabularyOf(state)
 	var notes []string
-	if !v.written[object] && len(v.written) > 0 {
+	if !v.written[object] && v.written != nil {
 		switch fits := v.fits(o); {
 		case len(fits) > 1:
 			notes = append(notes, fmt.Sprintf("%s is taken as written; it could be short for %s", object, strings.Join(fits, " or ")))
@@ -51,7 +52,7 @@ func Resolve(state *facts.State, object, subresource string) (resolved, note str
 
 // vocabulary is what a workspace's rules name.
 type vocabulary struct {
-	written      map[string]bool // whole objects, native ones too; empty without Kubernetes facts
+	written      map[string]bool // whole objects, native ones too; nil without Kubernetes facts
 	resources    map[string]bool // RESOURCE[.GROUP]
 	subresources map[string]bool
 }
