@@ -51,6 +51,7 @@ func Rego(modules, helpers []*ast.Module, limits Limits) ([]facts.Fact, error) {
 		return name != "" && name[0] == '_' || used.words[name] && !nearSection(name)
 	})
 	b.settleSets()
+	b.index = nil // so that it can be collected during the walk
 	b.document(b.root)
 	return b.result()
 }

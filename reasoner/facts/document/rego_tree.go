@@ -27,8 +27,15 @@ type edge struct {
 // add puts a rule's value at a path. With no value it only makes sure of the
 // empty set or object that a partial rule gives when it never applies.
 func (b *builder) add(rule *ast.Rule, path []*ast.Term, value *ast.Term) {
-	n, whole := b.root, len(path) == len(pathOf(rule))
+	n, whole := b.root, len(path) == len(rule.Module.Package.Path)-len(factsRoot)+len(rule.Head.Ref())
 	for i, step := range path {
+		// Most steps have been taken before, by the rules of the same section.
+		if name, ok := step.Value.(ast.String); ok && i < len(path)-1 {
+			if known := b.index[edge{n, string(name)}]; known != nil && known.Implied && known.Kind == tree.Map {
+				n = known
+				continue
+			}
+		}
 		key := b.node(rule, step, i)
 		key.Implied = true
 		next := &tree.Node{Kind: tree.Map, Implied: true, Source: key.Source, Column: key.Column}

@@ -1,6 +1,7 @@
 package document
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/proviso/proviso/internal/text"
@@ -39,6 +40,8 @@ func (w *walker) emitValue(at *tree.Node, f facts.Fact, value any) {
 func (w *walker) document(root *tree.Node) {
 	top := tree.Owner{Sort: "the facts"}
 	for _, section := range w.Fields(root, top, sections...) {
+		// Growing by steps would take a third of the time for a large file.
+		w.facts = slices.Grow(w.facts, len(section.Value.Pairs)+leaves(section.Value))
 		switch key := section.Key.Text; key {
 		case "users":
 			w.subjects(w.Pairs(section.Value, key, top), facts.Users, "user", w.user)
@@ -58,6 +61,20 @@ func (w *walker) document(root *tree.Node) {
 			}
 		}
 	}
+}
+
+// leaves counts the scalars below a node, most of which make a fact.
+func leaves(n *tree.Node) (count int) {
+	if n.Scalar() {
+		return 1
+	}
+	for _, item := range n.Items {
+		count += leaves(item)
+	}
+	for _, pair := range n.Pairs {
+		count += leaves(pair.Value)
+	}
+	return count
 }
 
 func (w *walker) subjects(entries []tree.Pair, of facts.Entity, sort string, body func(*tree.Node, tree.Owner)) {

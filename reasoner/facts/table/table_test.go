@@ -137,6 +137,7 @@ func TestWorkbook(t *testing.T) {
 		book.SetSheetRow("Sheet1", "B2", &[]any{"User", "Role", "Tenant"}),
 		book.SetSheetRow("Sheet1", "B3", &[]any{"jose\u0301 ", "admin", "paris"}),
 		book.SetSheetRow("Sheet1", "B4", &[]any{1001, "clerk"}),
+		book.AddChartSheet("Chart", &excelize.Chart{Type: excelize.Col, Series: []excelize.ChartSeries{{Values: "Sheet1!$B$4"}}}),
 		book.MergeCell("Sheet1", "D3", "D4"))
 	raw, saveErr := book.WriteToBuffer()
 	if err := errors.Join(err, saveErr); err != nil {

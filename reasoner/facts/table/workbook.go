@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/xuri/excelize/v2"
 
@@ -31,7 +32,9 @@ func ReadWorkbook(file string, raw []byte, maxBytes int64) ([]facts.Fact, []fact
 	for _, name := range book.GetSheetList() {
 		sheet := facts.Source{File: file, Sheet: name}
 		rows, err := sheetRows(book, name, maxBytes)
-		if err != nil {
+		if err != nil && strings.HasSuffix(err.Error(), "is not a worksheet") {
+			continue // a chart, which the library tells in no other way
+		} else if err != nil {
 			faults = append(faults, facts.Errorf(sheet, "cannot read the sheet: %v; save it from a spreadsheet program, or as CSV", err))
 			continue
 		}

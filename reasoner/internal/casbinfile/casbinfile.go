@@ -15,6 +15,7 @@ import (
 var (
 	modelSection = regexp.MustCompile(`(?m)^[ \t]*\[(?:request_definition|policy_definition|policy_effect|matchers)\][ \t]*$`)
 	firstRule    = regexp.MustCompile(`(?m)^[ \t]*"?[pg]\d*"?(?:[ \t]*(,)[^,\n]*,| *(;)[^;\n]*;| *(\t)[^\t\n]*\t| *(\|)[^|\n]*\|)`)
+	nearRule     = regexp.MustCompile(`(?im)^(?:"?\d*"?[,;\t])?"?[pg]"? *[,;\t].*[,;\t]`)
 	typeTitle    = regexp.MustCompile(`(?i)^(?:(?:p|policy|rule|row)[ _]?)?type$`)
 )
 
@@ -38,10 +39,11 @@ func IsPolicy(text string) bool {
 	return last == nil || IsHeader(last)
 }
 
-// MayBePolicy reports whether a p or g row stands near the start, perhaps under a title.
+// MayBePolicy reports whether a p or g row stands near the start, perhaps under a title,
+// in capitals or after an id.
 func MayBePolicy(text string) bool {
 	_, delimiter := start(text)
-	return delimiter != 0
+	return delimiter != 0 || nearRule.MatchString(text[:min(len(text), searched)])
 }
 
 // IsHeader reports whether cells are the titles of a policy's columns.

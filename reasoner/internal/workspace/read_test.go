@@ -90,7 +90,7 @@ func TestWhatIsRead(t *testing.T) {
 }
 
 func TestRefusals(t *testing.T) {
-	limits := workspace.Limits{FileBytes: 200, Nesting: 5, AliasNodes: 2, PatternLength: 8}
+	limits := workspace.Limits{FileBytes: 220, Nesting: 5, AliasNodes: 2, PatternLength: 8}
 	for want, given := range map[string]files{
 		"no facts or policies":                 {"a.csv": "user,role", "proviso.yaml": ""},
 		"a.yaml:1:1: unknown key \"user\"":     {"a.yaml": "user: {a: {}}", "b.csv": rows},
@@ -102,12 +102,13 @@ func TestRefusals(t *testing.T) {
 		"decomposed accent":                    {"p.rego": "package p\nx := \"e\\u0301\""},
 		"p.rego:2: brackets are nested":        {"p.rego": "package p # [[[[[[\nx := [[[[[[1]]]]]]"},
 		"policy.csv: this is a Casbin policy":  {"a.csv": rows, "policy.csv": "p;a;o;r;deny"},
+		`b.csv:2: the model defines no rows`:   {"m.conf": model, "a.csv": "p,a,o,r", "b.csv": "id,ptype,v0,v1,v2\n1,p,a,o,r"},
 		"f.rego:1: only package facts":         {"a.csv": rows, "f.rego": "package fact\nusers.a := {}"},
 		"rename the file to proviso.yaml":      {"a.csv": rows, ".proviso.yaml": "rbac: false"},
 		"k.yaml:4:13: values are nested":       {"k.yaml": strings.Replace(manifest, "[]", "[[[[[[1]]]]]]", 1)},
 		"aliases expand to more than 2 values": {"k.yaml": manifest + "---\nkind: Pod\na: &a [1, 2]\nb: *a"},
 		"its model (.conf) is not":             {"policy.csv": "p, a, o, r"},
-		"larger than 200 bytes":                {"a.csv": strings.Repeat(rows, 20)},
+		"larger than 220 bytes":                {"a.csv": strings.Repeat(rows, 20)},
 		"a.csv:2: the action or object is":     {"a.csv": "role,permission\na,reports/*/*"},
 		"a.csv: it leads outside":              {"a.csv": "-> ../a.csv"},
 		"policies: its symbolic link is abs":   {"policies": "-> /policies"},
