@@ -22,7 +22,7 @@ func (d *doc) overwrite(old, fresh *node) {
 	if old.tag[1] > 0 {
 		d.cutValue(old.tag[0], old.tag[1])
 	}
-	if old.kind == scalar && d.syntax == yamlSyntax && old.end > old.start && strings.Contains(`"'`, d.text[old.start:old.start+1]) {
+	if old.kind == scalar && d.syntax == yamlSyntax && old.end > old.start && strings.ContainsAny(d.text[old.start:old.start+1], `"'`) {
 		at.quote = d.text[old.start]
 	}
 	switch e := old.owner; {
