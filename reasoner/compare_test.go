@@ -89,7 +89,11 @@ roles: {reader: {permissions: {"reports/*": [read]}}}`}, nil},
 			`? *: approve loans if lower(context.code) == "A" and not (lower(context.code) == "B")` + edited,
 		}},
 
-		"delegation opens":         {base, base.with(files{"d.rego": written("d", "delegable if data.proviso.permitted", governsLoans)}), []string{"+d ann: approve loans <- + policy d"}},
+		"delegation opens": {base, base.with(files{"d.rego": written("d", "delegable if data.proviso.permitted", governsLoans)}), []string{"+d ann: approve loans <- + policy d"}},
+		"a hire whom a new rule names": {
+			base, more("users: {mal: {}}").with(files{"d.rego": written("d", `delegable if { input.user == "bob"; input.delegate_to == "mal" }`, governsLoans)}),
+			[]string{`+d bob: approve loans if delegate_to == "mal" <- + policy d`},
+		},
 		"a hire who holds nothing": {finance(t), finance(t).with(files{"more.yaml": "users: {eve: {}}"}), nil},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -14,7 +14,8 @@ type Request struct {
 	Namespace string `json:"namespace,omitempty"`
 	// Groups are groups that the caller vouches the user is in, besides those in the facts.
 	Groups []string `json:"groups,omitempty"`
-	// Roles are the active roles: only they and their juniors can grant. None means all that are held.
+	// Roles are the active roles: only they and their juniors can grant. Nil means
+	// all that are held; an empty list is an error, as it could be meant either way.
 	Roles []string `json:"roles,omitempty"`
 	// DelegateTo turns the question into whether the user may pass the permission to this user.
 	DelegateTo string `json:"delegate_to,omitempty"`

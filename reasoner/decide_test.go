@@ -67,6 +67,13 @@ func TestTheTableOfDecisions(t *testing.T) {
 			ask("bob approve loans"), reasoner.NoGrant, "",
 		},
 
+		// OPA's partial evaluation takes an unknown key to equal nothing.
+		"an object with an unknown key": {
+			files{"p.rego": written("p", `forbid if { {input.context.peer: 1}["bob"] }`, "context: {peer: string}")},
+			ask("ann approve loans"), reasoner.NeedsContext, `not (object([context.peer, 1]).bob)`,
+		},
+
+		"no active role":            {nil, as(ask("ann approve loans"), []string{}...), reasoner.Error, ""},
 		"a default":                 {files{"p.rego": written("p", "forbid if input.context.amount > 5", readsAmount, "defaults: {amount: 9}")}, ask("ann approve loans"), reasoner.Forbidden, ""},
 		"any value would do":        {files{"p.rego": written("p", "forbid if { input.context.amount > 5; input.context.amount < 2 }", readsAmount)}, ask("ann approve loans"), reasoner.Granted, ""},
 		"a nested key":              {files{"p.rego": written("p", "forbid if input.context.a.b", "context: {a.b: boolean}")}, ask("ann approve loans", "a", map[string]any{"b": true}), reasoner.Forbidden, ""},

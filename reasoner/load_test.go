@@ -52,6 +52,8 @@ func TestPoliciesInWhichADenialCouldVanishDoNotLoad(t *testing.T) {
 		"a list as a set":        {forbid(`data.facts.users[input.user].roles["temp"]`), "roles is a list"},
 		"a misspelled function":  {forbid(`rbac.hold(input.user, "x")`), `did you mean "holds"?`},
 		"the library's inside":   {forbid("data.proviso.index.users[input.user]"), "is not for policies"},
+		"a number for a name":    {forbid(`rbac.holds(input.context.amount, "x")`, readsAmount), "declare it as a string"},
+		"a number for a key":     {forbid(`data.facts.users[input.context.amount]`, readsAmount), "declare it as a string"},
 		"its own outcome":        {forbid("data.proviso.permitted"), "only a delegable rule may read"},
 		"with":                   {forbid(`{ rbac.holds(input.user, "x") with input.namespace as "y" }`), `"with" would let a proof`},
 		"the network":            {forbid(`http.send({"method": "get", "url": "http://127.0.0.1:1"})`), "http.send is not allowed"},
@@ -74,6 +76,14 @@ func TestTwoPoliciesCannotShareAnID(t *testing.T) {
 	if want := "b.rego:4: the id X is taken by a.rego:4"; err == nil || !strings.HasPrefix(err.Error(), want) {
 		t.Errorf("got %v, want %s", err, want)
 	}
+}
+
+func TestPoliciesThatShareARequestAgreeOnTypes(t *testing.T) {
+	number := written("a", "forbid := false", governsLoans, readsAmount)
+	if _, err := reasoner.Load(mapFS(files{"a.rego": number, "b.rego": written("b", "forbid := false", "context: {amount: string}")})); err == nil {
+		t.Error("no amount would do for both")
+	}
+	files{"a.rego": number, "b.rego": written("b", "forbid := false", "governs: {tills: [open]}", "context: {amount: string}")}.load(t)
 }
 
 func TestNamesInMetadataStayAsTyped(t *testing.T) {

@@ -126,6 +126,12 @@ var premises = []premise{
 	{`not data.facts.users[input.context.peer].attributes.level > 0`, false, false},
 	{`not lib.allowance > input.context.amount`, false, false},
 	{`not "large" in lib.concerns`, false, false},
+	{`count(lib.complaints) > 0`, false, false},
+	{`count([V | some V in [3, NUMBER]; input.context.amount > V]) == 0`, false, false},
+	{`some V in rbac.roles_of(input.context.peer); V == "ROLE"`, true, false},
+	{`{input.context.peer: 1}["u1"]`, true, true},
+	{`V := {input.user: true}; V.u2`, true, true},
+	{`{input.object, "b"} == {"a", "b"}`, true, true},
 	{`not lib.junior(input.context.peer)`, false, false},
 	{`data.facts.users[input.context.peer].attributes.level > data.facts.users[input.user].attributes.level`, true, false},
 	{`some V in rbac.roles_of(input.user); rbac.possesses(V, "read", "a")`, true, false},
@@ -203,6 +209,10 @@ allowance := 7 if input.context.flag
 concerns contains "large" if input.context.amount > 7
 
 concerns contains "stranger" if not rbac.is_user(input.user)
+
+complaints contains sprintf("%d is too much", [input.context.amount]) if input.context.amount > 6
+
+complaints contains $"{input.user} is flagged" if input.context.flag
 
 veterans contains name if {
 	some name, user in data.facts.users

@@ -12,11 +12,23 @@ import (
 	"github.com/proviso/proviso/reasoner/internal/symbolic"
 )
 
-// delegationRight compares to whom users may pass a permission on. A recipient who
-// is a user on one side only is left out, or every hire would be a gain for all.
+// recipientRules returns the code that chooses among recipients.
+func (s *side) recipientRules() (code []string) {
+	for _, ask := range s.asks {
+		if ask.Reads.Has(logic.Recipient) {
+			code = append(code, ask.Policy.Text, ask.Policy.Code)
+		}
+	}
+	return code
+}
+
+// delegationRight compares to whom users may pass a permission on. While the rules
+// on recipients stay the same, one who is a user on one side only is left out, or
+// every hire would be a gain for all.
 func (a *analysis) delegationRight(classes []*class) right {
+	sameRules := slices.Equal(a.sides[before].recipientRules(), a.sides[after].recipientRules())
 	oneSided := func(user string) bool {
-		return (len(a.sides[before].Index.State.About(facts.Users, user)) == 0) != (len(a.sides[after].Index.State.About(facts.Users, user)) == 0)
+		return sameRules && (len(a.sides[before].Index.State.About(facts.Users, user)) == 0) != (len(a.sides[after].Index.State.About(facts.Users, user)) == 0)
 	}
 	newcomers := slices.DeleteFunc(slices.Clone(a.users()), func(user string) bool { return !oneSided(user) })
 	var narrowed sync.Map // by formula, as the set of all users is large and in most

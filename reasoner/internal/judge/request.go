@@ -35,6 +35,8 @@ func (r *Request) input() (policy.Input, error) {
 	switch {
 	case in.User == "" || in.Action == "" || in.Object == "":
 		return in, errors.New("a request needs a user, an action and an object")
+	case r.Roles != nil && len(r.Roles) == 0:
+		return in, errors.New("roles is empty; name the active roles, or leave it out for all that are held")
 	case !utf8.ValidString(in.User) || !utf8.ValidString(in.Action) || !utf8.ValidString(in.Object) || !utf8.ValidString(in.Namespace):
 		return in, errors.New("a name in the request is not valid UTF-8")
 	}

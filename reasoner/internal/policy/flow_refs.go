@@ -29,6 +29,9 @@ func (s *frame) ref(ref ast.Ref, at *ast.Location) []value {
 		} else {
 			s.lookUp(keys, at)
 		}
+		if slices.ContainsFunc(values, func(v value) bool { return v.path.HasPrefix(FactsRoot) }) {
+			s.refuseNumbers(keys, at)
+		}
 		values = extend(values, keys)
 	}
 	for _, v := range values {
@@ -199,6 +202,7 @@ func (s *frame) library(function string, args [][]value, at *ast.Location) []val
 			s.use(arg, at)
 		}
 	}
+	s.refuseNumbers(args[0], at)
 	s.reads.Beyond.noteCall(function, args[0])
 	switch function {
 	case "holds":

@@ -44,7 +44,7 @@ type Policy struct {
 	Rules            [3]*Rule // by effect; nil where the policy has none
 	// Scope is the condition on action and object that Governs stands for.
 	Scope *logic.Formula
-	// Code is the rules of the policy and of the helpers that it uses, without comments or layout.
+	// Code is the rules that its permit, forbid and delegable use, without comments or layout.
 	Code string
 	// Text changes whenever the policy's own rules or METADATA do.
 	Text string

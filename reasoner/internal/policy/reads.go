@@ -153,6 +153,16 @@ func (f *flow) readFacts(path ast.Ref, at *ast.Location) {
 	}
 }
 
+// refuseNumbers refuses a number from the context where a name is looked up. OPA
+// finds the name "7" under 7 when the number is given, and not when it is missing.
+func (f *flow) refuseNumbers(values []value, at *ast.Location) {
+	for _, key := range f.rule.Policy.Context {
+		if key.Var.Type == logic.Number && slices.ContainsFunc(values, func(v value) bool { return v.path.Equal(RefOf(key.Var)) }) {
+			f.fail(at, "context key %q is a number, and names in the facts are strings; declare it as a string", key.Name)
+		}
+	}
+}
+
 func (f *flow) readAttribute(a Attribute) {
 	a.Negated = f.negated
 	f.reads.Attributes = append(f.reads.Attributes, a)

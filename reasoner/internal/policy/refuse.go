@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/proviso/proviso/internal/suggest"
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/sandbox"
 )
 
@@ -96,18 +98,38 @@ func (s *Set) inspect(p *Policy) []error {
 		r.Reads, errs = follow(s.Compiler(), r)
 		faults = append(append(faults, errs...), s.checkBoolean(r)...)
 		for rule := range r.Reads.rules {
-			files, used[rule.Ref().String()] = append(files, rule.Location.File), true
+			files, used[ruleKey(rule)] = append(files, rule.Location.File), true
 		}
 	}
 	for _, file := range p.Files {
 		for _, rule := range s.Compiler().Modules[file].Rules {
-			if name := lastName(rule.Head.Ref()); !used[rule.Ref().String()] && looksLikeForbid(name) {
+			if name := lastName(rule.Head.Ref()); !used[ruleKey(rule)] && looksLikeForbid(name) {
 				faults = append(faults, errorAt(rule.Location, `nothing uses the rule %q, so it decides nothing; did you mean "forbid"?`, name))
 			}
 		}
 	}
-	p.Code = s.code(files)
-	p.Text = fmt.Sprintf("%q %v %v %v %q %q\n%s", p.Title, p.Governs, p.Exclusive, p.Context, p.OnPermit, p.OnDeny, s.code(p.Files))
+	p.Code = s.code(files, func(rule *ast.Rule) bool { return used[ruleKey(rule)] })
+	p.Text = fmt.Sprintf("%q %v %v %v %q %q\n%s", p.Title, p.Governs, p.Exclusive, p.Context, p.OnPermit, p.OnDeny, s.code(p.Files, nil))
+	return faults
+}
+
+// typeClashes finds the context keys to which two policies that share a request give different types, so that no value would do.
+func (s *Set) typeClashes() (faults []error) {
+	type use struct {
+		policy *Policy
+		key    Key
+	}
+	uses := map[string][]use{}
+	for _, p := range s.Policies {
+		for _, key := range p.Context {
+			for _, other := range uses[key.Name] {
+				if other.key.Type != key.Type && logic.Possible(context.Background(), logic.And(p.Scope, other.policy.Scope)) {
+					faults = append(faults, errorIn(p, "context key %q is a %s here and a %s at %s, and both policies govern some request; give it one type", key.Name, key.Type, other.key.Type, other.policy.Source))
+				}
+			}
+			uses[key.Name] = append(uses[key.Name], use{p, key})
+		}
+	}
 	return faults
 }
 

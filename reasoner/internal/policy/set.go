@@ -99,7 +99,7 @@ func Load(modules []workspace.Module) (*Set, error) {
 		s.scopes.add(p)
 		faults = append(faults, s.inspect(p)...)
 	}
-	if err := joinDistinct(faults); err != nil {
+	if err := joinDistinct(append(faults, s.typeClashes()...)); err != nil {
 		return nil, err
 	}
 	return s, nil
@@ -119,7 +119,7 @@ func (s *Set) declare() error {
 			faults = append(faults, checkModule(m.Parsed)...)
 		}
 		if !isPolicy(modules[0].Parsed) {
-			s.Helpers[path] = normalText(modules)
+			s.Helpers[path] = normalText(modules, nil)
 			continue
 		}
 		p, err := newPolicy(modules)
@@ -168,21 +168,27 @@ func newPolicy(modules []workspace.Module) (*Policy, error) {
 	return p, checkPolicy(p)
 }
 
-func (s *Set) code(files []string) string {
-	return normalText(slices.DeleteFunc(slices.Clone(s.Modules), func(m workspace.Module) bool { return !slices.Contains(files, m.File) }))
+// code is normalText for some files.
+func (s *Set) code(files []string, keep func(*ast.Rule) bool) string {
+	return normalText(slices.DeleteFunc(slices.Clone(s.Modules), func(m workspace.Module) bool { return !slices.Contains(files, m.File) }), keep)
 }
 
-// normalText is the code of modules without comments, layout or file names.
-func normalText(modules []workspace.Module) string {
+// normalText is the code of modules without comments, layout or file names. Unless keep is nil, it has only the rules that keep accepts.
+func normalText(modules []workspace.Module, keep func(*ast.Rule) bool) string {
 	texts := make([]string, len(modules))
 	for i, m := range modules {
 		bare := *m.Parsed
-		bare.Annotations, bare.Comments = nil, nil
+		if bare.Annotations, bare.Comments = nil, nil; keep != nil {
+			bare.Rules = slices.DeleteFunc(slices.Clone(bare.Rules), func(rule *ast.Rule) bool { return !keep(rule) })
+		}
 		texts[i] = bare.String()
 	}
 	slices.Sort(texts)
 	return strings.Join(texts, "\n")
 }
+
+// ruleKey names a rule's definitions alike before and after compiling.
+func ruleKey(rule *ast.Rule) string { return rule.Ref().GroundPrefix().String() }
 
 // lastName returns the last part of a ref, if it is a name.
 func lastName(ref ast.Ref) string {

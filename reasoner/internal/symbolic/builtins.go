@@ -19,9 +19,11 @@ const (
 	grantedCall   = "proviso.granted"
 	isUserCall    = "proviso.is_user"
 	carriedCall   = "proviso.carried" // some role of the user possesses the permission
+	objectCall    = "proviso.object"  // of an array of keys and values in turn
 )
 
 var declarations = map[string]*ast.Builtin{
+	objectCall:    {Name: objectCall, Decl: types.NewFunction(types.Args(types.A), types.A)},
 	holdsCall:     {Name: holdsCall, Decl: types.NewFunction(types.Args(types.A, types.A), types.B)},
 	rolesCall:     {Name: rolesCall, Decl: types.NewFunction(types.Args(types.A), types.A)},
 	possessesCall: {Name: possessesCall, Decl: types.NewFunction(types.Args(types.A, types.A, types.A), types.B)},
@@ -72,6 +74,13 @@ func (t *task) roleNamespace() string {
 
 // call answers a library call whose operands are all known, and notes what it asks about the user.
 func (t *task) call(name string, operands []*ast.Term) ast.Value {
+	if name == objectCall {
+		object, parts := ast.NewObject(), operands[0].Value.(*ast.Array)
+		for i := 0; i < parts.Len(); i += 2 {
+			object.Insert(parts.Elem(i), parts.Elem(i+1))
+		}
+		return object
+	}
 	c := policy.NewCall(strings.TrimPrefix(name, "proviso."), operands[:declarations[name].Decl.Arity()])
 	var where string
 	switch {

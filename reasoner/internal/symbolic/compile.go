@@ -72,6 +72,8 @@ func useStandIn(c *ast.Compiler) *ast.Error {
 	for _, module := range c.Modules {
 		ast.NewGenericVisitor(func(node any) bool {
 			switch n := node.(type) {
+			case *ast.Term:
+				buildObject(n)
 			case *ast.Expr:
 				if terms, ok := n.Terms.([]*ast.Term); ok {
 					call(terms)
@@ -90,6 +92,18 @@ func useStandIn(c *ast.Compiler) *ast.Error {
 		}
 	}
 	return nil
+}
+
+// buildObject turns an object with a computed key into a call that builds it.
+// OPA puts a call off, whereas it would take an unknown key to equal nothing.
+func buildObject(term *ast.Term) {
+	object, ok := term.Value.(ast.Object)
+	if !ok || !slices.ContainsFunc(object.Keys(), func(key *ast.Term) bool { return !ast.IsConstant(key.Value) }) {
+		return
+	}
+	var parts []*ast.Term
+	object.Foreach(func(key, value *ast.Term) { parts = append(parts, key, value) })
+	term.Value = declarations[objectCall].Call(ast.ArrayTerm(parts...).SetLocation(term.Location)).Value
 }
 
 // elsePrefix starts the names of the rules that withoutElse adds.

@@ -61,6 +61,32 @@ func (t *translator) holds(user, role operand) *logic.Formula {
 	return logic.Labelled(f, "holds("+user.v.Name+", "+facts.Quote(role.name)+")")
 }
 
+// roleSets returns the cases of roles_of for an unknown name.
+func (t *translator) roleSets(v logic.Var) ([]choice, bool) {
+	rolesOf := func(user string) *ast.Term { return ast.NewTerm(t.call(rolesCall, []*ast.Term{ast.StringTerm(user)})) }
+	if v == logic.User {
+		return only(rolesOf(standIn)), true
+	}
+	if len(t.index.Implicit()) > 0 {
+		return nil, false
+	}
+	known := t.knownUsers()
+	cases := []choice{{when: logic.Not(logic.In(v, slices.Clone(known)...)), value: ast.SetTerm()}}
+	for _, user := range known {
+		cases = append(cases, choice{when: logic.In(v, user), value: rolesOf(user)})
+	}
+	return t.byValue(cases), true
+}
+
+// knownUsers returns the users in the facts, and the one who asks if the request gives them groups or roles.
+func (t *task) knownUsers() []string {
+	known := t.index.State.Names(facts.Users)
+	if t.isSelf(t.in.User) && t.in.User != standIn && !slices.Contains(known, t.in.User) {
+		return append(slices.Clone(known), t.in.User)
+	}
+	return known
+}
+
 func (t *translator) possesses(role, action, object operand) *logic.Formula {
 	where := t.roleNamespace()
 	of := func(name string) *logic.Formula {
@@ -78,10 +104,7 @@ func (t *translator) forUser(user operand, q question, test func(*rbac.Standing)
 	if user.v == (logic.Var{}) {
 		return of(user.name)
 	}
-	known := t.index.State.Names(facts.Users)
-	if t.isSelf(t.in.User) && t.in.User != standIn && !slices.Contains(known, t.in.User) {
-		known = append(slices.Clone(known), t.in.User)
-	}
+	known := t.knownUsers()
 	var strangers []*logic.Formula
 	for _, f := range t.index.Implicit() {
 		standing := t.index.Standing(rbac.Session{Groups: []string{f.Subject}, Namespace: t.namespace()})

@@ -71,7 +71,7 @@ func (r *reach) note(compiler *ast.Compiler, ref ast.Ref) []*ast.Rule {
 	switch {
 	case ref.HasPrefix(ast.InputRootRef):
 		r.inputs = append(r.inputs, ref.ConstantPrefix())
-	case ref[0].Value == ast.Var("proviso"), ref.HasPrefix(policy.FactsRoot):
+	case ref[0].Value == ast.Var("proviso") && ref.String() != objectCall, ref.HasPrefix(policy.FactsRoot):
 		r.facts = true
 	case isSupport(ref):
 		r.support = true

@@ -4,6 +4,8 @@ import (
 	"strings"
 
 	"github.com/open-policy-agent/opa/v1/ast"
+
+	"github.com/proviso/proviso/reasoner/internal/policy"
 )
 
 var plumbing = strings.NewReplacer(`"`+standIn+`"`, "user", "input.", "", "data.proviso.rbac.", "", "proviso.", "", "data.", "")
@@ -18,16 +20,20 @@ func readable(body ast.Body) string {
 	return plumbing.Replace(canonical(strings.Join(parts, " and ")))
 }
 
-// inlineResults puts each call back where the compiler took it from.
+// inlineResults puts each call and comprehension back where the compiler took it from.
 func inlineResults(body ast.Body) ast.Body {
 	for i, expr := range body {
 		call, result := splitCall(expr, builtinArity)
-		if call == nil || result == nil || expr.Negated {
+		value := ast.NewTerm(call)
+		if expr.IsEquality() && ast.IsComprehension(call[2].Value) {
+			value, result = call[2], call[1]
+		}
+		if result == nil || expr.Negated {
 			continue
 		}
 		rest := append(body[:i:i], body[i+1:]...)
-		if v, ok := result.Value.(ast.Var); ok && len(rest) > 0 {
-			return inlineResults(substitute(rest, v, ast.NewTerm(call)))
+		if v, ok := local(result); ok && policy.Locals(rest).Contains(v) {
+			return inlineResults(substitute(rest, v, value))
 		}
 	}
 	return body

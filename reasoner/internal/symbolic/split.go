@@ -132,8 +132,8 @@ func (t *translator) callValues(call ast.Call) ([]choice, bool) {
 	if rules := t.support[name]; rules != nil {
 		return t.ruleValues(rules, args)
 	}
-	if v, ok := t.variable(args[0]); ok && v == logic.User && name == rolesCall {
-		return only(ast.NewTerm(t.call(name, []*ast.Term{ast.StringTerm(standIn)}))), true
+	if v, ok := t.variable(args[0]); ok && name == rolesCall {
+		return t.roleSets(v)
 	}
 	if !slices.ContainsFunc(args, func(arg *ast.Term) bool { return !ast.IsConstant(arg.Value) }) {
 		return t.constantCall(name, args)

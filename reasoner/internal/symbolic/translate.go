@@ -46,7 +46,7 @@ func translate(task *task, bodies []ast.Body, support []*ast.Module, depth int) 
 
 func (t *translator) body(body ast.Body) *logic.Formula {
 	var parts []*logic.Formula
-	for _, part := range connected(t.inline(body)) {
+	for _, part := range connected(withoutUnused(t.inline(body))) {
 		if parts = append(parts, t.part(part)); parts[len(parts)-1] == logic.False {
 			break
 		}
@@ -71,6 +71,9 @@ func (t *translator) inline(body ast.Body) ast.Body {
 
 // part translates expressions that share variables.
 func (t *translator) part(part ast.Body) *logic.Formula {
+	if f := t.emptiness(part); f != nil {
+		return f
+	}
 	if len(part) == 1 {
 		if f := t.expr(part[0]); f != nil {
 			return f

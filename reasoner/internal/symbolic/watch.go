@@ -126,7 +126,7 @@ func (w *watcher) conflicts(a *ambiguity, t *task, from int) bool {
 
 // total lists built-ins that cannot fail on operands of their declared types.
 var total = strings.Fields(`plus minus mul abs round ceil floor count startswith endswith contains lower upper
-	trim trim_left trim_right trim_prefix trim_suffix trim_space split replace concat sprintf object.get object.keys
+	trim trim_left trim_right trim_prefix trim_suffix trim_space split replace concat sprintf internal.template_string object.get object.keys
 	strings.any_prefix_match strings.any_suffix_match and or type_name is_number is_string is_boolean is_array is_set is_object is_null`)
 
 // fallible reports whether an expression that was put off may fail once it runs.
