@@ -78,6 +78,18 @@ func TestFindings(t *testing.T) {
 			rule("permit if input.context.amount < 5", governsLoans, readsAmount).with(files{"more.yaml": "expect: [{user: bob, action: approve, object: loans, decision: deny}]"}),
 			"true true", []string{"error expectation x1: bob approve loans is granted"},
 		},
+		"a denial that rests on a default": {
+			rule("permit if input.context.amount < 5", governsLoans, readsAmount, "defaults: {amount: 9}").with(files{"more.yaml": "expect: [{user: bob, action: approve, object: loans, decision: deny}]"}),
+			"true true", []string{"error expectation x1: bob approve loans is granted"},
+		},
+		"duties that no one name has": {
+			files{"c.yaml": "constraints: [{id: c, exclusive_permissions: {bills: [make, pay]}}]", "p.rego": written("p", "permit if startswith(input.user, \"m\") == (input.action == \"make\")", "governs: {bills: [make, pay]}")},
+			"true true", nil,
+		},
+		"duties that one name has": {
+			files{"c.yaml": "constraints: [{id: c, exclusive_permissions: {bills: [make, pay]}}]", "p.rego": written("p", "permit if endswith(input.user, \"x\")\npermit if input.action == \"make\"", "governs: {bills: [make, pay]}")},
+			"true true", []string{"error separation-of-duty x1: x pay bills is granted"},
+		},
 		"a denial of every action": {more(`expect: [{user: ann, action: "*", object: loans, decision: deny}]`), "true true", []string{"error expectation x1: ann approve loans is granted"}},
 		"a cycle":                  {more("roles: {clerk: {inherits: [manager]}}"), "true true", []string{"error role-cycle x1"}},
 		"a forbid that fails":      {rule("forbid if 1 / (data.facts.users[input.user].attributes.level - 1) > 9", governsLoans), "true true", []string{"error policy-error x1: bob approve loans is error", "warning dead-policy x1: ann approve loans is granted"}},

@@ -115,6 +115,16 @@ roles: {reader: {permissions: {"reports/*": [read]}}}`}, nil},
 	}
 }
 
+func TestTestsThatDifferOnlyInAVariableAreNotTheSame(t *testing.T) {
+	forbid := func(last string) *reasoner.Reasoner {
+		body := `tags := split(input.context.s, ","); x := tags[_]; y := tags[_]; x != y; startswith(x, "a"); startswith(` + last + `, "b")`
+		return files{"facts.yaml": office, "p.rego": written("p", "forbid if { "+body+" }", governsLoans, "context: {s: string}")}.load(t)
+	}
+	if d, err := reasoner.Compare(t.Context(), forbid("y"), forbid("x")); err != nil || len(d.Gained)+len(d.Undecided) == 0 {
+		t.Errorf(`s = "a,b" is now permitted, and the diff is %+v, %v`, d, err)
+	}
+}
+
 func TestARemovedGuardShowsWhenNoAccessMoves(t *testing.T) {
 	guarded := files{"facts.yaml": office, "c.yaml": "constraints: [{id: c, exclusive_roles: [a, b]}]", "proviso.yaml": "require_active_roles: true", "p.rego": written("p", "forbid if false")}
 	d, err := reasoner.Compare(t.Context(), guarded.load(t), files{"facts.yaml": office}.load(t))

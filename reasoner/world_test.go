@@ -132,6 +132,13 @@ var premises = []premise{
 	{`{input.context.peer: 1}["u1"]`, true, true},
 	{`V := {input.user: true}; V.u2`, true, true},
 	{`{input.object, "b"} == {"a", "b"}`, true, true},
+	{`V := data.facts.objects[input.object]; not V.attributes.owner == "u1"`, false, false},
+	{`not lib.options.big > 1`, false, false},
+	{`V := split(input.object, "/")[1]; not V == "x"`, false, true},
+	{`V := split(input.context.peer, "u")[1]; count([1 | V == "1"]) == 0`, false, true},
+	{`some V in split(input.object, "/"); V == "docs"`, true, true},
+	{`count(input.context.amount) > 0`, false, true},
+	{`lib.table.k == 1`, false, true},
 	{`not lib.junior(input.context.peer)`, false, false},
 	{`data.facts.users[input.context.peer].attributes.level > data.facts.users[input.user].attributes.level`, true, false},
 	{`some V in rbac.roles_of(input.user); rbac.possesses(V, "read", "a")`, true, false},
@@ -213,6 +220,14 @@ concerns contains "stranger" if not rbac.is_user(input.user)
 complaints contains sprintf("%d is too much", [input.context.amount]) if input.context.amount > 6
 
 complaints contains $"{input.user} is flagged" if input.context.flag
+
+default options := {}
+
+options := {"big": 2} if input.context.amount > 5
+
+table[key] := 1 if { key := "k"; input.context.flag }
+
+table[key] := 2 if { key := "k"; input.context.amount > 6 }
 
 veterans contains name if {
 	some name, user in data.facts.users

@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -21,7 +22,7 @@ func separations(_ *analysis, w Workspace) check {
 		for _, constraint := range constraints {
 			var everywhere duties
 			for i := range sc.views {
-				d := sc.duties(constraint, i)
+				d := sc.dutiesTogether(constraint, i)
 				if i == 0 {
 					everywhere = d
 				} else if slices.Equal(d.sure, everywhere.sure) && slices.Equal(d.unsure, everywhere.unsure) {
@@ -42,11 +43,39 @@ type duties struct {
 	witness      *judge.Request
 }
 
-func (sc *scene) duties(c facts.Constraint, scope int) duties {
+// dutiesTogether is duties for one name in one namespace, where a policy tells those apart.
+func (sc *scene) dutiesTogether(c facts.Constraint, scope int) duties {
+	granted := sc.views[scope][0].granted
+	possible := logic.And(granted, sc.where(scope), cmp.Or(sc.who.region, logic.True))
+	var worst func(within *logic.Formula, vars []logic.Var) duties
+	worst = func(within *logic.Formula, vars []logic.Var) duties {
+		all := sc.duties(c, scope, within)
+		if len(vars) == 0 || len(c.ExclusivePermissions) == 0 || len(all.sure)+len(all.unsure) <= c.AtMost {
+			return all
+		}
+		values, complete := logic.Cases(logic.And(possible, within), vars[0])
+		var d duties
+		if !complete {
+			d.unsure = slices.Concat(all.sure, all.unsure)
+		}
+		for _, value := range values {
+			one := worst(logic.And(within, logic.Compare(vars[0], logic.Equal, value)), vars[1:])
+			if len(one.sure) > c.AtMost {
+				return one
+			} else if len(one.sure)+len(one.unsure) > c.AtMost {
+				d = one
+			}
+		}
+		return d
+	}
+	return worst(logic.True, slices.DeleteFunc([]logic.Var{logic.User, logic.Namespace}, func(v logic.Var) bool { return !granted.Tests(v) }))
+}
+
+func (sc *scene) duties(c facts.Constraint, scope int, within *logic.Formula) duties {
 	var d duties
 	v := sc.views[scope][0]
 	uses := func(f *logic.Formula) logic.Verdict {
-		f = logic.And(f, v.granted, sc.where(scope))
+		f = logic.And(f, within, v.granted, sc.where(scope))
 		if sc.who.region != nil && f.Tests(logic.User) {
 			f = logic.And(f, sc.who.region)
 		}

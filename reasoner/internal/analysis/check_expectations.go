@@ -34,10 +34,14 @@ func expectations(a *analysis, w Workspace) check {
 		for _, e := range all {
 			switch {
 			case e.Only != nil:
-			case e.Decision == "deny" && e.Reason == "" && e.Roles == nil && strings.Contains(e.Action+e.Object, "*"):
-				found = append(found, a.scene(&subject{label: e.User, user: e.User, groups: e.Groups}).excluded(e, []string{e.User})...)
-			default:
+			case e.Decision != "deny" || e.Reason != "" || e.Roles != nil:
 				found = append(found, a.pinned(e)...)
+			default:
+				broken := a.scene(&subject{label: e.User, user: e.User, groups: e.Groups}).excluded(e, []string{e.User})
+				if broken == nil {
+					broken = a.pinned(e) // A request that fails is not denied on purpose.
+				}
+				found = append(found, broken...)
 			}
 		}
 		return found
@@ -117,7 +121,7 @@ func (sc *scene) excluded(e facts.Expectation, users []string) (found []violatio
 	}
 	known := s.ContextOf(requestOf(e).Context)
 	asked := logic.And(s.Index.Test(logic.Action, facts.Pattern{Text: e.Action}), s.Index.Test(logic.Object, facts.Pattern{Text: e.Object}))
-	if e.Namespace != "" {
+	if e.Namespace != "" || e.Only == nil {
 		asked = logic.And(asked, logic.In(logic.Namespace, e.Namespace))
 	}
 	for _, v := range slices.SortedFunc(maps.Keys(known), func(a, b logic.Var) int { return strings.Compare(a.Name, b.Name) }) {

@@ -70,6 +70,15 @@ func (l *landmarks) addHints(hints []ast.Value) {
 	}
 }
 
+// Cases returns a value of v from each class for which f may hold, and whether these stand for all values.
+func Cases(f *Formula, v Var) (values []ast.Value, complete bool) {
+	complete = candidates(f, v, func(value ast.Value) bool {
+		values = append(values, value)
+		return true
+	})
+	return values, complete
+}
+
 // candidates yields a value of v from each class that f tells apart, and reports
 // whether these stand for all values.
 func candidates(f *Formula, v Var, yield func(ast.Value) bool) (complete bool) {

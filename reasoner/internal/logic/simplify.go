@@ -28,13 +28,15 @@ func ForAll(ctx context.Context, f *Formula, v Var) *Formula {
 		bound := slices.DeleteFunc(slices.Clone(f.kids), func(kid *Formula) bool { return !kid.Tests(v) })
 		return Or(Or(free...), ForAll(ctx, Or(bound...), v))
 	}
-	var cases []*Formula
-	// The candidates of the negation: those of f would skip values that make it false.
-	if l := landmarksOf(f, v); !l.linked && !l.opaque && candidates(Not(f), v, func(value ast.Value) bool {
-		cases = append(cases, f.Assign(v, value))
-		return true
-	}) {
-		return And(cases...)
+	if l := landmarksOf(f, v); !l.linked && !l.opaque {
+		// The cases of the negation: those of f would skip values that make it false.
+		if values, complete := Cases(Not(f), v); complete {
+			parts := make([]*Formula, len(values))
+			for i, value := range values {
+				parts[i] = f.Assign(v, value)
+			}
+			return And(parts...)
+		}
 	}
 	return Ask(&Opaque{
 		Key: fmt.Sprint("for all ", v, f.ID()), Text: "any " + v.Name + " would do", Vars: others,

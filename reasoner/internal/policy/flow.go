@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -17,7 +18,8 @@ type flow struct {
 	rule     *Rule
 	reads    *Reads
 	calls    map[string][]value
-	negated  bool // an odd number of nots encloses what is being followed
+	at       *ast.Location // of the last expression, for a term that the compiler left without a place
+	negated  bool          // an odd number of nots encloses what is being followed
 	faults   []error
 }
 
@@ -60,7 +62,7 @@ func follow(compiler *ast.Compiler, r *Rule) (*Reads, []error) {
 }
 
 func (f *flow) fail(at *ast.Location, format string, args ...any) {
-	f.faults = append(f.faults, errorAt(at, format, args...))
+	f.faults = append(f.faults, errorAt(cmp.Or(at, f.at), format, args...))
 }
 
 // enter follows the definitions of one rule or function, and returns what its value may be.
@@ -91,7 +93,7 @@ func (f *flow) enter(rules []*ast.Rule, args [][]value) []value {
 			}
 		}
 	}
-	if !uniform && (definitions > 1 || iterates) {
+	if !uniform && (definitions > 1 || iterates || !rules[0].Head.Ref().IsGround()) {
 		f.reads.Ambiguous[rules[0].Ref().GroundPrefix().String()] = true
 	}
 	f.calls[key] = limit(results)
@@ -166,15 +168,21 @@ func (s *frame) body(body ast.Body) {
 	defer func() { s.negated = outer }()
 	for _, expr := range body {
 		_, isNot := expr.Terms.(*ast.Not)
-		s.negated = outer != (expr.Negated || isNot)
+		s.negated, s.at = outer != (expr.Negated || isNot), cmp.Or(expr.Location, s.at)
 		switch terms := expr.Terms.(type) {
 		case *ast.Term:
 			s.use(s.term(terms), expr.Location)
 		case []*ast.Term:
 			s.call(terms, expr.Location)
 		case *ast.Every:
-			s.use(s.term(terms.Domain), expr.Location)
-			s.closure(terms.Body, terms.Key, terms.Value)
+			domain := s.term(terms.Domain)
+			s.use(domain, expr.Location)
+			inner := &frame{flow: s.flow, vars: maps.Clone(s.vars)}
+			if terms.Key != nil {
+				inner.bind(terms.Key, anything, expr.Location)
+			}
+			inner.bind(terms.Value, extend(domain, anything), expr.Location)
+			inner.body(terms.Body)
 		case *ast.Not:
 			s.closure(terms.Body)
 		case *ast.LogicalAnd:
@@ -191,13 +199,8 @@ func (s *frame) body(body ast.Body) {
 }
 
 // closure follows a nested body, whose own variables end with it.
-func (s *frame) closure(body ast.Body, bound ...*ast.Term) *frame {
+func (s *frame) closure(body ast.Body) *frame {
 	inner := &frame{flow: s.flow, vars: maps.Clone(s.vars)}
-	for _, term := range bound {
-		if term != nil {
-			inner.bind(term, anything, term.Location)
-		}
-	}
 	inner.body(body)
 	return inner
 }

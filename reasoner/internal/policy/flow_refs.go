@@ -34,16 +34,23 @@ func (s *frame) ref(ref ast.Ref, at *ast.Location) []value {
 		}
 		values = extend(values, keys)
 	}
+	if len(ref) > 1 {
+		s.touch(values, at, true)
+	}
+	return values
+}
+
+// touch checks that values can exist. A rule that needs them is undefined without them.
+func (s *frame) touch(values []value, at *ast.Location, needed bool) {
 	for _, v := range values {
 		switch {
-		case v.path == nil || len(ref) == 1:
+		case v.path == nil:
 		case v.path.HasPrefix(FactsRoot):
-			s.readFacts(v.path, at)
+			s.readFacts(v.path, at, needed)
 		default:
 			s.readInput(v.path, at, false)
 		}
 	}
-	return values
 }
 
 // lookUp counts values as used only to find a user.
@@ -190,7 +197,7 @@ func (s *frame) objectGet(args [][]value, at *ast.Location) []value {
 	} else {
 		found = extend(found, args[1])
 	}
-	s.use(found, at)
+	s.touch(found, at, false)
 	return limit(append(found, args[2]...))
 }
 

@@ -126,7 +126,7 @@ func (f *flow) readContext(names []string, computed bool, at *ast.Location, used
 }
 
 // readFacts checks a path into data.facts against the shape of that document.
-func (f *flow) readFacts(path ast.Ref, at *ast.Location) {
+func (f *flow) readFacts(path ast.Ref, at *ast.Location, needed bool) {
 	f.reads.Beyond.notePath(path)
 	names := constantPath(path[1:])
 	if len(names) == 0 || names[0] == "constraints" || names[0] == "expect" {
@@ -147,7 +147,7 @@ func (f *flow) readFacts(path ast.Ref, at *ast.Location) {
 		f.fail(at, "a record in data.facts.%s has no %q%s", names[0], inner[0], hintOrList(inner[0], fields))
 	case slices.Contains(section.Lists, inner[0]) && len(inner) > 1, (inner[0] == "permissions" || inner[0] == "forbidden" || inner[0] == "roles_in") && len(path) > 6 && len(constantPath(path[5:])) > 0:
 		f.fail(at, "%s is a list, so looking a name up in it is never true; write NAME in ...", inner[0])
-	case inner[0] == "attributes" && len(inner) > 1:
+	case inner[0] == "attributes" && len(inner) > 1 && needed:
 		subject, _ := path[3].Value.(ast.String)
 		f.readAttribute(Attribute{Of: section.Of, Subject: string(subject), Own: path[3].Equal(requester) && section.Of == facts.Users, Path: inner[1:], Source: Place(at)})
 	}

@@ -20,9 +20,11 @@ const (
 	isUserCall    = "proviso.is_user"
 	carriedCall   = "proviso.carried" // some role of the user possesses the permission
 	objectCall    = "proviso.object"  // of an array of keys and values in turn
+	definedCall   = "proviso.defined" // true of any value
 )
 
 var declarations = map[string]*ast.Builtin{
+	definedCall:   {Name: definedCall, Decl: types.NewFunction(types.Args(types.A), types.B)},
 	objectCall:    {Name: objectCall, Decl: types.NewFunction(types.Args(types.A), types.A)},
 	holdsCall:     {Name: holdsCall, Decl: types.NewFunction(types.Args(types.A, types.A), types.B)},
 	rolesCall:     {Name: rolesCall, Decl: types.NewFunction(types.Args(types.A), types.A)},
@@ -74,6 +76,9 @@ func (t *task) roleNamespace() string {
 
 // call answers a library call whose operands are all known, and notes what it asks about the user.
 func (t *task) call(name string, operands []*ast.Term) ast.Value {
+	if name == definedCall {
+		return ast.Boolean(true)
+	}
 	if name == objectCall {
 		object, parts := ast.NewObject(), operands[0].Value.(*ast.Array)
 		for i := 0; i < parts.Len(); i += 2 {

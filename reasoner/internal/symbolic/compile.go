@@ -47,7 +47,8 @@ func compile(set *policy.Set) (*ast.Compiler, error) {
 		modules[m.File] = withoutElse(m.Parsed.Copy(), &helpers)
 	}
 	compiler := ast.NewCompiler().WithCapabilities(sandbox.Capabilities()).WithBuiltins(maps.Clone(declarations)).
-		WithStageAfterID(ast.StageResolveRefs, ast.CompilerStageDefinition{Name: "StandIn", MetricName: "stand_in", Stage: useStandIn})
+		WithStageAfterID(ast.StageResolveRefs, ast.CompilerStageDefinition{Name: "StandIn", MetricName: "stand_in", Stage: useStandIn}).
+		WithStageAfterID(ast.StageCheckTypes, ast.CompilerStageDefinition{Name: "Guards", MetricName: "guards", Stage: guardRules})
 	if compiler.Compile(modules); compiler.Failed() {
 		return nil, fmt.Errorf("cannot prepare the policies for analysis: %w", compiler.Errors)
 	}

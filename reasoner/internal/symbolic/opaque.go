@@ -71,7 +71,7 @@ func (r *reach) note(compiler *ast.Compiler, ref ast.Ref) []*ast.Rule {
 	switch {
 	case ref.HasPrefix(ast.InputRootRef):
 		r.inputs = append(r.inputs, ref.ConstantPrefix())
-	case ref[0].Value == ast.Var("proviso") && ref.String() != objectCall, ref.HasPrefix(policy.FactsRoot):
+	case ref[0].Value == ast.Var("proviso") && ref.String() != objectCall && ref.String() != definedCall, ref.HasPrefix(policy.FactsRoot):
 		r.facts = true
 	case isSupport(ref):
 		r.support = true
@@ -115,6 +115,8 @@ func (t *task) key(text string, r reach) string {
 
 // Quoted strings come first, so that a name inside one is left alone.
 var generated = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|__[a-z]+[0-9_]+__[0-9_]*`)
+
+var notDigits = regexp.MustCompile(`\D`)
 
 // canonical numbers the compiler's variables in order of appearance, as their names depend on unrelated files.
 func canonical(text string) string {
@@ -169,9 +171,18 @@ type residue struct {
 }
 
 func (t *task) newResidue(body ast.Body) residue {
+	// Wildcards all print as _, though OPA may have made two of them one.
+	names := map[ast.Var]*ast.Term{}
+	for v := range policy.Locals(body) {
+		if v.IsWildcard() {
+			names[v] = ast.VarTerm("__wildcard" + notDigits.ReplaceAllString(string(v), "_") + "__")
+		}
+	}
+	body = substituteAll(body, names)
 	return residue{body, sync.OnceValues(func() (ast.Body, error) {
 		compiler, _ := t.compiler()
-		return compiler.QueryCompiler().Compile(located(body))
+		compiled, err := compiler.QueryCompiler().Compile(located(body))
+		return guarded(compiled, ast.NewVarSet()), err
 	})}
 }
 

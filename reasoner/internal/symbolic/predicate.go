@@ -62,6 +62,8 @@ func (t *translator) predicate(call ast.Call) *logic.Formula {
 		return t.compare(args[0], rel, args[1])
 	}
 	switch name {
+	case definedCall:
+		return logic.True
 	case ast.Member.Name:
 		return t.member(args[0], args[1])
 	case holdsCall, possessesCall, grantedCall, carriedCall, isUserCall:

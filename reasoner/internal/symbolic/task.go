@@ -6,6 +6,7 @@ import (
 
 	"github.com/open-policy-agent/opa/v1/ast"
 	"github.com/open-policy-agent/opa/v1/topdown"
+	"github.com/open-policy-agent/opa/v1/types"
 
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/policy"
@@ -105,7 +106,7 @@ func (t *task) evaluate() (Outcome, error) {
 	}
 	var watch *watcher
 	if reads := t.rule.Reads; reads.Partial || reads.Computed || len(reads.Ambiguous) > 0 {
-		watch = &watcher{task: t}
+		watch = &watcher{task: t, types: map[ast.Var]types.Type{}, values: map[string]*ambiguity{}}
 	}
 	query := ast.NewBody(ast.Equality.Expr(ast.NewTerm(t.rule.Ref), ast.BooleanTerm(true)))
 	// A rule that can fail must see the values, as they decide whether it does.

@@ -57,6 +57,9 @@ func (t *translator) body(body ast.Body) *logic.Formula {
 // inline replaces each variable that only renames a constant or a part of the input.
 func (t *translator) inline(body ast.Body) ast.Body {
 	for i, expr := range body {
+		if t.needlessGuard(expr) {
+			return t.inline(slices.Delete(slices.Clone(body), i, i+1))
+		}
 		if !expr.IsEquality() || expr.Negated {
 			continue
 		}
@@ -103,7 +106,6 @@ func (t *translator) part(part ast.Body) *logic.Formula {
 // expr translates an expression that shares no variable with another, or returns nil.
 func (t *translator) expr(expr *ast.Expr) *logic.Formula {
 	if expr.Negated {
-		t.lost = t.lost || t.mayBeUndefined(expr)
 		return logic.Not(t.body(ast.Body{expr.Complement()}))
 	}
 	switch terms := expr.Terms.(type) {
@@ -128,24 +130,6 @@ func (t *translator) expr(expr *ast.Expr) *logic.Formula {
 		return logic.Or(t.nested(terms.Lhs), t.nested(terms.Rhs))
 	}
 	return nil
-}
-
-// mayBeUndefined reports whether a negated expression has an operand that may have
-// no value. Whether that makes it true or false depends on where the operand stood
-// before OPA moved it in, which the result does not show.
-func (t *translator) mayBeUndefined(expr *ast.Expr) (found bool) {
-	var operands any = expr.Terms
-	if expr.IsCall() {
-		operands = ast.Args(expr.Operands())
-	} else if term, ok := expr.Terms.(*ast.Term); ok && t.support[term.String()] != nil {
-		return false
-	}
-	ast.WalkRefs(operands, func(ref ast.Ref) bool {
-		total := slices.ContainsFunc(t.support[ref.String()], func(r *ast.Rule) bool { return r.Default || r.Head.RuleKind() == ast.MultiValue })
-		found = found || slices.ContainsFunc(t.withheld, ref.HasPrefix) || isSupport(ref) && !total
-		return found
-	})
-	return found
 }
 
 // nested translates a body that OPA may have put off without looking into it.

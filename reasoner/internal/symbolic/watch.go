@@ -2,7 +2,6 @@ package symbolic
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -19,17 +18,21 @@ import (
 // A request that fails is denied, so analysis must not miss one.
 type watcher struct {
 	*task
-	saved  ast.Body
-	trace  strings.Builder // what was put off, and in what order
-	values map[string]*ambiguity
-	order  []*ambiguity
+	saved    ast.Body
+	trace    strings.Builder // what was put off, and in what order
+	types    map[ast.Var]types.Type
+	fallible bool
+	values   map[string]*ambiguity
+	order    []*ambiguity
 }
 
 // ambiguity is the values that one rule, or one function on some arguments, came out with.
 type ambiguity struct {
-	ref    ast.Ref
-	args   []*ast.Term
-	values []*ast.Term
+	ref     ast.Ref // with a variable for each key that the rule computes
+	args    []*ast.Term
+	unknown []logic.Var // among args
+	opaque  bool        // an argument is neither known nor one plain value
+	values  []*ast.Term
 }
 
 func (*watcher) Enabled() bool               { return true }
@@ -45,6 +48,7 @@ func (w *watcher) TraceEvent(event topdown.Event) {
 					terms[i] = event.Plug(terms[i])
 				}
 			}
+			w.putOff(expr)
 			w.saved = append(w.saved, expr)
 			fmt.Fprintln(&w.trace, expr)
 		} else if event.Op == topdown.FailOp && len(w.saved) > 0 {
@@ -57,24 +61,32 @@ func (w *watcher) TraceEvent(event topdown.Event) {
 	}
 }
 
+var plainTypes = map[types.Type]logic.Type{types.S: logic.Text, types.N: logic.Number, types.B: logic.Boolean}
+
 func (w *watcher) exit(event topdown.Event, rule *ast.Rule) {
-	ref := rule.Ref().GroundPrefix()
-	if !w.rule.Reads.Ambiguous[ref.String()] && !ref.Equal(w.rule.Ref) {
+	ref := rule.Ref()
+	if !w.rule.Reads.Ambiguous[ref.GroundPrefix().String()] && !ref.Equal(w.rule.Ref) {
 		return
 	}
-	args := make([]*ast.Term, len(rule.Head.Args))
-	for i, arg := range rule.Head.Args {
-		if args[i] = event.Plug(arg); !ast.IsConstant(args[i].Value) {
-			args[i] = nil
-		}
+	call := &ambiguity{ref: ref.Copy()}
+	for i := len(ref.GroundPrefix()); i < len(ref); i++ {
+		call.ref[i] = ast.VarTerm(fmt.Sprint("key", i))
 	}
-	key := fmt.Sprint(ref, args)
-	if w.values[key] == nil {
-		if w.values == nil {
-			w.values = map[string]*ambiguity{}
+	for i, arg := range rule.Head.Args {
+		if arg = event.Plug(arg); !ast.IsConstant(arg.Value) {
+			v, plain := logic.Var{Name: fmt.Sprint("argument", i)}, false
+			for kind, same := range plainTypes {
+				if w.fits(arg, kind) {
+					v.Type, plain = same, true
+				}
+			}
+			arg, call.unknown, call.opaque = ast.NewTerm(policy.RefOf(v)), append(call.unknown, v), call.opaque || !plain
 		}
-		w.values[key] = &ambiguity{ref: ref, args: args}
-		w.order = append(w.order, w.values[key])
+		call.args = append(call.args, arg)
+	}
+	key := fmt.Sprint(call.ref, call.args, call.unknown, call.opaque)
+	if w.values[key] == nil {
+		w.values[key], w.order = call, append(w.order, call)
 	}
 	a, value := w.values[key], event.Plug(rule.Head.Value)
 	if fmt.Fprintln(&w.trace, key, value); len(a.values) < 2 && (!value.IsGround() || !slices.ContainsFunc(a.values, value.Equal)) {
@@ -86,7 +98,7 @@ var resultVar = ast.VarTerm("result")
 
 // mayFail reports whether evaluation may end in an error for some value of the unknowns.
 func (w *watcher) mayFail() bool {
-	if slices.ContainsFunc(w.saved, w.fallible) {
+	if w.fallible {
 		return true
 	}
 	if w.rule.Reads.Computed && w.possible(ast.NewBody(
@@ -94,7 +106,7 @@ func (w *watcher) mayFail() bool {
 		return true
 	}
 	return slices.ContainsFunc(w.order, func(a *ambiguity) bool {
-		return len(a.values) > 1 && w.rule.Reads.Ambiguous[a.ref.String()] && w.conflicts(a, w.task, 0)
+		return len(a.values) > 1 && w.rule.Reads.Ambiguous[a.ref.GroundPrefix().String()] && (a.opaque || w.conflicts(a))
 	})
 }
 
@@ -103,17 +115,10 @@ func (t *task) possible(body ast.Body) bool {
 	return f == nil || logic.Possible(t.ctx, f)
 }
 
-// conflicts reports whether a rule may have two values at once. An argument that was unknown may be of any plain type.
-func (w *watcher) conflicts(a *ambiguity, t *task, from int) bool {
-	if i := slices.Index(a.args[from:], nil); i >= 0 {
-		i += from
-		defer func() { a.args[i] = nil }()
-		return i > 2 || slices.ContainsFunc([]logic.Type{logic.Text, logic.Number, logic.Boolean}, func(kind logic.Type) bool {
-			v, next := logic.Var{Name: fmt.Sprint("argument", i), Type: kind}, *t
-			next.unknown, a.args[i] = append(slices.Clone(t.unknown), v), ast.NewTerm(policy.RefOf(v))
-			return w.conflicts(a, &next, i)
-		})
-	}
+// conflicts reports whether a rule may have two values at once.
+func (w *watcher) conflicts(a *ambiguity) bool {
+	t := *w.task
+	t.unknown = slices.Concat(t.unknown, a.unknown)
 	is := func(result *ast.Term) *ast.Expr {
 		if len(a.args) == 0 {
 			return ast.Equality.Expr(ast.NewTerm(a.ref), result)
@@ -122,61 +127,4 @@ func (w *watcher) conflicts(a *ambiguity, t *task, from int) bool {
 	}
 	other := ast.VarTerm("other")
 	return t.possible(ast.NewBody(is(resultVar), is(other), ast.NotEqual.Expr(resultVar, other)))
-}
-
-// total lists built-ins that cannot fail on operands of their declared types.
-var total = strings.Fields(`plus minus mul abs round ceil floor count startswith endswith contains lower upper
-	trim trim_left trim_right trim_prefix trim_suffix trim_space split replace concat sprintf internal.template_string object.get object.keys
-	strings.any_prefix_match strings.any_suffix_match and or type_name is_number is_string is_boolean is_array is_set is_object is_null`)
-
-// fallible reports whether an expression that was put off may fail once it runs.
-func (w *watcher) fallible(expr *ast.Expr) bool {
-	found := false
-	ast.WalkExprs(expr, func(e *ast.Expr) bool {
-		if call, _ := splitCall(e, builtinArity); call != nil && builtinNamed(call[0].String()) != nil {
-			found = found || w.mayRefuse(call)
-		}
-		return found
-	})
-	// Rules that were put off whole are not looked into.
-	return found || w.reachOf(expr).rules && (w.rule.Reads.Partial || len(w.rule.Reads.Ambiguous) > 0)
-}
-
-func (w *watcher) mayRefuse(call ast.Call) bool {
-	name := call[0].String()
-	if policy.Compares(name) || declarations[name] != nil {
-		return false
-	}
-	for i, arg := range call[1:] {
-		value := arg.Value
-		if v, ok := w.variable(arg); ok {
-			value = v.Sample()
-		}
-		if declared := builtinNamed(name).Decl.FuncArgs().Arg(i); ast.IsScalar(value) && !types.Contains(declared, scalarType(value)) {
-			return true
-		}
-	}
-	switch name {
-	case ast.Divide.Name:
-		return !ast.IsConstant(call[2].Value) || call[2].Value.Compare(ast.Number("0")) == 0
-	case ast.RegexMatch.Name:
-		pattern, known := call[1].Value.(ast.String)
-		_, err := regexp.Compile(string(pattern))
-		return !known || err != nil
-	case ast.GlobMatch.Name:
-		return globExpr(call[1], call[2]) == ""
-	}
-	return !slices.Contains(total, name)
-}
-
-func scalarType(value ast.Value) types.Type {
-	switch value.(type) {
-	case ast.String:
-		return types.S
-	case ast.Number:
-		return types.N
-	case ast.Boolean:
-		return types.B
-	}
-	return types.Nl
 }
