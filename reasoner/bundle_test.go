@@ -56,6 +56,9 @@ func (f fleet) decide(input any) reasoner.Decision {
 }
 
 func differs(want, got reasoner.Decision) string {
+	if want.Reason == reasoner.Error && got.Reason == halted {
+		return "" // No decision is a denial too; see "key conflict" below.
+	}
 	want.Error, got.Error = "", ""
 	return cmp.Diff(want, got)
 }
@@ -246,7 +249,7 @@ func TestBundleDeniesMalformedInput(t *testing.T) {
 	for _, text := range []string{
 		`null`, `[]`, `"ann"`, `{}`, `{"user": "ann", "action": "read"}`, `{"user": "ann", "action": "", "object": "a"}`,
 		`{"user": "ann", "action": 1, "object": "a"}`, `{` + names + `, "role": ["x"]}`, `{` + names + `, "roles": "all"}`,
-		`{` + names + `, "roles": false}`, `{` + names + `, "groups": [1]}`, `{` + names + `, "namespace": []}`, `{` + names + `, "context": 1}`,
+		`{` + names + `, "roles": false}`, `{` + names + `, "roles": []}`, `{` + names + `, "groups": [1]}`, `{` + names + `, "namespace": []}`, `{` + names + `, "context": 1}`,
 	} {
 		var input any
 		if decodeNumbers(t, text, &input); opa.decide(input).Reason != reasoner.Error {
@@ -254,7 +257,7 @@ func TestBundleDeniesMalformedInput(t *testing.T) {
 		}
 	}
 	var input any
-	if decodeNumbers(t, `{`+names+`, "roles": [], "groups": null, "delegate_to": "", "context": null}`, &input); !opa.decide(input).Permitted() {
+	if decodeNumbers(t, `{`+names+`, "groups": null, "delegate_to": "", "context": null}`, &input); !opa.decide(input).Permitted() {
 		t.Errorf("empty keys: %+v", opa.decide(input))
 	}
 }

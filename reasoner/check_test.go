@@ -116,6 +116,11 @@ func TestFindings(t *testing.T) {
 			more("users: {ann: {roles: [clerk], permissions: {loans: [approve]}}}\nroles: {manager: {permissions: {reports/q1: [read]}}}"),
 			"true true", []string{"note redundant-fact x2", "note redundant-fact x1"},
 		},
+		"a forbid that named secrets get past": {
+			files{"p.rego": written("p", "forbid := true", "governs: {secrets: [get]}"), "rbac.yaml": `
+{apiVersion: rbac.authorization.k8s.io/v1, kind: ClusterRole, metadata: {name: r}, rules: [{apiGroups: [""], resources: [secrets], verbs: [get]}]}`},
+			"true true", []string{"warning unnamed-only x1", "note unused-role x1"},
+		},
 		"a silenced warning": {
 			more("users: {eve: {roles: [ghost]}}").with(files{"proviso.yaml": "silence: [{rule: undefined-name, role: ghost, reason: it comes next week}]"}), "true true", nil,
 		},

@@ -52,7 +52,7 @@ var (
 	matchTest   = regexp.MustCompile(`^(\S+) matches (the expression )?(".*")$`)
 	holdsTest   = regexp.MustCompile(`^holds\((\S+), (\w+)\)$`)
 	requestPart = regexp.MustCompile(`"[^"]*"|\b(user|action|object|namespace|delegate_to|context)\b`)
-	unreadable  = regexp.MustCompile(`\b_\d|\bfails$|\bholds$|would do|recipient|lib\.|facts\.`)
+	unreadable  = regexp.MustCompile(`\b_\d|\bfails$|\bholds$|would do|recipient|lib\.|facts\.|\b(defined|object)\(`)
 )
 
 // satisfies evaluates a condition on a request. It is maybe where the text is not a test on the request alone.

@@ -86,6 +86,17 @@ func TestPoliciesThatShareARequestAgreeOnTypes(t *testing.T) {
 	files{"a.rego": number, "b.rego": written("b", "forbid := false", "governs: {tills: [open]}", "context: {amount: string}")}.load(t)
 }
 
+func TestContextMayBeReadInAnyWayThatNamesTheKeys(t *testing.T) {
+	for _, body := range []string{
+		`c := object.get(input, "context", {}); c.amount > 5`, `every key in ["amount"] { input.context[key] > 5 }`, `some key in {"amount"}; input.context[key] > 5`,
+	} {
+		r := files{"facts.yaml": office, "p.rego": written("p", "forbid if { "+body+" }", readsAmount)}.load(t)
+		if d, _ := r.Decide(t.Context(), ask("ann approve loans")); d.Condition != "context.amount <= 5" {
+			t.Errorf("%s: got %s %s", body, d.Reason, d.Condition)
+		}
+	}
+}
+
 func TestNamesInMetadataStayAsTyped(t *testing.T) {
 	r := files{"p.rego": written("p", "permit := true", "id: 1.10", `governs: {"007": [no, 1.10]}`)}.load(t)
 	if d, _ := r.Decide(t.Context(), ask("anyone 1.10 007")); !d.Permitted() || d.Policies[0] != "1.10" {

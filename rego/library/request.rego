@@ -38,6 +38,9 @@ _allowed(key, value) if {
 
 _allowed(key, value) if {
 	key in {"groups", "roles"}
+
+	# No active role could mean none or all, so it is refused.
+	[key, value] != ["roles", []]
 	is_array(value)
 	every name in value {
 		_text(name)

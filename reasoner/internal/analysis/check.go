@@ -75,7 +75,7 @@ type Workspace struct {
 // checks lists how to start each check. The first two decide consistency and completeness.
 var checks = []func(*analysis, Workspace) check{
 	contradictions, gaps, separations, expectations, cycles, failures, escalations,
-	missingAttributes, undefinedNames, ineffectiveGrants, deadPolicies, unreachablePermissions, readerWarnings, unusedRoles, redundantFacts,
+	missingAttributes, undefinedNames, ineffectiveGrants, deadPolicies, unnamedOnly, unreachablePermissions, readerWarnings, unusedRoles, redundantFacts,
 }
 
 // run returns the violations of each check for which wanted is true.

@@ -227,6 +227,7 @@ func (s *frame) term(term *ast.Term) []value {
 	case *ast.SetComprehension:
 		collect(v.Body, v.Term)
 	case *ast.ObjectComprehension:
+		s.reads.Partial = true // One key may get two values.
 		collect(v.Body, v.Key, v.Value)
 	default:
 		if ast.IsConstant(v) {

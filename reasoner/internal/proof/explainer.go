@@ -123,15 +123,19 @@ type derivation struct {
 func (e *explainer) verdict(vote judge.Vote) []derivation {
 	rules := e.Set.Compiler().GetRulesExact(e.rule.Ref)
 	if vote.Holds != logic.False {
-		if found := e.derivations(rules, nil, nil, ast.BooleanTerm(true)); found != nil && vote.Fails == logic.False {
+		if found := e.derivations(rules, nil, nil, ast.BooleanTerm(true)); found != nil {
 			for i, d := range found {
 				found[i].premises = append(d.premises, d.result.whole()...)
 			}
-			return found
+			if vote.Fails == logic.False {
+				return found
+			}
+			// Another body may yet fail on what is missing.
+			return append(found, slices.DeleteFunc(e.failures(rules, nil, nil, nil), func(d derivation) bool { return !d.open })...)
 		}
 	}
 	failures := e.failures(rules, nil, nil, ast.BooleanTerm(true))
-	if vote.Holds == logic.True || vote.Holds == logic.False {
+	if vote.Fails == logic.False && (vote.Holds == logic.True || vote.Holds == logic.False) {
 		for i := range failures {
 			// Whatever the missing context is, it comes to the same.
 			failures[i].holds, failures[i].open = vote.Holds == logic.True && failures[i].open, false

@@ -41,6 +41,11 @@ func (w *watcher) putOff(expr *ast.Expr) {
 		}
 		return false
 	})
+	ast.WalkClosures(expr, func(closure any) bool {
+		_, keyed := closure.(*ast.ObjectComprehension) // One key may get two values.
+		w.fallible = w.fallible || keyed
+		return keyed
+	})
 	// Rules that were put off whole are not looked into.
 	if reads := w.rule.Reads; !w.fallible && (reads.Partial || len(reads.Ambiguous) > 0) {
 		w.fallible = w.reachOf(expr).rules
