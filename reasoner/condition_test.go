@@ -31,12 +31,14 @@ func truthOf(b bool) truth {
 // splitOutside cuts at each separator that is outside brackets and quotes.
 func splitOutside(text, separator string) []string {
 	var parts []string
-	depth, quoted, start := 0, false, 0
+	depth, quote, start := 0, byte(0), 0
 	for i := range len(text) {
 		switch c := text[i]; {
-		case c == '"':
-			quoted = !quoted
-		case quoted:
+		case quote == 0 && (c == '"' || c == '`'):
+			quote = c
+		case c == quote:
+			quote = 0
+		case quote != 0:
 		case c == '(' || c == '{' || c == '[':
 			depth++
 		case c == ')' || c == '}' || c == ']':
@@ -77,7 +79,7 @@ func (o *oracle) satisfies(r reasoner.Request, condition string) truth {
 		return yes
 	case condition == "given(context.amount)":
 		return truthOf(r.Context["amount"] != nil)
-	case unreadable.MatchString(condition), strings.Contains(condition, "context.amount") && r.Context["amount"] == nil:
+	case unreadable.MatchString(condition), strings.Contains(condition, "`"), strings.Contains(condition, "context.amount") && r.Context["amount"] == nil:
 		return maybe
 	case m != nil && m[2] != "":
 		condition = "regex.match(" + m[3] + ", " + m[1] + ")"

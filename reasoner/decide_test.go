@@ -70,7 +70,7 @@ func TestTheTableOfDecisions(t *testing.T) {
 		// OPA's partial evaluation takes an unknown key to equal nothing.
 		"an object with an unknown key": {
 			files{"p.rego": written("p", `forbid if { {input.context.peer: 1}["bob"] }`, "context: {peer: string}")},
-			ask("ann approve loans"), reasoner.NeedsContext, `not (object([context.peer, 1]).bob)`,
+			ask("ann approve loans"), reasoner.NeedsContext, "not (`{input.context.peer: 1}[\"bob\"]`)",
 		},
 
 		"no active role":            {nil, as(ask("ann approve loans"), []string{}...), reasoner.Error, ""},

@@ -141,10 +141,10 @@ func leaf(o op, t *test, content uint64) *Formula {
 
 // Not returns the negation of f.
 func Not(f *Formula) *Formula {
-	switch {
-	case f == True:
+	switch f {
+	case True:
 		return False
-	case f == False:
+	case False:
 		return True
 	}
 	g := *f

@@ -130,10 +130,10 @@ func gatherOn(f *Formula, v Var) *Formula {
 // Support returns, sorted, names among which v must be for f to hold. It reports
 // false when f may hold for names that it does not list.
 func (f *Formula) Support(v Var) ([]string, bool) {
-	switch {
-	case f.op == opIn:
+	switch f.op {
+	case opIn:
 		return f.set, f.v == v && !f.neg
-	case f.op == opAnd:
+	case opAnd:
 		var least []string
 		found := false
 		for _, kid := range f.kids {
@@ -142,7 +142,7 @@ func (f *Formula) Support(v Var) ([]string, bool) {
 			}
 		}
 		return least, found
-	case f.op == opOr:
+	case opOr:
 		var all []string
 		for _, kid := range f.kids {
 			names, ok := kid.Support(v)

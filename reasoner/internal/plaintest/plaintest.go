@@ -31,7 +31,7 @@ func Matches(p facts.Pattern, name string) bool {
 		re = regexp.MustCompile(p.Expr())
 		compiled.Store(p, re)
 	}
-	return re.(*regexp.Regexp).MatchString(name) //nolint:errcheck // nothing else is stored
+	return re.(*regexp.Regexp).MatchString(name)
 }
 
 // Permits reports whether some fact grants the request and none forbids it.

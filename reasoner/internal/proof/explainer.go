@@ -125,7 +125,7 @@ func (e *explainer) verdict(vote judge.Vote) []derivation {
 	if vote.Holds != logic.False {
 		if found := e.derivations(rules, nil, nil, ast.BooleanTerm(true)); found != nil {
 			for i, d := range found {
-				found[i].premises = append(d.premises, d.result.whole()...)
+				found[i].premises = slices.Concat(d.premises, d.result.whole())
 			}
 			if vote.Fails == logic.False {
 				return found

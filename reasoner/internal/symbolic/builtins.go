@@ -45,7 +45,7 @@ func (t *task) builtins() map[string]*topdown.Builtin {
 }
 
 func (t *task) isSelf(user string) bool {
-	return user == standIn || user == t.in.User && user == t.self.Session.User && len(t.in.Groups)+len(t.in.Active) > 0
+	return user == standIn || user == t.in.User && len(t.in.Groups)+len(t.in.Active) > 0
 }
 
 // standing returns what a user has, noting q if that user is the one asking.

@@ -46,7 +46,9 @@ func compile(set *policy.Set) (*ast.Compiler, error) {
 	for _, m := range set.Modules {
 		modules[m.File] = withoutElse(m.Parsed.Copy(), &helpers)
 	}
-	compiler := ast.NewCompiler().WithCapabilities(sandbox.Capabilities()).WithBuiltins(maps.Clone(declarations)).
+	capabilities := *sandbox.Capabilities()
+	capabilities.Builtins = slices.AppendSeq(slices.Clone(capabilities.Builtins), maps.Values(declarations))
+	compiler := ast.NewCompiler().WithCapabilities(&capabilities).
 		WithStageAfterID(ast.StageResolveRefs, ast.CompilerStageDefinition{Name: "StandIn", MetricName: "stand_in", Stage: useStandIn}).
 		WithStageAfterID(ast.StageCheckTypes, ast.CompilerStageDefinition{Name: "Guards", MetricName: "guards", Stage: guardRules})
 	if compiler.Compile(modules); compiler.Failed() {

@@ -194,7 +194,7 @@ func globExpr(pattern, delimiters *ast.Term) string {
 		var stops string
 		for i := range list.Len() {
 			stop, _ := list.Elem(i).Value.(ast.String)
-			if len(stop) != 1 || !strings.Contains("./:@_", string(stop)) {
+			if len(stop) != 1 || !strings.ContainsAny(string(stop), "./:@_") {
 				return ""
 			}
 			stops += string(stop)

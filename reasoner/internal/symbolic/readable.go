@@ -1,6 +1,8 @@
 package symbolic
 
 import (
+	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/open-policy-agent/opa/v1/ast"
@@ -12,13 +14,28 @@ var plumbing = strings.NewReplacer(`"`+standIn+`"`, "user", "input.", "", "data.
 
 // readable says a residue as its author might have: context.a + context.b <= 10.
 func readable(body ast.Body) string {
-	body = inlineResults(body)
-	parts := make([]string, len(body))
-	for i, expr := range body {
-		parts[i] = sayExpr(expr)
+	var parts, written []string
+	for _, expr := range inlineResults(body) {
+		parts = append(parts, sayExpr(expr))
 	}
-	return plumbing.Replace(canonical(strings.Join(parts, " and ")))
+	text := plumbing.Replace(canonical(strings.Join(parts, " and ")))
+	// Where only the compiler's own words would say it, the author's are quoted instead.
+	for _, expr := range body {
+		if expr.Location == nil || len(expr.Location.Text) == 0 {
+			continue
+		}
+		source := strings.Join(strings.Fields(string(expr.Location.Text)), " ")
+		if !slices.ContainsFunc(written, func(other string) bool { return strings.Contains(other, source) }) {
+			written = append(slices.DeleteFunc(written, func(other string) bool { return strings.Contains(source, other) }), source)
+		}
+	}
+	if written == nil || !compilerWords.MatchString(text) {
+		return text
+	}
+	return "`" + strings.Join(written, "; ") + "`"
 }
+
+var compilerWords = regexp.MustCompile(`\b(_\d+\b|internal\.|object\(\[)`)
 
 // inlineResults puts each call and comprehension back where the compiler took it from.
 func inlineResults(body ast.Body) ast.Body {
@@ -31,7 +48,7 @@ func inlineResults(body ast.Body) ast.Body {
 		if result == nil || expr.Negated {
 			continue
 		}
-		rest := append(body[:i:i], body[i+1:]...)
+		rest := slices.Concat(body[:i], body[i+1:])
 		if v, ok := local(result); ok && policy.Locals(rest).Contains(v) {
 			return inlineResults(substitute(rest, v, value))
 		}
