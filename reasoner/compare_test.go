@@ -57,6 +57,11 @@ roles: {reader: {permissions: {"reports/*": [read]}}}`}, nil},
 		"a pattern is narrowed": {base, files{"facts.yaml": strings.ReplaceAll(office, "reports/*", "reports/q*")}, []string{
 			"- ann bob: read reports/* but read reports/q* <- - possesses(clerk, read, reports/*)",
 		}},
+		"a wider pattern, with an exception that is older": {
+			more("users: {bob: {roles_in: {paris: [temp]}}}\nroles: {temp: {forbidden: {reports/pay: [read]}}}"),
+			more("users: {bob: {roles_in: {paris: [temp]}, permissions: {'*': [read]}}}\nroles: {temp: {forbidden: {reports/pay: [read]}}}"),
+			[]string{"+ bob: read * but read reports/pay paris <- + granted(bob, read, *)"},
+		},
 		"patterns meet": {base, more(`roles: {manager: {forbidden: {"*/secret": [read]}}}`), []string{
 			`- ann: read */secret if object matches "reports/*" <- + forbidden(manager, read, */secret)`,
 		}},

@@ -57,6 +57,10 @@ func TestTheTableOfDecisions(t *testing.T) {
 			files{"p.rego": written("p", "forbid if { to_number(input.context.code) > 0; false }", "context: {code: string}")},
 			ask("ann approve loans"), reasoner.NeedsContext, "not (p forbid fails)",
 		},
+		"an object whose key may get two values": {
+			files{"p.rego": written("p", "o[k] := 1 if k := \"k\"\no[k] := 2 if { k := \"k\"; input.context.amount > 5 }\nforbid if o.k == 3", readsAmount)},
+			ask("ann approve loans"), reasoner.NeedsContext, "not (p forbid fails)",
+		},
 		"a forbid that turns out no boolean": {
 			files{"p.rego": written("p", "forbid := data.facts.users[input.user].attributes.level")}, ask("ann approve loans"), reasoner.Error, "",
 		},

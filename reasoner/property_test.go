@@ -310,6 +310,26 @@ func TestDiffAgreesWithPlainOPA(t *testing.T) {
 	})
 }
 
+// A premise in the exact fragment must not leave a doubt behind, such as that it might fail.
+func TestEachExactPremiseIsExact(t *testing.T) {
+	for _, p := range premises {
+		body := strings.NewReplacer("ROLE", "r1", "NUMBER", "5", "V", "v").Replace(p.rego)
+		w := world{laws: []law{{id: "p", action: "*", object: "*", bodies: map[string][]string{"permit": {body}}}}}
+		w.add(statement{path: []string{"users", "u1", "roles"}, element: "r1"})
+		w.add(statement{path: []string{"users", "u1", "attributes", "level"}, value: 5})
+		r, err := reasoner.Load(w.files())
+		if err != nil {
+			t.Fatal(err)
+		}
+		listing, _ := r.Access(t.Context(), reasoner.Query{})
+		for _, line := range listing.Access {
+			if !p.opaque && (strings.Contains(line.Condition, "p permit") || strings.Contains(line.Condition, "`")) {
+				t.Errorf("%s becomes %s", body, line.Condition)
+			}
+		}
+	}
+}
+
 func TestAWorkspaceDoesNotDifferFromItself(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		w := drawWorld(t, premises)

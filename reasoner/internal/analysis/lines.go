@@ -57,7 +57,7 @@ func (sc *scene) lines(q question) []*line {
 		if i > 0 {
 			want = logic.And(sc.where(i), want)
 		} else {
-			w.allow = logic.And(w.allow, sc.keptInScopes(q, want))
+			w.allow = logic.And(w.allow, sc.keptInScopes(q, w.allow))
 		}
 		w.write(want)
 	}
@@ -70,13 +70,13 @@ func (c cell) compare(d cell) int {
 }
 
 // keptInScopes returns where what is true in no particular namespace stays true in the special ones.
-func (sc *scene) keptInScopes(q question, want *logic.Formula) *logic.Formula {
+func (sc *scene) keptInScopes(q question, elsewhere *logic.Formula) *logic.Formula {
 	var parts []*logic.Formula
 	for i, views := range sc.views[1:] {
 		if q.growing && !slices.ContainsFunc(views, func(v *view) bool { return !v.monotone() }) {
 			continue
 		}
-		if allowed := q.allow(views); sc.possible(want.With(logic.Namespace, sc.scopes[i]), logic.Not(allowed)) {
+		if allowed := q.allow(views); sc.possible(elsewhere.With(logic.Namespace, sc.scopes[i]), logic.Not(allowed)) {
 			parts = append(parts, logic.Or(logic.Not(sc.where(i+1)), allowed))
 		}
 	}

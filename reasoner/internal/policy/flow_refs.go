@@ -84,12 +84,12 @@ func (s *frame) head(ref ast.Ref, at *ast.Location) ([]value, ast.Ref) {
 	slices.SortFunc(rules, func(a, b *ast.Rule) int { return a.Location.Compare(b.Location) })
 	var paths []ast.Ref
 	for _, rule := range rules {
-		if path := rule.Ref(); len(rule.Head.Args) == 0 && !slices.ContainsFunc(paths, func(p ast.Ref) bool { return p.Equal(path) }) {
+		if path := rule.Ref().GroundPrefix(); len(rule.Head.Args) == 0 && !slices.ContainsFunc(paths, func(p ast.Ref) bool { return p.Equal(path) }) {
 			paths = append(paths, path)
 		}
 	}
 	for _, path := range paths {
-		values := s.enter(slices.DeleteFunc(slices.Clone(rules), func(r *ast.Rule) bool { return !r.Ref().Equal(path) }), nil)
+		values := s.enter(slices.DeleteFunc(slices.Clone(rules), func(r *ast.Rule) bool { return !r.Ref().GroundPrefix().Equal(path) }), nil)
 		if len(paths) == 1 && ref.HasPrefix(path) {
 			return values, ref[len(path):]
 		}

@@ -27,6 +27,9 @@ var (
 
 // putOff takes note of an expression: whether it may fail, and the types of the variables that it sets.
 func (w *watcher) putOff(expr *ast.Expr) {
+	if expr.Negated {
+		return // What it negates was put off before it.
+	}
 	ast.WalkExprs(expr, func(e *ast.Expr) bool {
 		call, result := splitCall(e, builtinArity)
 		if call == nil || builtinNamed(call[0].String()) == nil {
@@ -108,7 +111,11 @@ func (w *watcher) typeOf(term *ast.Term) types.Type {
 		if ast.InputRootDocument.Equal(term) {
 			return anyObject
 		}
-		return w.types[v]
+		// Inside a negation or an every, OPA adds the number of the query to a variable's name.
+		if kind := w.types[v]; kind != nil {
+			return kind
+		}
+		return w.types[ast.Var(strings.TrimRight(string(v), "0123456789"))]
 	case *ast.SetComprehension:
 		return anySet
 	case *ast.ArrayComprehension:

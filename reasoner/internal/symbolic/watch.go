@@ -55,7 +55,8 @@ func (w *watcher) TraceEvent(event topdown.Event) {
 			w.trace.WriteString("fail\n")
 		}
 	case *ast.Rule:
-		if event.Op == topdown.ExitOp && !node.Default && node.Head.Value != nil {
+		// OPA skips the definitions of an object that cannot give the value asked for, so entering one is enough.
+		if keyed := !node.Head.Ref().IsGround(); (event.Op == topdown.ExitOp || event.Op == topdown.EnterOp && keyed) && !node.Default && node.Head.Value != nil {
 			w.exit(event, node)
 		}
 	}
@@ -106,7 +107,7 @@ func (w *watcher) mayFail() bool {
 		return true
 	}
 	return slices.ContainsFunc(w.order, func(a *ambiguity) bool {
-		return len(a.values) > 1 && w.rule.Reads.Ambiguous[a.ref.GroundPrefix().String()] && (a.opaque || w.conflicts(a))
+		return (len(a.values) > 1 || !a.ref.IsGround()) && w.rule.Reads.Ambiguous[a.ref.GroundPrefix().String()] && (a.opaque || w.conflicts(a))
 	})
 }
 
