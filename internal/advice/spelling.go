@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"strings"
+	"sync"
 
 	"github.com/proviso/proviso/internal/request"
 	"github.com/proviso/proviso/internal/text"
@@ -13,9 +14,14 @@ import (
 
 // Spelling finds the names that differ from a known one only by case or padding.
 // Unlike a search for typing slips, that is cheap enough for every request of a batch.
-type Spelling struct{ users, actions, objects vocabulary }
+type Spelling struct {
+	state *facts.State
+	// Each is gathered when first needed: most requests name a user who is known.
+	users       func() vocabulary
+	permissions func() (actions, objects vocabulary)
+}
 
-// vocabulary leads from each name to itself, and from its folded form to the first name that has it.
+// vocabulary leads from each name to itself, and from its folded form to the least name that has it.
 type vocabulary map[string]string
 
 func folded(name string) string { return strings.ToLower(strings.TrimSpace(name)) }
@@ -24,27 +30,40 @@ func (v vocabulary) add(name string) {
 	if name == "" || v[name] == name {
 		return
 	}
-	if v[name] = name; v[folded(name)] == "" {
-		v[folded(name)] = name
+	v[name] = name
+	if key := folded(name); v[key] == "" || v[key] != key && name < v[key] {
+		v[key] = name
 	}
 }
 
-// NewSpelling gathers the names of a workspace.
+// NewSpelling prepares to look among the names of a workspace.
 func NewSpelling(r *reasoner.Reasoner) Spelling {
-	s := Spelling{vocabulary{}, vocabulary{}, vocabulary{}}
-	for _, user := range r.Facts().Names(facts.Users) {
-		s.users.add(user)
-	}
-	for _, object := range r.Facts().Names(facts.Objects) {
-		s.objects.add(object)
-	}
-	for f := range r.Facts().All() {
-		if f.Object != "" {
-			s.actions.add(f.Name)
-			s.objects.add(f.Object)
+	state := r.Facts()
+	users := func() vocabulary {
+		users := vocabulary{}
+		for user := range state.Subjects(facts.Users) {
+			users.add(user)
 		}
+		return users
 	}
-	return s
+	permissions := func() (actions, objects vocabulary) {
+		actions, objects = vocabulary{}, vocabulary{}
+		for object := range state.Subjects(facts.Objects) {
+			objects.add(object)
+		}
+		for _, of := range []facts.Entity{facts.Roles, facts.Users} {
+			for _, own := range state.Subjects(of) {
+				for _, f := range own {
+					if f.Object != "" {
+						actions.add(f.Name)
+						objects.add(f.Object)
+					}
+				}
+			}
+		}
+		return actions, objects
+	}
+	return Spelling{state, sync.OnceValue(users), sync.OnceValues(permissions)}
 }
 
 // Hints points out each name of a request that is all but a known one.
@@ -57,9 +76,12 @@ func (s Spelling) Hints(asked reasoner.Request) (hints []string) {
 			hints = append(hints, fmt.Sprintf("no %s %q is known; did you mean %q?", kind, name, meant))
 		}
 	}
-	check("user", asked.User, s.users)
-	check("action", asked.Action, s.actions)
-	check("object", asked.Object, s.objects)
+	if len(s.state.About(facts.Users, asked.User)) == 0 {
+		check("user", asked.User, s.users())
+	}
+	actions, objects := s.permissions()
+	check("action", asked.Action, actions)
+	check("object", asked.Object, objects)
 	return hints
 }
 

@@ -9,13 +9,16 @@ import (
 // scanLimit is the length up to which a scan for repeats beats a map.
 const scanLimit = 12
 
-// merge drops, in place, the repeats among facts about one subject.
-func merge(own []*Fact) (kept []*Fact, faults []error) {
+// merge drops, in place, the repeats among facts about one subject, and adds their conflicts to faults.
+func merge(own []*Fact, faults []error) ([]*Fact, []error) {
+	if len(own) == 1 && own[0].Kind.About() != Rules {
+		return own, faults
+	}
 	var seen map[Fact]*Fact
 	if len(own) > scanLimit {
 		seen = make(map[Fact]*Fact, len(own))
 	}
-	kept = own[:0]
+	kept := own[:0]
 	for _, f := range own {
 		var first *Fact
 		key := slot(f)

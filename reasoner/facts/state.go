@@ -18,21 +18,25 @@ type State struct {
 // table holds the facts about one sort of subject. States that derive from one
 // another share base, so a step of a change costs what it changes.
 type table struct {
-	base    map[string][]*Fact
-	changed map[string][]*Fact // wins over base; an empty entry removes the subject
-	names   func() []string
+	base     [][]*Fact          // in the order read, which is also their order in memory
+	position map[string]int32   // in base
+	changed  map[string][]*Fact // wins over base; an empty entry removes the subject
+	names    func() []string
 }
 
 func (t *table) about(name string) []*Fact {
 	if own, ok := t.changed[name]; ok {
 		return own
 	}
-	return t.base[name]
+	if i, ok := t.position[name]; ok {
+		return t.base[i]
+	}
+	return nil
 }
 
 func (t *table) subjects(yield func(string, []*Fact) bool) {
-	for name, own := range t.base {
-		if _, ok := t.changed[name]; !ok && !yield(name, own) {
+	for _, own := range t.base {
+		if _, ok := t.changed[own[0].Subject]; !ok && !yield(own[0].Subject, own) {
 			return
 		}
 	}
@@ -68,7 +72,7 @@ func NewState(lists ...[]Fact) (*State, error) {
 	}
 	s := new(State)
 	for of := range s.tables {
-		s.tables[of].base = make(map[string][]*Fact, runs[of])
+		s.tables[of].base, s.tables[of].position = make([][]*Fact, 0, runs[of]), make(map[string]int32, runs[of])
 	}
 	// Facts about one subject mostly stand together, so each run is a slice of one array.
 	all := make([]*Fact, 0, total)
@@ -78,16 +82,21 @@ func NewState(lists ...[]Fact) (*State, error) {
 			for ; i < len(list) && list[i].Subject == subject && list[i].Kind.About() == of; i++ {
 				all = append(all, &list[i])
 			}
-			base, run := s.tables[of].base, slices.Clip(all[start:])
-			if own, ok := base[subject]; ok {
-				run = append(own, run...)
+			t, run := &s.tables[of], slices.Clip(all[start:])
+			if at, ok := t.position[subject]; ok {
+				t.base[at] = append(t.base[at], run...)
+			} else {
+				t.position[subject], t.base = int32(len(t.base)), append(t.base, run)
 			}
-			base[subject] = run
 		}
 	}
 	var faults []error
 	for of := range s.tables {
-		faults = append(faults, s.tables[of].settle(s.tables[of].base)...)
+		t := &s.tables[of]
+		t.names = sync.OnceValue(t.sortedNames)
+		for i, own := range t.base {
+			t.base[i], faults = merge(own, faults)
+		}
 	}
 	return s.finish(faults)
 }
@@ -122,7 +131,10 @@ func (s *State) With(add, remove []Fact) (*State, error) {
 		if changed == nil {
 			continue
 		}
-		faults = append(faults, t.settle(changed)...)
+		t.names = sync.OnceValue(t.sortedNames)
+		for name, own := range changed {
+			changed[name], faults = merge(own, faults)
+		}
 		t.changed = map[string][]*Fact{}
 		maps.Copy(t.changed, s.tables[of].changed)
 		maps.Copy(t.changed, changed)
@@ -195,20 +207,4 @@ func (s *State) declared(of Entity, name string) []Fact {
 		}
 	}
 	return list
-}
-
-// settle drops repeated facts from the given entries and reports those that conflict.
-func (t *table) settle(entries map[string][]*Fact) []error {
-	t.names = sync.OnceValue(t.sortedNames)
-	var faults []error
-	for name, own := range entries {
-		if len(own) > 1 || len(own) == 1 && own[0].Kind.About() == Rules {
-			kept, errs := merge(own)
-			if len(kept) < len(own) {
-				entries[name] = kept
-			}
-			faults = append(faults, errs...)
-		}
-	}
-	return faults
 }

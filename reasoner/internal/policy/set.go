@@ -22,8 +22,13 @@ type Set struct {
 	// Helpers holds the text of each package that is no policy, by its path.
 	Helpers map[string]string
 
-	compiler func() *ast.Compiler
-	scopes   scopes
+	compiler  func() *ast.Compiler
+	scopes    scopes
+	rewritten struct {
+		once     sync.Once
+		compiler *ast.Compiler
+		err      error
+	}
 }
 
 // The roots below data that have a meaning.
@@ -71,6 +76,13 @@ var libraryAlone = sync.OnceValue(func() *ast.Compiler { return compile(nil) })
 
 // Compiler returns the policies and the role library, compiled.
 func (s *Set) Compiler() *ast.Compiler { return s.compiler() }
+
+// Rewritten returns what compile makes of the set, which it does once however many states of the facts share the set.
+func (s *Set) Rewritten(compile func(*Set) (*ast.Compiler, error)) (*ast.Compiler, error) {
+	r := &s.rewritten
+	r.once.Do(func() { r.compiler, r.err = compile(s) })
+	return r.compiler, r.err
+}
 
 // Find returns the policy with an id, or nil.
 func (s *Set) Find(id string) *Policy {

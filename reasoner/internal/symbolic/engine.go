@@ -31,7 +31,6 @@ var seed = maphash.MakeSeed()
 type Engine struct {
 	evaluator *policy.Evaluator
 	index     *rbac.Index
-	compiler  func() (*ast.Compiler, error)
 	factsHash func() uint64
 	isUser    func() *logic.Formula
 	columns   sync.Map
@@ -41,7 +40,6 @@ type Engine struct {
 func New(evaluator *policy.Evaluator) *Engine {
 	index := evaluator.Index
 	e := &Engine{evaluator: evaluator, index: index}
-	e.compiler = sync.OnceValues(func() (*ast.Compiler, error) { return compile(evaluator.Set) })
 	e.factsHash = sync.OnceValue(func() (sum uint64) {
 		for f := range index.State.All() {
 			sum += maphash.Comparable(seed, f.Key())
@@ -53,6 +51,8 @@ func New(evaluator *policy.Evaluator) *Engine {
 	})
 	return e
 }
+
+func (e *Engine) compiler() (*ast.Compiler, error) { return e.evaluator.Set.Rewritten(compile) }
 
 // Outcome is what a rule comes to, as conditions on the unknown parts of the request.
 type Outcome struct {
