@@ -69,8 +69,10 @@ func Access(ctx context.Context, j *judge.Judge, q Query) ([]Listing, error) {
 	found := make([]Listing, len(classes))
 	a.each(len(classes), func(i int) {
 		sc := a.scene(classes[i].subject)
-		for _, l := range sc.lines(question{want: func(views []*view) *logic.Formula { return sc.within(asked, views) }, named: true, growing: true}) {
-			found[i].Rows = append(found[i].Rows, Row{l.publish(), sc.in(l.namespace.name)[0].via(l)})
+		lines := sc.lines(question{want: func(views []*view) *logic.Formula { return sc.within(asked, views) }, named: true, growing: true})
+		found[i].Rows = make([]Row, len(lines))
+		for n, l := range lines {
+			found[i].Rows[n] = Row{l.publish(), sc.in(l.namespace.name)[0].via(l)}
 		}
 		found[i].External = slices.DeleteFunc(sc.external(0, -1), func(h Holding) bool { return q.Namespace != "" && h.Namespace != "" && h.Namespace != q.Namespace })
 	})

@@ -59,6 +59,9 @@ func (sc *scene) lines(q question) []*line {
 		} else {
 			w.allow = logic.And(w.allow, sc.keptInScopes(q, w.allow))
 		}
+		_, objects := want.Support(logic.Object)
+		_, actions := want.Support(logic.Action)
+		w.plain = objects && actions && len(sc.scopes) == 0 && w.known == logic.False && want.Exact() && !want.Tests(logic.Namespace) && !w.allow.Tests(logic.Namespace)
 		w.write(want)
 	}
 	slices.SortStableFunc(w.lines, func(a, b *line) int { return a.compare(b.cell) })
@@ -87,6 +90,7 @@ func (sc *scene) keptInScopes(q question, elsewhere *logic.Formula) *logic.Formu
 type writer struct {
 	*scene
 	named bool
+	plain bool // every line is one action on one object, and all are about the same namespaces
 	scope int
 	allow *logic.Formula
 	known *logic.Formula // said of another subject, so not to be repeated
@@ -111,7 +115,7 @@ func (w *writer) write(want *logic.Formula) {
 	for _, l := range crossings {
 		w.offer(l)
 	}
-	if w.named || slices.ContainsFunc(want.Opaques(), testsPermission) {
+	if w.named && !w.plain || slices.ContainsFunc(want.Opaques(), testsPermission) {
 		w.writeNamed(want)
 	}
 }
@@ -154,7 +158,11 @@ func (w *writer) offer(l *line) {
 	if l.condition = w.tidy(l.condition); l.condition == logic.False {
 		return
 	}
-	l.scope = w.scope
+	// In a table of plain grants, no line can cover another.
+	if l.scope = w.scope; w.plain && l.literal() && l.exact == logic.True {
+		w.lines = append(w.lines, l)
+		return
+	}
 	covered := []*logic.Formula{l.restrict(w.known)}
 	coverers := [][]*line{w.wild, w.byObject[l.object.name]}
 	if !l.object.literal() && l.condition.Tests(logic.Object) {

@@ -75,10 +75,15 @@ func (s span) crossed(v logic.Var, f *logic.Formula) bool {
 	return slices.ContainsFunc(languages, func(l *logic.Language) bool { return l.Pattern != "" })
 }
 
+var anyName = []span{{}}
+
 // spans returns the spans that f tells apart on a variable, each before those that it contains.
 func spans(f *logic.Formula, v logic.Var) []span {
-	var all []span
+	if !f.Tests(v) {
+		return anyName
+	}
 	names, finite := f.Support(v)
+	all := make([]span, 0, len(names)+1)
 	if !finite {
 		var languages []*logic.Language
 		names, languages = f.Mentions(v)

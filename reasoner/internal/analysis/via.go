@@ -37,7 +37,7 @@ func (v *view) via(l *line) []string {
 	if roles = sortedSet(roles); direct {
 		roles = append(roles, "direct grant")
 	}
-	return slices.Concat(roles, policies)
+	return append(roles, policies...)
 }
 
 // deciding returns, of the roles that a rule asked about, those that a line needs or that are enough for it.
