@@ -16,6 +16,9 @@ import (
 func retractions(proof *reasoner.Proof) []Step {
 	var steps []Step
 	for _, f := range cited(proof, "fact") {
+		if f.Kind == facts.Holds && f.Subject == f.Name {
+			continue // A Casbin role may be asked as the user. No line says so, and none can be taken out.
+		}
 		switch f.Kind {
 		case facts.Holds, facts.Member, facts.Granted, facts.Denied, facts.UserAttribute,
 			facts.GroupHolds, facts.GroupMember, facts.Inherits, facts.Possesses, facts.Forbidden:

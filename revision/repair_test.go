@@ -143,3 +143,19 @@ func TestAFactIntroducesTheNamesInIt(t *testing.T) {
 		slices.Reverse(steps)
 	}
 }
+
+func TestARepairLeavesACasbinRoleItsOwnName(t *testing.T) {
+	r := must(reasoner.Load(fstest.MapFS{
+		"model.conf": {Data: []byte("[request_definition]\nr = sub, obj, act\n[policy_definition]\np = sub, obj, act\n[role_definition]\ng = _, _\n" +
+			"[policy_effect]\ne = some(where (p.eft == allow))\n[matchers]\nm = g(r.sub, p.sub) && r.obj == p.obj && r.act == p.act\n")},
+		"policy.csv":  {Data: []byte("p, admin, pay, create\ng, ann, admin\n")},
+		"expect.yaml": {Data: []byte("expect: [{user: admin, action: create, object: pay, decision: deny}]")},
+	}))
+	findings := must(r.Check(t.Context())).Findings
+	if err := revision.Repair(t.Context(), r, findings); err != nil {
+		t.Fatal(err)
+	}
+	if diff := cmp.Diff([]string{"- possesses(admin, create, pay)"}, stepsOf(findings[0].Repairs)); diff != "" {
+		t.Error(diff)
+	}
+}
