@@ -175,3 +175,35 @@ func TestWhatIsNewIsJudgedPerViolation(t *testing.T) {
 		})
 	}
 }
+
+func TestAFaultThatGrowsIsNew(t *testing.T) {
+	more := func(yaml string) files { return files{"facts.yaml": office, "more.yaml": yaml} }
+	duties := func(body string) files {
+		return more("constraints: [{id: c, exclusive_permissions: {bills: [make, pay]}}]").with(files{"p.rego": written("p", "permit if "+body, "governs: {bills: [make, pay]}", readsAmount)})
+	}
+	failing := func(divisor string) files {
+		return files{"facts.yaml": office, "p.rego": written("p", "forbid if 1 / ("+divisor+") > 9", governsLoans, readsAmount)}
+	}
+	const pinned = "expect: [{user: bob, action: approve, object: loans, decision: deny, reason: forbidden}]\n"
+	for name, c := range map[string]struct {
+		before, after files
+		rule          string
+	}{
+		"a wrong reason becomes a permit": {more(pinned), more(pinned + "users: {bob: {roles: [manager]}}"), "expectation"},
+		"duties spread over namespaces":   {duties(`startswith(input.namespace, "dev-")`), duties("true"), "separation-of-duty"},
+		"duties spread over strangers":    {duties(`not startswith(input.user, "x")`), duties("true"), "separation-of-duty"},
+		"an undecided test changes":       {duties("input.context.amount * input.context.amount == -4"), duties("input.context.amount * input.context.amount == 1522756"), reasoner.Undecided},
+		"a warning becomes an error":      {failing("input.context.amount"), failing("count(data.facts.groups)"), "policy-error"},
+		"a loop joins a loop":             {more("roles: {a: {inherits: [b]}, b: {inherits: [a]}}"), more("roles: {a: {inherits: [b]}, b: {inherits: [a, c]}, c: {inherits: [b]}}"), "role-cycle"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			before, after := c.before.load(t), c.after.load(t)
+			isNew := func(f reasoner.Finding) bool { return f.Rule == c.rule && f.Level == reasoner.LevelError && f.New > 0 }
+			grown, err := after.CheckSince(t.Context(), before)
+			same, _ := after.CheckSince(t.Context(), c.after.load(t))
+			if err != nil || !slices.ContainsFunc(grown.Findings, isNew) || slices.ContainsFunc(same.Findings, isNew) {
+				t.Errorf("%v\n%sand against itself\n%s", err, spell(grown.Findings), spell(same.Findings))
+			}
+		})
+	}
+}

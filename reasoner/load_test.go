@@ -56,6 +56,7 @@ func TestPoliciesInWhichADenialCouldVanishDoNotLoad(t *testing.T) {
 		"a number for a key":     {forbid(`data.facts.users[input.context.amount]`, readsAmount), "declare it as a string"},
 		"its own outcome":        {forbid("data.proviso.permitted"), "only a delegable rule may read"},
 		"with":                   {forbid(`{ rbac.holds(input.user, "x") with input.namespace as "y" }`), `"with" would let a proof`},
+		"its own comments":       {forbid(`rego.metadata.chain()[1].annotations.title == "x"`), "p.rego:5:11: rego.metadata.chain would let a comment decide access"},
 		"the network":            {forbid(`http.send({"method": "get", "url": "http://127.0.0.1:1"})`), "http.send is not allowed"},
 		"DNS":                    {forbid(`net.lookup_ip_addr("localhost")`), "net.lookup_ip_addr is not allowed"},
 		"the clock":              {forbid("time.now_ns() > 0"), "time.now_ns is not allowed"},

@@ -29,12 +29,31 @@ func separations(_ *analysis, w Workspace) check {
 					continue
 				}
 				if len(d.sure)+len(d.unsure) > constraint.AtMost {
-					found = append(found, d.violation(constraint, c, sc.namespace(i)))
+					found = append(found, d.violation(constraint, c, sc.namespace(i), sc.views[i][0].extentOf(constraint)))
 				}
 			}
 		}
 		return found
 	}}
+}
+
+// part tells apart, in a violation's extent, the things that it is made of.
+var part = logic.Var{Name: "part", Type: logic.Text}
+
+// extentOf returns which of a constraint's roles the subject holds, and on which requests it has its permissions.
+func (v *view) extentOf(c facts.Constraint) *logic.Formula {
+	parts := []*logic.Formula{logic.In(part, slices.DeleteFunc(slices.Clone(c.ExclusiveRoles), func(role string) bool { return !v.self.Held.Has(role) })...)}
+	for _, object := range slices.Sorted(maps.Keys(c.ExclusivePermissions)) {
+		for _, action := range c.ExclusivePermissions[object] {
+			parts = append(parts, logic.And(v.native(action, object), v.granted))
+		}
+	}
+	return logic.Or(parts...)
+}
+
+// native returns the test for an action on an object, either of which may have a *.
+func (s *side) native(action, object string) *logic.Formula {
+	return logic.And(s.Index.Test(logic.Action, facts.Pattern{Text: action}), s.Index.Test(logic.Object, facts.Pattern{Text: object}))
 }
 
 // duties is those of a constraint's roles or permissions that a subject has, or may have.
@@ -99,7 +118,7 @@ func (sc *scene) duties(c facts.Constraint, scope int, within *logic.Formula) du
 	}
 	for _, object := range slices.Sorted(maps.Keys(c.ExclusivePermissions)) {
 		for _, action := range c.ExclusivePermissions[object] {
-			switch uses(logic.And(v.Index.Test(logic.Action, facts.Pattern{Text: action}), v.Index.Test(logic.Object, facts.Pattern{Text: object}))) {
+			switch uses(v.native(action, object)) {
 			case logic.Witnessed:
 				d.sure = append(d.sure, sayPermission(action, object))
 			case logic.Undecided:
@@ -111,10 +130,10 @@ func (sc *scene) duties(c facts.Constraint, scope int, within *logic.Formula) du
 	return d
 }
 
-func (d duties) violation(c facts.Constraint, cl *class, namespace string) violation {
+func (d duties) violation(c facts.Constraint, cl *class, namespace string, extent *logic.Formula) violation {
 	v := violation{rule: "separation-of-duty", cause: c.ID, users: cl.labels, source: c.Source, witness: d.witness}
-	// One more of the duties, or one more namespace, is a new violation; one fewer is not.
-	v.extent = logic.In(logic.Object, slices.Concat(d.sure, d.unsure)...)
+	// One more of the duties, or more requests on which one is had, is a new violation; fewer is not.
+	v.extent = extent
 	if namespace != "" {
 		v.extent = logic.And(v.extent, logic.In(logic.Namespace, namespace))
 	}

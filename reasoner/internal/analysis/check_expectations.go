@@ -63,6 +63,9 @@ func (a *analysis) pinned(e facts.Expectation) []violation {
 	var r judge.Ruling
 	s.Decide(a.ctx, &request, judge.Options{AllRoles: true}, &r)
 	v := violation{rule: expectationRule, cause: e.Fact().Value, source: e.Source, witness: s.shown(request)}
+	if e.Decision == "deny" && r.Permitted() != logic.False {
+		v.detail = "permitted" // That is new even where the reason was wrong before.
+	}
 	what := sayUser(e.User) + " to " + sayPermission(e.Action, e.Object) + sayNamespace(e.Namespace)
 	switch permitted := r.Reason == judge.Granted; {
 	case r.Reason == judge.Error && e.Reason != string(judge.Error):
@@ -120,7 +123,7 @@ func (sc *scene) excluded(e facts.Expectation, users []string) (found []violatio
 		return nil
 	}
 	known := s.ContextOf(requestOf(e).Context)
-	asked := logic.And(s.Index.Test(logic.Action, facts.Pattern{Text: e.Action}), s.Index.Test(logic.Object, facts.Pattern{Text: e.Object}))
+	asked := s.native(e.Action, e.Object)
 	if e.Namespace != "" || e.Only == nil {
 		asked = logic.And(asked, logic.In(logic.Namespace, e.Namespace))
 	}

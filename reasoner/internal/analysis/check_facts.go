@@ -10,6 +10,7 @@ import (
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/escalation"
 	"github.com/proviso/proviso/reasoner/internal/judge"
+	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/names"
 )
 
@@ -23,12 +24,29 @@ func cycles(_ *analysis, w Workspace) check {
 				path = append(path, f.Name)
 			}
 			found = append(found, violation{
-				rule: "role-cycle", cause: strings.Join(path, " "), source: cycle[0].Source,
+				rule: "role-cycle", cause: strings.Join(path, " "), source: cycle[0].Source, extent: loopingLinks(w, cycle),
 				message: fmt.Sprintf("inheritance loops: %s; retract one of these links", strings.Join(quoted(path), " → ")),
 			})
 		}
 		return found
 	}}
+}
+
+// loopingLinks returns every link among the roles that are in a loop with a cycle's, so that one more is a new violation.
+func loopingLinks(w Workspace, cycle []*facts.Fact) *logic.Formula {
+	first, namespace := cycle[0].Subject, ""
+	for _, f := range cycle {
+		namespace = cmp.Or(namespace, f.Namespace)
+	}
+	var links []string
+	for _, role := range w.Index.Role(first).Closure(namespace) {
+		for _, f := range w.Index.State.About(facts.Roles, role.Name) {
+			if f.Kind == facts.Inherits && w.Index.Role(f.Name).Closure(namespace).Has(first) {
+				links = append(links, f.String())
+			}
+		}
+	}
+	return logic.In(part, links...)
 }
 
 // undefinedNames finds the roles that are used and defined nowhere, and the unknown users that expectations name.

@@ -12,7 +12,10 @@ import (
 // past holds the violations of a base, to tell which of another workspace's are new.
 type past map[violationKey]*precedent
 
-type violationKey struct{ rule, cause, detail string }
+type violationKey struct {
+	rule, cause, detail string
+	level               Level
+}
 
 // precedent is the violations of a base that differ only in their users and requests.
 type precedent struct {
@@ -25,7 +28,7 @@ func (v *violation) key() violationKey {
 		// The same requests stay contradictory when a policy is renamed.
 		return violationKey{rule: v.rule}
 	}
-	return violationKey{v.rule, v.cause, v.detail}
+	return violationKey{v.rule, v.cause, v.detail, v.level}
 }
 
 // each returns whom the violation counts for: its users, or once for nobody in particular.

@@ -21,6 +21,8 @@ func errorIn(p *Policy, format string, args ...any) error {
 	return facts.Errorf(p.Source, format, args...)
 }
 
+var metadataCalls = ast.MustParseRef("rego.metadata")
+
 func checkModule(m *ast.Module) []error {
 	path, at := m.Package.Path, m.Package.Location
 	switch {
@@ -41,6 +43,12 @@ func checkModule(m *ast.Module) []error {
 			faults = append(faults, errorAt(block.Location, "%q has no effect here; put the METADATA block right above the line package policies.NAME", customKeys[1+i]))
 		}
 	}
+	ast.WalkRefs(m, func(ref ast.Ref) bool {
+		if ref.HasPrefix(metadataCalls) {
+			faults = append(faults, errorAt(ref[0].Location, "%s would let a comment decide access; put the value in a rule or in the facts", ref))
+		}
+		return false
+	})
 	ast.WalkWiths(m, func(w *ast.With) bool {
 		faults = append(faults, errorAt(w.Location, `"with" would let a proof rest on values that are not the request's or the facts'; pass the value to a function instead`))
 		return true
