@@ -35,12 +35,16 @@ func (r *Reasoner) Revised(edit Edit) (*Reasoner, error) {
 		}
 	}
 	changed := slices.Concat(edit.Add, edit.Remove)
-	index := r.judge.Index.WithUsers(state, changed...)
 	if slices.ContainsFunc(changed, func(f facts.Fact) bool { return f.Kind.About() != facts.Users }) {
-		index = rbac.New(state)
+		return r.derived(rbac.New(state), policies), nil
 	}
+	return r.derived(r.judge.Index.WithUsers(state, changed...), policies), nil
+}
+
+// derived returns a reasoner with r's settings, and no hash, as no files say what it holds.
+func (r *Reasoner) derived(index *rbac.Index, policies *policy.Set) *Reasoner {
 	next := &Reasoner{settings: r.settings, limits: r.limits, dir: r.dir, files: r.files, notices: r.notices}
-	return next.ready(index, policies), nil
+	return next.ready(index, policies)
 }
 
 func revisedPolicies(set *policy.Set, edit Edit) (*policy.Set, error) {

@@ -8,6 +8,5 @@ import (
 // WithFacts returns the same policies and settings over other facts, such as those
 // that [facts.NewState] makes from a database. It touches no file.
 func (r *Reasoner) WithFacts(state *facts.State) *Reasoner {
-	next := &Reasoner{settings: r.settings, limits: r.limits, dir: r.dir, files: r.files, notices: r.notices}
-	return next.ready(rbac.New(state), r.judge.Set)
+	return r.derived(rbac.New(state), r.judge.Set)
 }

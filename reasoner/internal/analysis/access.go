@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/judge"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/policy"
@@ -102,7 +103,7 @@ func (a *analysis) classesOf(q Query) []*class {
 		return a.classes()
 	}
 	who := &subject{label: q.User, user: q.User, groups: q.Groups}
-	if group, isGroup := strings.CutPrefix(q.User, groupPrefix); (isGroup || q.User == Anyone) && !a.isNamed(q.User) {
+	if group, isGroup := strings.CutPrefix(q.User, facts.GroupPrefix); (isGroup || q.User == Anyone) && !a.isNamed(q.User) {
 		strangers := a.strangers()
 		anyone := strangers[0]
 		who = &subject{label: q.User, user: anyone.user, groups: append([]string{group}, q.Groups...), region: anyone.region, beyond: anyone}

@@ -49,7 +49,7 @@ func Along(ctx context.Context, stages []Stage) ([][]Finding, error) {
 	for i, s := range surveys {
 		maps.DeleteFunc(rules, func(user, _ string) bool {
 			_, reached := slices.BinarySearch(s.reached, user)
-			return s.whole || reached || user == Anyone || strings.HasPrefix(user, groupPrefix)
+			return s.whole || reached || user == Anyone || strings.HasPrefix(user, facts.GroupPrefix)
 		})
 		maps.Copy(rules, s.rules)
 		for _, rule := range sortedSet(slices.Collect(maps.Values(rules))) {

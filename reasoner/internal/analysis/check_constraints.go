@@ -9,6 +9,7 @@ import (
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/judge"
 	"github.com/proviso/proviso/reasoner/internal/logic"
+	"github.com/proviso/proviso/reasoner/internal/say"
 )
 
 // separations finds the users who break a constraint on what they hold. Those on
@@ -120,9 +121,9 @@ func (sc *scene) duties(c facts.Constraint, scope int, within *logic.Formula) du
 		for _, action := range c.ExclusivePermissions[object] {
 			switch uses(v.native(action, object)) {
 			case logic.Witnessed:
-				d.sure = append(d.sure, sayPermission(action, object))
+				d.sure = append(d.sure, say.Permission(action, object))
 			case logic.Undecided:
-				d.unsure = append(d.unsure, sayPermission(action, object))
+				d.unsure = append(d.unsure, say.Permission(action, object))
 			case logic.Never:
 			}
 		}
@@ -141,10 +142,10 @@ func (d duties) violation(c facts.Constraint, cl *class, namespace string, exten
 	if len(c.ExclusiveRoles) == 0 {
 		has = "may"
 	}
-	v.message = fmt.Sprintf("%s %s %s%s, and %s allows at most %d of these", whoever, has, sayAll(d.sure), sayNamespace(namespace), facts.Quote(c.ID), c.AtMost)
+	v.message = fmt.Sprintf("%s %s %s%s, and %s allows at most %d of these", whoever, has, say.All(d.sure), say.In(namespace), facts.Quote(c.ID), c.AtMost)
 	if len(d.sure) <= c.AtMost {
 		v.rule, v.cause, v.witness = Undecided, "constraint "+c.ID, nil
-		v.message = fmt.Sprintf("cannot tell whether %s may %s%s, which would break %s", whoever, sayAll(d.unsure), sayNamespace(namespace), facts.Quote(c.ID))
+		v.message = fmt.Sprintf("cannot tell whether %s may %s%s, which would break %s", whoever, say.All(d.unsure), say.In(namespace), facts.Quote(c.ID))
 	}
 	return v
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/judge"
 	"github.com/proviso/proviso/reasoner/internal/logic"
+	"github.com/proviso/proviso/reasoner/internal/say"
 )
 
 const expectationRule = "expectation"
@@ -66,7 +67,7 @@ func (a *analysis) pinned(e facts.Expectation) []violation {
 	if e.Decision == "deny" && r.Permitted() != logic.False {
 		v.detail = "permitted" // That is new even where the reason was wrong before.
 	}
-	what := sayUser(e.User) + " to " + sayPermission(e.Action, e.Object) + sayNamespace(e.Namespace)
+	what := sayUser(e.User) + " to " + say.Permission(e.Action, e.Object) + say.In(e.Namespace)
 	switch permitted := r.Reason == judge.Granted; {
 	case r.Reason == judge.Error && e.Reason != string(judge.Error):
 		v.message = fmt.Sprintf("the request of %s fails: %v", what, r.Err)
@@ -117,7 +118,7 @@ func (a *analysis) completed(request judge.Request, r *judge.Ruling) *judge.Requ
 func (sc *scene) excluded(e facts.Expectation, users []string) (found []violation) {
 	s := sc.sides[0]
 	users = slices.DeleteFunc(slices.Clone(users), func(user string) bool {
-		return slices.Contains(e.Only, user) || slices.ContainsFunc(s.Index.Groups(sc.who.session("")), func(group string) bool { return slices.Contains(e.Only, groupPrefix+group) })
+		return slices.Contains(e.Only, user) || slices.ContainsFunc(s.Index.Groups(sc.who.session("")), func(group string) bool { return slices.Contains(e.Only, facts.GroupPrefix+group) })
 	})
 	if len(users) == 0 {
 		return nil
@@ -134,7 +135,7 @@ func (sc *scene) excluded(e facts.Expectation, users []string) (found []violatio
 		v := violation{rule: expectationRule, cause: e.Fact().Value, users: users, source: e.Source, extent: l.stated()}
 		expected := "which is expected to be denied"
 		if len(e.Only) > 0 {
-			expected = "which only " + sayAll(e.Only) + " should"
+			expected = "which only " + say.All(e.Only) + " should"
 		}
 		switch witness, verdict := sc.find(l, reasonIs(judge.Granted)); verdict {
 		case logic.Never:

@@ -12,6 +12,7 @@ import (
 	"github.com/proviso/proviso/reasoner/internal/judge"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/names"
+	"github.com/proviso/proviso/reasoner/internal/say"
 )
 
 // This file finds what the facts alone show to be wrong.
@@ -25,7 +26,7 @@ func cycles(_ *analysis, w Workspace) check {
 			}
 			found = append(found, violation{
 				rule: "role-cycle", cause: strings.Join(path, " "), source: cycle[0].Source, extent: loopingLinks(w, cycle),
-				message: fmt.Sprintf("inheritance loops: %s; retract one of these links", strings.Join(quoted(path), " → ")),
+				message: fmt.Sprintf("inheritance loops: %s; retract one of these links", strings.Join(say.Names(path), " → ")),
 			})
 		}
 		return found
@@ -140,11 +141,11 @@ func escalations(a *analysis, w Workspace) check {
 			v := violation{
 				rule: r.Rule, level: Warning, cause: r.Role, detail: r.Namespace, users: []string{r.Subject}, source: r.Source,
 				role: r.Role, namespace: r.Namespace, expected: r.BuiltIn,
-				message: fmt.Sprintf("%s: %s, through %s%s. %s", r.Title, whoever, facts.Quote(r.Role), cmp.Or(sayNamespace(r.Namespace), " in every namespace"), r.Description),
+				message: fmt.Sprintf("%s: %s, through %s%s. %s", r.Title, whoever, facts.Quote(r.Role), cmp.Or(say.In(r.Namespace), " in every namespace"), r.Description),
 			}
 			if r.Action != "" {
 				v.witness = &judge.Request{User: r.Subject, Action: r.Action, Object: r.Object, Namespace: r.Namespace}
-				if group, ok := strings.CutPrefix(r.Subject, groupPrefix); ok {
+				if group, ok := strings.CutPrefix(r.Subject, facts.GroupPrefix); ok {
 					v.witness.User, v.witness.Groups = a.freshName(), []string{group}
 				}
 			}

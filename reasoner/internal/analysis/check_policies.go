@@ -10,6 +10,7 @@ import (
 	"github.com/proviso/proviso/reasoner/internal/judge"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/policy"
+	"github.com/proviso/proviso/reasoner/internal/say"
 )
 
 // This file checks the policies against each other.
@@ -35,11 +36,11 @@ func contradictions(a *analysis, w Workspace) check {
 			permit, deny := sc.in(l.namespace.name)[0].opponents(l, witness)
 			v.cause, v.source = strings.Join(permit, " ")+" against "+strings.Join(deny, " "), w.Set.Find(deny[0]).Rules[policy.Permit].Source
 			if witness != nil {
-				v.message = fmt.Sprintf("%s %s %s to %s, which the exclusive %s %s", sayAll(permit), verb("permit", permit), whoever, l.say(), sayAll(deny), verb("deny", deny))
+				v.message = fmt.Sprintf("%s %s %s to %s, which the exclusive %s %s", say.All(permit), verb("permit", permit), whoever, l.say(), say.All(deny), verb("deny", deny))
 				v.witness = a.sides[0].shown(witness.request)
 			} else {
 				v.rule, v.cause = Undecided, UndecidedContradiction+v.cause
-				v.message = fmt.Sprintf("cannot tell whether %s contradicts the exclusive %s when %s asks to %s", sayAll(permit), sayAll(deny), whoever, l.say())
+				v.message = fmt.Sprintf("cannot tell whether %s contradicts the exclusive %s when %s asks to %s", say.All(permit), say.All(deny), whoever, l.say())
 			}
 			found = append(found, v)
 		}
@@ -103,7 +104,7 @@ func gaps(a *analysis, w Workspace) check {
 				continue
 			}
 			v := violation{rule: Gap, cause: n.Object.Text, detail: n.Action.Text, extent: open, source: n.Fact.Source}
-			v.message = fmt.Sprintf("no policy that can permit governs %s, though %s; write one, or retract the fact", sayPermission(n.Action.Text, n.Object.Text), n.Fact)
+			v.message = fmt.Sprintf("no policy that can permit governs %s, though %s; write one, or retract the fact", say.Permission(n.Action.Text, n.Object.Text), n.Fact)
 			for _, who := range a.someone(n.Permission) {
 				if witness, _ := a.search(who, open, reasonIs(judge.Ungoverned)); witness != nil {
 					v.witness = a.sides[0].shown(witness.request)

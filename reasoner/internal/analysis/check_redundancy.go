@@ -50,12 +50,10 @@ func linksRole(f *facts.Fact) bool {
 	return f.Kind == facts.Holds || f.Kind == facts.GroupHolds || f.Kind == facts.Inherits
 }
 
-func isGrant(f *facts.Fact) bool { return f.Kind == facts.Possesses || f.Kind == facts.Granted }
-
 // cover returns another of the subject's facts that gives all that f does, or nil.
 func (h *holdings) cover(f *facts.Fact) *facts.Fact {
 	// Grants of other formats are as their tools write them, and a Casbin role is held by its own name.
-	if !linksRole(f) && (!isGrant(f) || f.ObjectSyntax != facts.Glob || f.ActionSyntax != facts.Glob) || f.Subject == f.Name {
+	if !linksRole(f) && (!rbac.IsGrant(f) || f.ObjectSyntax != facts.Glob || f.ActionSyntax != facts.Glob) || f.Subject == f.Name {
 		return nil
 	}
 	h.sort()
@@ -65,7 +63,7 @@ func (h *holdings) cover(f *facts.Fact) *facts.Fact {
 		}
 	}
 	for _, other := range h.patterns {
-		if other != f && isGrant(f) && h.covers(other, f) && !h.covers(f, other) {
+		if other != f && rbac.IsGrant(f) && h.covers(other, f) && !h.covers(f, other) {
 			return other
 		}
 	}
@@ -78,12 +76,12 @@ func (h *holdings) sort() {
 		return
 	}
 	h.sorted = true
-	varied := slices.ContainsFunc(h.own, func(f *facts.Fact) bool { return isGrant(f) || f.Namespace != "" })
+	varied := slices.ContainsFunc(h.own, func(f *facts.Fact) bool { return rbac.IsGrant(f) || f.Namespace != "" })
 	for _, f := range h.own {
-		switch p := f.Permission(); {
+		switch {
 		case f.Kind == facts.Member || f.Kind == facts.GroupMember, linksRole(f) && (varied || len(h.index.Role(f.Name).Closure("")) > 1):
 			h.links = append(h.links, f)
-		case isGrant(f) && (!p.Action.Literal() || !p.Object.Literal()):
+		case rbac.IsGrant(f) && rbac.IsPattern(f):
 			h.patterns = append(h.patterns, f)
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/proviso/proviso/reasoner/internal/judge"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/policy"
+	"github.com/proviso/proviso/reasoner/internal/say"
 )
 
 // This file finds what is written and has no effect.
@@ -122,7 +123,7 @@ func unreachablePermissions(a *analysis, w Workspace) check {
 				}
 				found = append(found, violation{
 					rule: "unreachable-permission", level: Warning, cause: object, detail: o.Name, source: o.Source,
-					message: "nobody may " + sayPermission(o.Name, object),
+					message: "nobody may " + say.Permission(o.Name, object),
 					witness: a.sides[0].shown(judge.Request{User: a.someone(permission(o))[0].user, Action: o.Name, Object: object}),
 				})
 			}

@@ -14,8 +14,6 @@ import (
 // Anyone is the name in listings of any user whom the workspace does not name.
 const Anyone = "*"
 
-const groupPrefix = "group:"
-
 // subject is whom a line is about: a named user, any other user, or any other user who is in a group.
 type subject struct {
 	label  string
@@ -108,7 +106,7 @@ func (a *analysis) strangers() []*subject {
 	anyone := &subject{label: Anyone, user: plain, region: logic.Without(unnamed, logic.Or(particular...))}
 	all := []*subject{anyone}
 	for _, group := range open {
-		member := &subject{label: groupPrefix + group, user: plain, groups: []string{group}, region: anyone.region, beyond: anyone}
+		member := &subject{label: facts.GroupPrefix + group, user: plain, groups: []string{group}, region: anyone.region, beyond: anyone}
 		if shape := shapes[group]; shape != nil && !slices.Contains(particular, shape) {
 			member.user, member.beyond = "", &subject{region: anyone.region}
 		} else if shape != nil {

@@ -3,12 +3,14 @@ package analysis
 import (
 	"encoding/json"
 	"slices"
+	"strings"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
 	"github.com/proviso/proviso/reasoner/internal/judge"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/policy"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
 // witness is a request, with each side's ruling on it.
@@ -27,21 +29,18 @@ func (sc *scene) find(l *line, confirm func([]*judge.Ruling) bool) (*witness, lo
 	}
 	f := logic.And(l.exact, l.condition, sc.bounds(l))
 	// A pattern's own text, where it is a member, is the plainest witness: pods for the pattern pods.
-	for _, plain := range []bool{true, false} {
-		values, rest := logic.Assignment{}, f
-		for v, s := range map[logic.Var]span{logic.Object: l.object, logic.Action: l.action} {
-			if plain && s.language != nil && s.language.Has(s.language.Pattern) && !slices.Contains([]byte(s.language.Pattern), '*') {
-				values[v], rest = ast.String(s.language.Pattern), rest.With(v, s.language.Pattern)
-			}
+	plain, rest := logic.Assignment{}, f
+	for v, s := range map[logic.Var]span{logic.Object: l.object, logic.Action: l.action} {
+		if s.language != nil && s.language.Has(s.language.Pattern) && !strings.Contains(s.language.Pattern, "*") {
+			plain[v], rest = ast.String(s.language.Pattern), rest.With(v, s.language.Pattern)
 		}
-		if plain && len(values) == 0 {
-			continue
-		}
-		if w, verdict := sc.search(sc.who, rest, confirm, known, values); w != nil || !plain {
+	}
+	if len(plain) > 0 {
+		if w, verdict := sc.search(sc.who, rest, confirm, known, plain); w != nil {
 			return w, verdict
 		}
 	}
-	return nil, logic.Undecided
+	return sc.search(sc.who, f, confirm, known)
 }
 
 // search looks for a request of a subject that satisfies f, has the known values, and that the judges confirm.
@@ -128,7 +127,7 @@ func setContext(r *judge.Request, key policy.Key, value ast.Value) {
 // shown returns a witness as a user can ask it: with active roles, where the settings demand them.
 func (s *side) shown(r judge.Request) *judge.Request {
 	if s.Settings.RequireActiveRoles && len(r.Roles) == 0 {
-		r.Roles = s.Index.Assigned(judge.Session(&policy.Input{User: r.User, Groups: r.Groups, Namespace: r.Namespace}))
+		r.Roles = s.Index.Assigned(rbac.Session{User: r.User, Groups: r.Groups, Namespace: r.Namespace})
 	}
 	return &r
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/say"
 )
 
 // whoever stands in a violation's message for the user that it is told of.
@@ -17,7 +18,7 @@ func (v violation) about(users []string) violation {
 		return v
 	}
 	user := cmp.Or(append(users, v.users[0])...)
-	if v.message = strings.ReplaceAll(v.message, whoever, sayUser(user)); v.witness != nil && user != Anyone && !strings.HasPrefix(user, groupPrefix) {
+	if v.message = strings.ReplaceAll(v.message, whoever, sayUser(user)); v.witness != nil && user != Anyone && !strings.HasPrefix(user, facts.GroupPrefix) {
 		witness := *v.witness
 		witness.User, v.witness = user, &witness
 	}
@@ -25,8 +26,8 @@ func (v violation) about(users []string) violation {
 }
 
 func sayUser(label string) string {
-	if group, ok := strings.CutPrefix(label, groupPrefix); ok {
-		return groupPrefix + facts.Quote(group)
+	if group, ok := strings.CutPrefix(label, facts.GroupPrefix); ok {
+		return facts.GroupPrefix + facts.Quote(group)
 	}
 	if label == Anyone {
 		return "any other user"
@@ -37,38 +38,11 @@ func sayUser(label string) string {
 // say returns "modify records in paris if context.amount > 5".
 func (l *line) say() string {
 	out := l.publish()
-	text := sayPermission(out.Action, out.Object) + sayNamespace(out.Namespace)
+	text := say.Permission(out.Action, out.Object) + say.In(out.Namespace)
 	if out.Condition != "" {
 		text += " if " + out.Condition
 	}
 	return text
-}
-
-func sayPermission(action, object string) string {
-	return facts.Quote(action) + " " + facts.Quote(object)
-}
-
-func sayNamespace(namespace string) string {
-	if namespace == "" {
-		return ""
-	}
-	return " in " + facts.Quote(namespace)
-}
-
-// sayAll joins phrases: a, b and c.
-func sayAll(phrases []string) string {
-	if last := len(phrases) - 1; last > 0 {
-		return strings.Join(phrases[:last], ", ") + " and " + phrases[last]
-	}
-	return strings.Join(phrases, "")
-}
-
-func quoted(names []string) []string {
-	all := make([]string, len(names))
-	for i, name := range names {
-		all[i] = facts.Quote(name)
-	}
-	return all
 }
 
 var lineNumbers = regexp.MustCompile(`(\.\w+):\d+`)

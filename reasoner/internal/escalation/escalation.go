@@ -84,7 +84,7 @@ type hit struct {
 func (f *finder) risks(binding *facts.Fact) []Risk {
 	subject := binding.Subject
 	if binding.Kind == facts.GroupHolds {
-		subject = "group:" + subject
+		subject = facts.GroupPrefix + subject
 	}
 	hits := f.hits(scope{binding.Name, binding.Namespace == ""})
 	total := slices.ContainsFunc(hits, func(h hit) bool { return h.Total })

@@ -9,6 +9,7 @@ import (
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/judge"
 	"github.com/proviso/proviso/reasoner/internal/policy"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
 // maxTries bounds the roles that are tried out on a request which written policies govern.
@@ -85,7 +86,7 @@ func Misspellings(j *judge.Judge, in *policy.Input) []string {
 			hints = append(hints, fmt.Sprintf("no user %q is known%s", user, hint))
 		}
 	}
-	if in.Action == "" && in.Object == "" || j.Index.Possessed().Any(in.Action, in.Object, isLiteral) {
+	if in.Action == "" && in.Object == "" || j.Index.Possessed().Any(in.Action, in.Object, func(f *facts.Fact) bool { return !rbac.IsPattern(f) }) {
 		return hints
 	}
 	actions, objects := vocabulary(j)
@@ -131,8 +132,4 @@ func vocabulary(j *judge.Judge) (actions, objects []facts.Pattern) {
 		}
 	}
 	return actions, objects
-}
-
-func isLiteral(f *facts.Fact) bool {
-	return f.Permission().Action.Literal() && f.Permission().Object.Literal()
 }

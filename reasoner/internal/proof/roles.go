@@ -6,6 +6,7 @@ import (
 
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/rbac"
+	"github.com/proviso/proviso/reasoner/internal/say"
 	"github.com/proviso/proviso/reasoner/internal/store"
 )
 
@@ -78,7 +79,7 @@ func (p *prover) roles(session rbac.Session, at facts.Source) []*Node {
 func (p *prover) where(session rbac.Session) string {
 	switch {
 	case session.Namespace != "":
-		return " in " + facts.Quote(session.Namespace)
+		return say.In(session.Namespace)
 	case len(p.Index.Scopes(session)) > 0:
 		return " in every namespace, as a request without one needs"
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/proviso/proviso/reasoner/internal/judge"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/policy"
+	"github.com/proviso/proviso/reasoner/internal/say"
 )
 
 // The bounds of a proof: alternatives shown for one claim, by default and when all
@@ -48,14 +49,11 @@ func (p *prover) about(ruling *judge.Ruling) *prover {
 
 // Claim says a request as a sentence: lisa may modify records.
 func Claim(in *policy.Input) string {
-	what := facts.Quote(in.Action) + " " + facts.Quote(in.Object)
+	what := say.Permission(in.Action, in.Object)
 	if in.Recipient != "" {
 		what = "delegate " + what + " to " + facts.Quote(in.Recipient)
 	}
-	if in.Namespace != "" {
-		what += " in " + facts.Quote(in.Namespace)
-	}
-	return facts.Quote(in.User) + " may " + what
+	return facts.Quote(in.User) + " may " + what + say.In(in.Namespace)
 }
 
 func (p *prover) decision() *Node {
@@ -113,7 +111,7 @@ func (p *prover) grants() []*Node {
 			forbids = append(forbids, p.about(r.Recipient).passed(vote, r.Reason)...)
 		}
 	}
-	switch what := facts.Quote(r.Input.Action) + " " + facts.Quote(r.Input.Object); {
+	switch what := say.Permission(r.Input.Action, r.Input.Object); {
 	case len(nodes) > 0:
 	case r.Recipient != nil:
 		nodes = append(nodes, absent("a policy lets "+what+" be delegated", facts.Source{}))
@@ -180,7 +178,7 @@ func (p *prover) builtin() *Node {
 func (p *prover) clash(c *judge.Clash) *Node {
 	session := judge.Session(&p.ruling.Input)
 	if c.Constraint != nil {
-		node := &Node{Kind: Policy, Claim: list(c.Roles) + " may not be active together", Holds: true}
+		node := &Node{Kind: Policy, Claim: say.All(say.Names(c.Roles)) + " may not be active together", Holds: true}
 		constraint := c.Constraint.Fact()
 		node.Premises = cite(&constraint)
 		for _, role := range c.Roles {
@@ -191,7 +189,7 @@ func (p *prover) clash(c *judge.Clash) *Node {
 	}
 	mutex := p.Settings.Mutex
 	figures := fmt.Sprintf("combined sensitivity %.4g gives risk %.3f, and the limit is %.4g", c.Risk.Sensitivity, c.Risk.Risk, mutex.RiskThreshold)
-	node := &Node{Kind: Policy, Claim: list(session.Active) + " may not be active together: " + figures, Holds: true}
+	node := &Node{Kind: Policy, Claim: say.All(say.Names(session.Active)) + " may not be active together: " + figures, Holds: true}
 	for _, rating := range c.Risk.Roles {
 		var cited []*Node
 		for _, f := range p.Index.State.About(facts.Roles, rating.Role) {
@@ -206,15 +204,4 @@ func (p *prover) clash(c *judge.Clash) *Node {
 		node.Premises = append(node.Premises, cited...)
 	}
 	return node
-}
-
-func list(names []string) string {
-	quoted := make([]string, len(names))
-	for i, name := range names {
-		quoted[i] = facts.Quote(name)
-	}
-	if last := len(quoted) - 1; last > 0 {
-		return strings.Join(quoted[:last], ", ") + " and " + quoted[last]
-	}
-	return strings.Join(quoted, "")
 }

@@ -43,7 +43,7 @@ func New(state *facts.State) *Index {
 			if f.Kind == facts.Inherits && f.Namespace != "" {
 				x.scoped = append(x.scoped, f.Namespace)
 			}
-			x.hasPatterns = x.hasPatterns || f.Kind == facts.Possesses && (f.ObjectSyntax == facts.KubernetesURL || isPattern(f))
+			x.hasPatterns = x.hasPatterns || f.Kind == facts.Possesses && (f.ObjectSyntax == facts.KubernetesURL || IsPattern(f))
 			x.hasURLs = x.hasURLs || f.ObjectSyntax == facts.KubernetesURL
 			x.hasScopes = x.hasScopes || f.Namespace != ""
 			x.hasBans = x.hasBans || f.Kind == facts.Forbidden
@@ -104,13 +104,13 @@ func (x *Index) collectPossessed() *Table {
 	for _, of := range []facts.Entity{facts.Roles, facts.Users} {
 		var holders []string
 		for name, own := range x.State.Subjects(of) {
-			if slices.ContainsFunc(own, isGrant) {
+			if slices.ContainsFunc(own, IsGrant) {
 				holders = append(holders, name)
 			}
 		}
 		for _, name := range sortedSet(holders) {
 			for _, f := range x.State.About(of, name) {
-				if isGrant(f) {
+				if IsGrant(f) {
 					all = append(all, f)
 				}
 			}
@@ -119,7 +119,8 @@ func (x *Index) collectPossessed() *Table {
 	return x.NewTable(all)
 }
 
-func isGrant(f *facts.Fact) bool { return f.Kind == facts.Possesses || f.Kind == facts.Granted }
+// IsGrant reports whether a fact gives a role or a user a permission.
+func IsGrant(f *facts.Fact) bool { return f.Kind == facts.Possesses || f.Kind == facts.Granted }
 
 func (x *Index) collectNamespaces() []string {
 	var all []string

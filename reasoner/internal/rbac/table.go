@@ -61,9 +61,9 @@ func (x *Index) NewTable(list []*facts.Fact) *Table {
 		return nil
 	}
 	t := &Table{literal: list}
-	if slices.ContainsFunc(list, isPattern) {
-		t.literal = slices.DeleteFunc(slices.Clone(list), isPattern)
-		t.patterns = slices.DeleteFunc(slices.Clone(list), func(f *facts.Fact) bool { return !isPattern(f) })
+	if slices.ContainsFunc(list, IsPattern) {
+		t.literal = slices.DeleteFunc(slices.Clone(list), IsPattern)
+		t.patterns = slices.DeleteFunc(slices.Clone(list), func(f *facts.Fact) bool { return !IsPattern(f) })
 		t.shapes = x.shapesOf(t.patterns)
 	}
 	if len(t.literal) > scanLimit {
@@ -76,7 +76,8 @@ func (x *Index) NewTable(list []*facts.Fact) *Table {
 	return t
 }
 
-func isPattern(f *facts.Fact) bool {
+// IsPattern reports whether a fact's permission stands for more than one action on one object.
+func IsPattern(f *facts.Fact) bool {
 	p := f.Permission()
 	return !p.Action.Literal() || !p.Object.Literal()
 }
@@ -160,7 +161,7 @@ func (x *Index) Formula(list []*facts.Fact) *logic.Formula {
 	objects := map[string][]string{} // of the literal facts, by action
 	var parts []*logic.Formula
 	for _, f := range list {
-		if p := f.Permission(); isPattern(f) {
+		if p := f.Permission(); IsPattern(f) {
 			parts = append(parts, logic.And(x.Test(logic.Action, p.Action), x.Test(logic.Object, p.Object)))
 		} else {
 			objects[f.Name] = append(objects[f.Name], f.Object)

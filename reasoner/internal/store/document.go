@@ -119,7 +119,7 @@ func locate(f *facts.Fact, of facts.Entity, name string) (path []string, element
 		}
 	case facts.GroupMember:
 		if f.Name == name {
-			return []string{"members"}, "group:" + f.Subject
+			return []string{"members"}, facts.GroupPrefix + f.Subject
 		}
 	}
 	return nil, ""

@@ -1,0 +1,36 @@
+// Package say spells the phrases that proofs and findings share.
+package say
+
+import (
+	"strings"
+
+	"github.com/proviso/proviso/reasoner/facts"
+)
+
+// Permission returns "modify records".
+func Permission(action, object string) string { return facts.Quote(action) + " " + facts.Quote(object) }
+
+// In returns " in paris", ready to end a phrase, or nothing for no namespace.
+func In(namespace string) string {
+	if namespace == "" {
+		return ""
+	}
+	return " in " + facts.Quote(namespace)
+}
+
+// All joins phrases: a, b and c.
+func All(phrases []string) string {
+	if last := len(phrases) - 1; last > 0 {
+		return strings.Join(phrases[:last], ", ") + " and " + phrases[last]
+	}
+	return strings.Join(phrases, "")
+}
+
+// Names spells each name as it stands in a fact.
+func Names(names []string) []string {
+	all := make([]string, len(names))
+	for i, name := range names {
+		all[i] = facts.Quote(name)
+	}
+	return all
+}
