@@ -61,7 +61,7 @@ func (r *Reasoner) Access(ctx context.Context, query Query) (Listing, error) {
 	for _, group := range query.Groups {
 		q.Groups = append(q.Groups, text.Name(group))
 	}
-	users, err := analysis.Access(ctx, r.judge, q)
+	users, err := analysis.Access(ctx, r.decider, q)
 	if err != nil {
 		return Listing{}, err
 	}
@@ -79,7 +79,7 @@ func (r *Reasoner) Access(ctx context.Context, query Query) (Listing, error) {
 		}
 	}
 	if rows == 0 {
-		listing.Hints = proof.Misspellings(r.judge, &policy.Input{User: q.User, Action: q.Action, Object: q.Object, Groups: q.Groups})
+		listing.Hints = proof.Misspellings(r.decider, &policy.Input{User: q.User, Action: q.Action, Object: q.Object, Groups: q.Groups})
 	}
 	return listing, nil
 }

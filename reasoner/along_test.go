@@ -7,7 +7,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"pgregory.net/rapid"
 
-	_ "github.com/proviso/proviso/internal/seeded"
+	_ "github.com/proviso/proviso/internal/testkit/seeded"
 	"github.com/proviso/proviso/reasoner"
 	"github.com/proviso/proviso/reasoner/facts"
 )

@@ -70,7 +70,7 @@ type Report struct {
 }
 
 func (r *Reasoner) workspace() analysis.Workspace {
-	return analysis.Workspace{Judge: r.judge, Notices: r.notices}
+	return analysis.Workspace{Decider: r.decider, Notices: r.notices}
 }
 
 // Check looks for contradictions, gaps, broken constraints and expectations, and lesser faults.

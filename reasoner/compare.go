@@ -79,9 +79,9 @@ func Compare(ctx context.Context, before, after *Reasoner) (Diff, error) {
 	var checkErr error
 	var checking sync.WaitGroup
 	checking.Go(func() { checked, checkErr = after.CheckSince(ctx, before) })
-	change := analysis.Changed(before.judge, after.judge)
+	change := analysis.Changed(before.decider, after.decider)
 	d := Diff{Change: orEmpty(change.Lines()), Findings: []Finding{}}
-	c, err := analysis.Compare(ctx, before.judge, after.judge, change)
+	c, err := analysis.Compare(ctx, before.decider, after.decider, change)
 	if checking.Wait(); err != nil || checkErr != nil {
 		return Diff{}, cmp.Or(err, checkErr)
 	}

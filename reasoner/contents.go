@@ -51,8 +51,8 @@ type Policy struct {
 
 // Policies returns the written policies, by id.
 func (r *Reasoner) Policies() []Policy {
-	all := make([]Policy, len(r.judge.Set.Policies))
-	for i, p := range r.judge.Set.Policies {
+	all := make([]Policy, len(r.decider.Set.Policies))
+	for i, p := range r.decider.Set.Policies {
 		all[i] = Policy{
 			ID: p.ID, Title: p.Title, Exclusive: p.Exclusive, Source: p.Source, Files: slices.Clone(p.Files),
 			Governs: map[string][]string{}, Context: map[string]string{},
@@ -75,7 +75,7 @@ func (r *Reasoner) Policies() []Policy {
 // ContextTypes returns the type of each context key that bears on an action on an object.
 func (r *Reasoner) ContextTypes(action, object string) map[string]string {
 	types := map[string]string{}
-	for _, p := range r.judge.Set.Governing(action, object) {
+	for _, p := range r.decider.Set.Governing(action, object) {
 		for _, key := range p.Context {
 			types[key.Name] = key.Type
 		}

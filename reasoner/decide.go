@@ -3,7 +3,7 @@ package reasoner
 import (
 	"context"
 
-	"github.com/proviso/proviso/reasoner/internal/judge"
+	"github.com/proviso/proviso/reasoner/internal/decide"
 )
 
 // Request asks whether a user may perform an action on an object.
@@ -75,13 +75,13 @@ func (d Decision) Permitted() bool { return d.Effect == Permit }
 
 // Decide answers a request. If the error is not nil, the decision is a denial with the reason Error.
 func (r *Reasoner) Decide(ctx context.Context, request Request) (Decision, error) {
-	var ruling judge.Ruling
-	r.judge.Decide(ctx, (*judge.Request)(&request), judge.Options{}, &ruling)
+	var ruling decide.Decision
+	r.decider.Decide(ctx, (*decide.Request)(&request), decide.Options{}, &ruling)
 	return r.decision(&ruling), ruling.Err
 }
 
-func (r *Reasoner) decision(ruling *judge.Ruling) Decision {
-	policies, obligations := r.judge.Outcome(ruling)
+func (r *Reasoner) decision(ruling *decide.Decision) Decision {
+	policies, obligations := r.decider.Outcome(ruling)
 	d := Decision{Effect: Deny, Reason: Reason(ruling.Reason), Policies: orEmpty(policies), Obligations: orEmpty(obligations)}
 	switch d.Reason {
 	case Granted:

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/judge"
+	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/proof"
 )
 
@@ -46,28 +46,28 @@ type Risk struct {
 // Prove answers a request as [Reasoner.Decide] does, wholly through OPA, and adds
 // one derivation of a permit or, for a denial, what each governing rule lacked.
 func (r *Reasoner) Prove(ctx context.Context, request Request) (Decision, error) {
-	return r.prove(ctx, judge.Request(request), false)
+	return r.prove(ctx, decide.Request(request), false)
 }
 
 // ProveAll is [Reasoner.Prove] with every derivation, up to 200 for each claim.
 func (r *Reasoner) ProveAll(ctx context.Context, request Request) (Decision, error) {
-	return r.prove(ctx, judge.Request(request), true)
+	return r.prove(ctx, decide.Request(request), true)
 }
 
 // maxWouldGrant is how many roles a denial names.
 const maxWouldGrant = 3
 
-func (r *Reasoner) prove(ctx context.Context, request judge.Request, all bool) (Decision, error) {
-	var ruling judge.Ruling
-	r.judge.Decide(ctx, &request, judge.Options{ThroughRego: true}, &ruling)
-	d, root := r.decision(&ruling), proof.Explain(ctx, r.judge, &ruling, all)
+func (r *Reasoner) prove(ctx context.Context, request decide.Request, all bool) (Decision, error) {
+	var ruling decide.Decision
+	r.decider.Decide(ctx, &request, decide.Options{ThroughRego: true}, &ruling)
+	d, root := r.decision(&ruling), proof.Explain(ctx, r.decider, &ruling, all)
 	d.Proof = publish(root)
 	switch d.Reason {
 	case Granted:
 		d.Risk = r.riskOf(&ruling, root)
 	case NoGrant, Ungoverned, Contradiction:
-		d.WouldGrant = proof.WouldGrant(ctx, r.judge, request, &ruling, r.byDamage, maxWouldGrant)
-		d.Hints = proof.Misspellings(r.judge, &ruling.Input)
+		d.WouldGrant = proof.WouldGrant(ctx, r.decider, request, &ruling, r.byDamage, maxWouldGrant)
+		d.Hints = proof.Misspellings(r.decider, &ruling.Input)
 	default:
 	}
 	return d, ruling.Err
@@ -92,7 +92,7 @@ func (r *Reasoner) byDamage(roles []string) {
 	}
 }
 
-func (r *Reasoner) riskOf(ruling *judge.Ruling, root *proof.Node) *Risk {
+func (r *Reasoner) riskOf(ruling *decide.Decision, root *proof.Node) *Risk {
 	model := r.risk()
 	figure, scored := model.Permission(ruling.Input.Action, ruling.Input.Object)
 	if !scored {

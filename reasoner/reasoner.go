@@ -18,7 +18,7 @@ import (
 	"time"
 
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/judge"
+	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/policy"
 	"github.com/proviso/proviso/reasoner/internal/rbac"
 	"github.com/proviso/proviso/reasoner/internal/risk"
@@ -30,7 +30,7 @@ type Reasoner struct {
 	state    *facts.State
 	settings workspace.Settings
 	limits   workspace.Limits
-	judge    *judge.Judge
+	decider  *decide.Decider
 	risk     func() *risk.Model
 
 	dir     string
@@ -99,7 +99,7 @@ func Load(fsys fs.FS, options ...Option) (*Reasoner, error) {
 
 func (r *Reasoner) ready(index *rbac.Index, policies *policy.Set) *Reasoner {
 	r.state = index.State
-	r.judge = judge.New(index, policies, &r.settings, r.limits)
+	r.decider = decide.New(index, policies, &r.settings, r.limits)
 	r.risk = sync.OnceValue(func() *risk.Model { return risk.New(index) })
 	return r
 }

@@ -90,7 +90,7 @@ func (c Caveat) refused() bool { return c.Reason != NeedsContext }
 // unhonoured returns the recommended roles that possess a pair which was refused.
 func (r *Reasoner) unhonoured(rec Recommendation, namespace string) []string {
 	return slices.DeleteFunc(slices.Clone(rec.Roles), func(role string) bool {
-		closure := r.judge.Index.Role(role).Closure(namespace)
+		closure := r.decider.Index.Role(role).Closure(namespace)
 		return !slices.ContainsFunc(rec.Caveats, func(c Caveat) bool {
 			return c.refused() && closure.Possess(c.Action, c.Object, namespace)
 		})
@@ -160,7 +160,7 @@ func (r *Reasoner) caveats(ctx context.Context, request Request, wanted []Pair) 
 
 // roleToActAs picks one held role, if it can one that possesses what is asked.
 func (r *Reasoner) roleToActAs(request Request) []string {
-	index := r.judge.Index
+	index := r.decider.Index
 	held := index.Assigned(rbac.Session{User: request.User, Groups: request.Groups, Namespace: request.Namespace})
 	for i, role := range held {
 		if index.Role(role).Closure(request.Namespace).Possess(request.Action, request.Object, request.Namespace) {

@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/proviso/proviso/internal/suggest"
+	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/policy"
 	"github.com/proviso/proviso/reasoner/internal/rbac"
@@ -28,7 +28,7 @@ func (r *Reasoner) Revised(edit Edit) (*Reasoner, error) {
 	if err != nil {
 		return nil, err
 	}
-	policies := r.judge.Set
+	policies := r.decider.Set
 	if len(edit.AddPolicies)+len(edit.RemovePolicies) > 0 {
 		if policies, err = revisedPolicies(policies, edit); err != nil {
 			return nil, err
@@ -38,7 +38,7 @@ func (r *Reasoner) Revised(edit Edit) (*Reasoner, error) {
 	if slices.ContainsFunc(changed, func(f facts.Fact) bool { return f.Kind.About() != facts.Users }) {
 		return r.derived(rbac.New(state), policies), nil
 	}
-	return r.derived(r.judge.Index.WithUsers(state, changed...), policies), nil
+	return r.derived(r.decider.Index.WithUsers(state, changed...), policies), nil
 }
 
 // derived returns a reasoner with r's settings, and no hash, as no files say what it holds.
@@ -56,7 +56,7 @@ func revisedPolicies(set *policy.Set, edit Edit) (*policy.Set, error) {
 			for i, known := range set.Policies {
 				ids[i] = known.ID
 			}
-			return nil, fmt.Errorf("there is no policy %s to retract%s", id, suggest.Hint(id, ids))
+			return nil, fmt.Errorf("there is no policy %s to retract%s", id, wording.Hint(id, ids))
 		}
 		modules = slices.DeleteFunc(modules, func(m workspace.Module) bool { return slices.Contains(p.Files, m.File) })
 	}

@@ -3,7 +3,7 @@ package reasoner
 import (
 	"fmt"
 
-	"github.com/proviso/proviso/internal/suggest"
+	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/risk"
 )
@@ -29,7 +29,7 @@ type Batch struct {
 func (r *Reasoner) Schedule(roles ...string) (Schedule, error) {
 	for _, role := range roles {
 		if len(r.state.About(facts.Roles, role)) == 0 {
-			return Schedule{}, fmt.Errorf("there is no role %q%s", role, suggest.Hint(role, r.state.Names(facts.Roles)))
+			return Schedule{}, fmt.Errorf("there is no role %q%s", role, wording.Hint(role, r.state.Names(facts.Roles)))
 		}
 	}
 	return r.schedule(roles)
@@ -41,7 +41,7 @@ func (r *Reasoner) ScheduleUser(user string) (Schedule, error) {
 	if err := r.unknownUser(user); err != nil {
 		return Schedule{}, err
 	}
-	return r.schedule(risk.HeldRoles(r.judge.Index, user))
+	return r.schedule(risk.HeldRoles(r.decider.Index, user))
 }
 
 func (r *Reasoner) schedule(roles []string) (Schedule, error) {

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/proviso/proviso/internal/suggest"
+	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/risk"
 	"github.com/proviso/proviso/scoring"
@@ -154,7 +154,7 @@ func (r *Reasoner) unscored(name string, permissions []risk.Figure) error {
 	for _, p := range permissions {
 		known = append(known, p.Action+" "+p.Object, p.Object)
 	}
-	return fmt.Errorf("%q is unscored: it is no role, no user and no permission that a role has%s", name, suggest.Hint(name, known))
+	return fmt.Errorf("%q is unscored: it is no role, no user and no permission that a role has%s", name, wording.Hint(name, known))
 }
 
 func explainDamage(kind, name string, damage float64, b risk.Breakdown) ScoreExplanation {
@@ -187,7 +187,7 @@ func (r *Reasoner) unknownUser(name string) error {
 		if len(r.state.About(facts.Groups, group)) > 0 {
 			return nil
 		}
-		return fmt.Errorf("there is no group %q%s", group, suggest.Hint(group, r.state.Names(facts.Groups)))
+		return fmt.Errorf("there is no group %q%s", group, wording.Hint(group, r.state.Names(facts.Groups)))
 	}
-	return fmt.Errorf("there is no user %q%s", name, suggest.Hint(name, r.state.Names(facts.Users)))
+	return fmt.Errorf("there is no user %q%s", name, wording.Hint(name, r.state.Names(facts.Users)))
 }

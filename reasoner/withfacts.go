@@ -8,5 +8,5 @@ import (
 // WithFacts returns the same policies and settings over other facts, such as those
 // that [facts.NewState] makes from a database. It touches no file.
 func (r *Reasoner) WithFacts(state *facts.State) *Reasoner {
-	return r.derived(rbac.New(state), r.judge.Set)
+	return r.derived(rbac.New(state), r.decider.Set)
 }

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/proviso/proviso/internal/suggest"
+	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner"
 	"github.com/proviso/proviso/reasoner/facts"
 )
@@ -90,7 +90,7 @@ func nearest(state *facts.State, f facts.Fact) string {
 	const listed = 3
 	of := f.Kind.About()
 	if len(state.About(of, f.Subject)) == 0 {
-		f.Subject, _ = suggest.Closest(f.Subject, state.Names(of))
+		f.Subject, _ = wording.Closest(f.Subject, state.Names(of))
 		if _, ok := state.Find(f); ok {
 			return fmt.Sprintf("; did you mean %s?", f)
 		}
@@ -102,7 +102,7 @@ func nearest(state *facts.State, f facts.Fact) string {
 			alike = append(alike, g.String())
 		}
 	}
-	if best, ok := suggest.Closest(f.String(), alike); ok {
+	if best, ok := wording.Closest(f.String(), alike); ok {
 		return fmt.Sprintf("; did you mean %s?", best)
 	}
 	if len(alike) == 0 || len(alike) > listed {

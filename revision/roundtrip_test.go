@@ -15,7 +15,7 @@ import (
 	"go.yaml.in/yaml/v3"
 	"pgregory.net/rapid"
 
-	_ "github.com/proviso/proviso/internal/seeded"
+	_ "github.com/proviso/proviso/internal/testkit/seeded"
 	"github.com/proviso/proviso/reasoner"
 	"github.com/proviso/proviso/revision"
 )

@@ -3,10 +3,10 @@ package main
 import (
 	"github.com/spf13/pflag"
 
-	"github.com/proviso/proviso/internal/advice"
-	"github.com/proviso/proviso/internal/render"
-	"github.com/proviso/proviso/internal/request"
-	"github.com/proviso/proviso/internal/review"
+	"github.com/proviso/proviso/cmd/internal/advice"
+	"github.com/proviso/proviso/cmd/internal/render"
+	"github.com/proviso/proviso/cmd/internal/request"
+	"github.com/proviso/proviso/cmd/internal/review"
 	"github.com/proviso/proviso/reasoner"
 	"github.com/proviso/proviso/revision"
 )

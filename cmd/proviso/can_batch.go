@@ -5,8 +5,8 @@ import (
 	"os"
 	"slices"
 
-	"github.com/proviso/proviso/internal/advice"
-	"github.com/proviso/proviso/internal/request"
+	"github.com/proviso/proviso/cmd/internal/advice"
+	"github.com/proviso/proviso/cmd/internal/request"
 )
 
 func (c *canCommand) validateBatch(s *session, args []string) error {

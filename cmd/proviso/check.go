@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/pflag"
 
-	"github.com/proviso/proviso/internal/locate"
-	"github.com/proviso/proviso/internal/review"
+	"github.com/proviso/proviso/cmd/internal/locate"
+	"github.com/proviso/proviso/cmd/internal/review"
 	"github.com/proviso/proviso/reasoner"
 	"github.com/proviso/proviso/revision"
 )

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/proviso/proviso/internal/suggest"
+	"github.com/proviso/proviso/internal/wording"
 )
 
 // A command is one entry of the table from which parsing, help and completion are made.
@@ -66,7 +66,7 @@ func findCommand(name string) (*command, error) {
 	if i := slices.Index(commandNames(), name); i >= 0 {
 		return commands[i], nil
 	}
-	return nil, usagef("unknown command %q%s", name, suggest.Hint(name, commandNames()))
+	return nil, usagef("unknown command %q%s", name, wording.Hint(name, commandNames()))
 }
 
 // usageError is a command line that makes no sense. Its report points to the help.
@@ -155,7 +155,7 @@ func parseFlags(flags *pflag.FlagSet, args []string) error {
 	if len(typed) == 1 {
 		return usageError{err}
 	}
-	return usagef("%w%s", err, suggest.Hint("--"+typed, flagNames(flags)))
+	return usagef("%w%s", err, wording.Hint("--"+typed, flagNames(flags)))
 }
 
 func flagNames(flags *pflag.FlagSet) []string {

@@ -5,8 +5,8 @@ import (
 	"os"
 	"slices"
 
-	"github.com/proviso/proviso/internal/render"
-	"github.com/proviso/proviso/internal/review"
+	"github.com/proviso/proviso/cmd/internal/render"
+	"github.com/proviso/proviso/cmd/internal/review"
 	"github.com/proviso/proviso/reasoner"
 	"github.com/proviso/proviso/revision"
 )

@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/proviso/proviso/internal/process"
-	"github.com/proviso/proviso/internal/render"
-	"github.com/proviso/proviso/internal/scaffold"
+	"github.com/proviso/proviso/cmd/internal/process"
+	"github.com/proviso/proviso/cmd/internal/render"
+	"github.com/proviso/proviso/internal/atomicfile"
 	"github.com/proviso/proviso/rego"
 )
 
@@ -36,7 +36,7 @@ func runInit(s *session, args []string) error {
 		Files []string `json:"files"`
 	}
 	err := process.Shield(func() (err error) {
-		written.Files, err = scaffold.Write(dir, rego.Finance())
+		written.Files, err = atomicfile.WriteTree(dir, rego.Finance())
 		return err
 	})
 	if err != nil {

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/proviso/proviso/internal/process"
-	"github.com/proviso/proviso/internal/render"
+	"github.com/proviso/proviso/cmd/internal/process"
+	"github.com/proviso/proviso/cmd/internal/render"
 	"github.com/proviso/proviso/reasoner"
 )
 

@@ -5,9 +5,9 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/proviso/proviso/internal/advice"
-	"github.com/proviso/proviso/internal/kubectl"
-	"github.com/proviso/proviso/internal/render"
+	"github.com/proviso/proviso/cmd/internal/advice"
+	"github.com/proviso/proviso/cmd/internal/kubectl"
+	"github.com/proviso/proviso/cmd/internal/render"
 	"github.com/proviso/proviso/reasoner"
 )
 

@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/proviso/proviso/cmd/internal/locate"
+	"github.com/proviso/proviso/cmd/internal/report"
 	"github.com/proviso/proviso/internal/atomicfile"
-	"github.com/proviso/proviso/internal/locate"
-	"github.com/proviso/proviso/internal/report"
 	"github.com/proviso/proviso/reasoner"
 )
 

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/pflag"
 
-	"github.com/proviso/proviso/internal/render"
+	"github.com/proviso/proviso/cmd/internal/render"
 	"github.com/proviso/proviso/reasoner"
 )
 

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/proviso/proviso/internal/render"
-	"github.com/proviso/proviso/internal/suggest"
+	"github.com/proviso/proviso/cmd/internal/render"
+	"github.com/proviso/proviso/internal/wording"
 )
 
 func init() {
@@ -44,7 +44,7 @@ func (c *scoreCommand) run(s *session, args []string) error {
 	explains := c.flags.Changed("explain")
 	switch {
 	case len(args) > 0 && !slices.Contains(render.ScoreKinds, args[0]):
-		return usagef("score ranks permissions, roles or users, not %q%s", args[0], suggest.Hint(args[0], render.ScoreKinds))
+		return usagef("score ranks permissions, roles or users, not %q%s", args[0], wording.Hint(args[0], render.ScoreKinds))
 	case c.top < 0:
 		return usagef("--top must not be negative")
 	case explains && s.format == "csv":

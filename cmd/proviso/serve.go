@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/proviso/proviso/internal/process"
-	"github.com/proviso/proviso/internal/server"
-	"github.com/proviso/proviso/internal/server/reload"
+	"github.com/proviso/proviso/cmd/internal/process"
+	"github.com/proviso/proviso/cmd/internal/server"
+	"github.com/proviso/proviso/cmd/internal/server/reload"
 )
 
 // rehearsalVariable is how a server asks a copy of itself to try new files first.

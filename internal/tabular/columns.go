@@ -5,7 +5,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/proviso/proviso/internal/suggest"
+	"github.com/proviso/proviso/internal/wording"
 )
 
 // column is the meaning of a column.
@@ -117,7 +117,7 @@ var misspellable = strings.Fields("user username group groupname role rolename i
 // misspelled returns the title that an unknown one was probably meant to be.
 func misspelled(title string) (string, bool) {
 	word := fold(title)
-	best, ok := suggest.Closest(word, misspellable)
+	best, ok := wording.Closest(word, misspellable)
 	// Real words lie close to these too (section, note), but seldom start alike.
 	return best, ok && meanings[word].column == other && word[0] == best[0] && max(len(word)-len(best), len(best)-len(word)) <= 1
 }

@@ -10,7 +10,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/proviso/proviso/internal/suggest"
+	"github.com/proviso/proviso/internal/wording"
 )
 
 var factors = []string{"leak", "misread", "miswrite"}
@@ -90,7 +90,7 @@ func checkRatings(f Fact, value any) error {
 		n, _ := count.(json.Number)
 		raters, err := strconv.ParseUint(string(n), 10, 31)
 		if err != nil {
-			return fmt.Errorf("%s count raters, so each must be a whole number that is not negative; found %s", what, escapeJSON(Encode(count)))
+			return fmt.Errorf("%s count raters, so each must be a whole number that is not negative; found %s", what, wording.EscapeJSON(Encode(count)))
 		}
 		rated = rated || raters > 0
 	}
@@ -109,7 +109,7 @@ func decodeRule(value, target any, keys ...string) (map[string]any, error) {
 	}
 	for _, key := range slices.Sorted(maps.Keys(object)) {
 		if !slices.Contains(keys, key) {
-			return nil, fmt.Errorf("unknown key %q%s", key, suggest.Hint(key, keys))
+			return nil, fmt.Errorf("unknown key %q%s", key, wording.Hint(key, keys))
 		}
 		if object[key] == nil {
 			return nil, fmt.Errorf("%q is null; give it a value or leave it out", key)

@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/proviso/proviso/internal/suggest"
+	"github.com/proviso/proviso/internal/wording"
 )
 
 // Parse reads one fact as [Fact.String] spells it, and returns it in its
@@ -55,7 +55,7 @@ func lookUp(predicate string) (Kind, spelling, error) {
 			known = append(known, s.predicate)
 		}
 	}
-	hint := suggest.Hint(predicate, known)
+	hint := wording.Hint(predicate, known)
 	if hint == "" {
 		hint = "; the kinds are " + strings.Join(known, ", ")
 	}

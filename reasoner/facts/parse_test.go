@@ -7,7 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	_ "github.com/proviso/proviso/internal/seeded"
+	_ "github.com/proviso/proviso/internal/testkit/seeded"
 	"github.com/proviso/proviso/internal/text"
 	"github.com/proviso/proviso/reasoner/facts"
 )

@@ -14,7 +14,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/proviso/proviso/internal/gittest"
+	"github.com/proviso/proviso/internal/testkit/gittest"
 	"github.com/proviso/proviso/revision/git"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	_ "github.com/proviso/proviso/internal/seeded"
+	_ "github.com/proviso/proviso/internal/testkit/seeded"
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/facts/casbin"
 	"github.com/proviso/proviso/reasoner/internal/casbinfile"

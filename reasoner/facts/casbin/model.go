@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/proviso/proviso/internal/suggest"
+	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner/facts"
 )
 
@@ -116,7 +116,7 @@ func (r *reader) define(defined map[string]definition, section string, line defi
 	case !ok:
 		r.fail(line.at, `expected KEY = VALUE; end the line before with \ if this continues it`)
 	case i < 0:
-		r.fail(line.at, "the section [%s] is not supported%s", section, suggest.Hint(section, sections))
+		r.fail(line.at, "the section [%s] is not supported%s", section, wording.Hint(section, sections))
 	case key != sectionKeys[i]:
 		r.fail(line.at, "%q is not supported under [%s]; only %s is", key, section, sectionKeys[i])
 	case repeated:

@@ -14,8 +14,7 @@ import (
 	"github.com/open-policy-agent/opa/v1/storage/inmem"
 	"github.com/open-policy-agent/opa/v1/topdown"
 
-	"github.com/proviso/proviso/internal/pulse"
-	"github.com/proviso/proviso/reasoner/internal/sandbox"
+	"github.com/proviso/proviso/internal/sandbox"
 )
 
 // evaluate adds what the computed rules yield. The document as a whole does not
@@ -30,7 +29,7 @@ func (p *program) evaluate(b *builder, limit time.Duration) error {
 	}
 	ctx, stop := context.WithTimeout(context.Background(), limit)
 	defer stop()
-	pulse.Beat()
+	sandbox.Heartbeat()
 	e := newEvaluator(ctx, compiler)
 	for i, rule := range rules {
 		path := pathOf(rule)

@@ -6,7 +6,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/proviso/proviso/internal/suggest"
+	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner/facts"
 )
 
@@ -78,7 +78,7 @@ func (r *reader) subject(o object, n *yaml.Node) facts.Fact {
 		}
 		f.Subject = serviceAccountPrefix + namespace + ":" + f.Subject
 	default:
-		hint := suggest.Hint(kind, []string{"User", "Group", kindServiceAccount})
+		hint := wording.Hint(kind, []string{"User", "Group", kindServiceAccount})
 		r.fail(at, "unknown kind of subject %q%s", kind, cmp.Or(hint, "; use User, Group or ServiceAccount"))
 	}
 	if strings.Contains(f.Subject, "*") {

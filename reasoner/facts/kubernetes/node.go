@@ -6,8 +6,8 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/proviso/proviso/internal/suggest"
 	"github.com/proviso/proviso/internal/text"
+	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner/facts"
 )
 
@@ -128,7 +128,7 @@ func (r *reader) strict(n *yaml.Node, what string, known ...string) mapping {
 	m := r.fields(n, what)
 	for _, e := range m.entries {
 		if key := e.key.Value; !slices.Contains(known, key) {
-			hint := suggest.Hint(key, known)
+			hint := wording.Hint(key, known)
 			if hint == "" {
 				hint = "; the keys are " + strings.Join(known, ", ")
 			}
@@ -146,7 +146,7 @@ func (r *reader) lenient(n *yaml.Node, what string, known ...string) mapping {
 		if slices.Contains(known, key) {
 			continue
 		}
-		if hint := suggest.Hint(key, known); hint != "" {
+		if hint := wording.Hint(key, known); hint != "" {
 			r.fail(r.at(e.key), "unknown key %q in %s%s", key, what, hint)
 		} else {
 			r.warn(ruleManifest, r.at(e.key), "Kubernetes has no key %q in %s, so it has no effect; remove it or check its indentation", key, what)

@@ -8,7 +8,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/proviso/proviso/internal/suggest"
+	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner/facts"
 )
 
@@ -107,7 +107,7 @@ func (r *reader) passOver(t objectType, top mapping) {
 func (r *reader) isRBAC(t objectType, top mapping, at facts.Source) bool {
 	group, version, _ := strings.Cut(t.apiVersion, "/")
 	known := slices.Contains(rbacKinds, t.kind)
-	_, nearGroup := suggest.Closest(group, []string{rbacGroup})
+	_, nearGroup := wording.Closest(group, []string{rbacGroup})
 	switch {
 	case known && group == rbacGroup && (version == "v1" || version == "v1beta1"):
 		return true
@@ -116,7 +116,7 @@ func (r *reader) isRBAC(t objectType, top mapping, at facts.Source) bool {
 	case known && (group == rbacGroup || nearGroup || version == ""):
 		r.fail(at, "cannot read a %s with apiVersion %q; use %s/v1", t.kind, t.apiVersion, rbacGroup)
 	case group == rbacGroup || t.kind == "" && (top.has("roleRef") || top.has("rules") && top.has("metadata")):
-		r.fail(at, "unknown kind %q%s", t.kind, cmp.Or(suggest.Hint(t.kind, rbacKinds), "; the kinds are "+strings.Join(rbacKinds, ", ")))
+		r.fail(at, "unknown kind %q%s", t.kind, cmp.Or(wording.Hint(t.kind, rbacKinds), "; the kinds are "+strings.Join(rbacKinds, ", ")))
 	case known && group == "authorization.openshift.io":
 		r.warn(ruleManifest, at, "this OpenShift %s was passed over; export it as %s/v1 to have it read", t.kind, rbacGroup)
 	}

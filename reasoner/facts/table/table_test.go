@@ -10,7 +10,7 @@ import (
 	"github.com/xuri/excelize/v2"
 	"pgregory.net/rapid"
 
-	_ "github.com/proviso/proviso/internal/seeded"
+	_ "github.com/proviso/proviso/internal/testkit/seeded"
 	"github.com/proviso/proviso/internal/text"
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/facts/table"

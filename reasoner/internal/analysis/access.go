@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/judge"
+	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/policy"
 )
@@ -62,7 +62,7 @@ func (l *line) publish() Line {
 }
 
 // Access lists the effective access that fits a query, by user.
-func Access(ctx context.Context, j *judge.Judge, q Query) ([]Listing, error) {
+func Access(ctx context.Context, j *decide.Decider, q Query) ([]Listing, error) {
 	a := newAnalysis(ctx, j)
 	asked := cell{object: span{name: q.Object}, action: span{name: q.Action}, namespace: span{name: q.Namespace}}
 	a.sides[0].consider(slices.DeleteFunc(slices.Clone(j.Set.Policies), func(p *policy.Policy) bool { return asked.restrict(p.Scope) == logic.False }), false)

@@ -63,7 +63,7 @@ func Along(ctx context.Context, stages []Stage) ([][]Finding, error) {
 }
 
 func (stage Stage) survey(ctx context.Context) (survey, error) {
-	a := newAnalysis(ctx, stage.Judge)
+	a := newAnalysis(ctx, stage.Decider)
 	s := survey{whole: true, rules: map[string]string{}, gap: len(gaps(a, stage.Workspace).finish()) > 0}
 	visit := contradictions(a, stage.Workspace).visit
 	if visit == nil {

@@ -18,7 +18,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/proviso/proviso/reasoner/internal/judge"
+	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/policy"
 )
@@ -36,7 +36,7 @@ type analysis struct {
 	cells             func() []cell
 }
 
-func newAnalysis(ctx context.Context, judges ...*judge.Judge) *analysis {
+func newAnalysis(ctx context.Context, judges ...*decide.Decider) *analysis {
 	a := &analysis{ctx: ctx, uneven: map[string]bool{}}
 	first := map[string]policy.Key{}
 	for _, j := range judges {

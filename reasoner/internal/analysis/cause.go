@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/judge"
+	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/policy"
 	"github.com/proviso/proviso/reasoner/internal/proof"
@@ -30,7 +30,7 @@ func (c cause) String() string {
 // behind returns the parts of the change that a witness rests on, nearest to the user first.
 func (c *Change) behind(sc *scene, w *witness, has int) []cause {
 	inProof := func(side int) (found []cause) {
-		proof.Explain(sc.ctx, sc.sides[side].Judge, w.rulings[side], false).Facts(func(f *facts.Fact) {
+		proof.Explain(sc.ctx, sc.sides[side].Decider, w.rulings[side], false).Facts(func(f *facts.Fact) {
 			if part := (cause{side: side, fact: f.Key()}); c.facts[side][part.fact] && !slices.Contains(found, part) {
 				found = append(found, part)
 			}
@@ -43,7 +43,7 @@ func (c *Change) behind(sc *scene, w *witness, has int) []cause {
 		rules = append(rules, cause{side: after, text: fmt.Sprintf("setting(rbac, %t)", sc.sides[after].Settings.RBAC)})
 	}
 	// A plain denial cites the roles that did not help, which explain nothing.
-	if reason := w.rulings[1-has].Reason; reason == judge.Forbidden || reason == judge.Contradiction && rules == nil || len(causes)+len(rules) == 0 {
+	if reason := w.rulings[1-has].Reason; reason == decide.Forbidden || reason == decide.Contradiction && rules == nil || len(causes)+len(rules) == 0 {
 		causes = append(causes, inProof(1-has)...)
 	}
 	if causes = append(causes, rules...); causes == nil {
@@ -53,19 +53,19 @@ func (c *Change) behind(sc *scene, w *witness, has int) []cause {
 }
 
 // voteOf spells what a policy said of a request.
-func voteOf(r *judge.Ruling, id string) string {
+func voteOf(r *decide.Decision, id string) string {
 	var said string
-	for _, part := range []*judge.Ruling{r, r.Own, r.Recipient} {
+	for _, part := range []*decide.Decision{r, r.Own, r.Recipient} {
 		if part == nil {
 			continue
 		}
-		for _, v := range part.Votes {
+		for _, v := range part.Results {
 			if p := v.Rule.Policy; p.ID == id && (v.Holds != logic.False || p.Exclusive) {
 				said += fmt.Sprint(v.Rule.Effect, v.Holds, v.Holds == logic.False && p.Exclusive, ";")
 			}
 		}
 	}
-	if r.Reason == judge.Error {
+	if r.Reason == decide.Error {
 		said += "error"
 	}
 	return said

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/judge"
+	"github.com/proviso/proviso/reasoner/internal/decide"
 )
 
 // Change is what differs in the text of two workspaces.
@@ -21,10 +21,10 @@ type Change struct {
 }
 
 // Changed lists the facts, policies, helper packages and settings that differ.
-func Changed(old, next *judge.Judge) *Change {
+func Changed(old, next *decide.Decider) *Change {
 	c := &Change{byUser: map[string][]cause{}}
 	c.Facts[before], c.Facts[after] = facts.Difference(old.Index.State, next.Index.State)
-	judges := [2]*judge.Judge{old, next}
+	judges := [2]*decide.Decider{old, next}
 	for side, j := range judges {
 		other := judges[1-side]
 		c.facts[side] = make(map[facts.Fact]bool, len(c.Facts[side]))
@@ -78,7 +78,7 @@ func (c *Change) besidesFacts(side int) []cause {
 }
 
 // spelledSettings returns the settings, one a line.
-func spelledSettings(j *judge.Judge) []string {
+func spelledSettings(j *decide.Decider) []string {
 	s := j.Settings
 	var lines []string
 	add := func(key string, value any) {

@@ -7,7 +7,7 @@ import (
 	"sync"
 
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/judge"
+	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/workspace"
 )
@@ -36,7 +36,7 @@ type Finding struct {
 	Cause   string // identifies the finding, whatever line it moves to
 	Message string // about the first violation
 	Source  facts.Source
-	Witness *judge.Request
+	Witness *decide.Request
 	Users   []string
 	Count   int
 	New     int // how many of the violations the base does not have
@@ -48,7 +48,7 @@ type violation struct {
 	level       Level
 	message     string
 	source      facts.Source
-	witness     *judge.Request
+	witness     *decide.Request
 	users       []string
 	// detail tells a user's violations of one cause apart.
 	detail string
@@ -68,7 +68,7 @@ type check struct {
 
 // Workspace is what a check looks at.
 type Workspace struct {
-	*judge.Judge
+	*decide.Decider
 	Notices []facts.Notice
 }
 
@@ -80,7 +80,7 @@ var checks = []func(*analysis, Workspace) check{
 
 // run returns the violations of each check for which wanted is true.
 func run(ctx context.Context, w Workspace, wanted func(check int) bool) ([][]violation, error) {
-	a := newAnalysis(ctx, w.Judge)
+	a := newAnalysis(ctx, w.Decider)
 	started := make([]check, len(checks))
 	for i, start := range checks {
 		if wanted(i) {

@@ -9,10 +9,10 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/judge"
+	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/policy"
-	"github.com/proviso/proviso/reasoner/internal/store"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
 // missingAttributes finds the users and objects that a forbid passes over because
@@ -40,8 +40,8 @@ func (a *analysis) passedOver(p *policy.Policy, attribute policy.Attribute, caus
 	byType := map[string][]string{}
 	for _, name := range a.bearers(p, attribute) {
 		var kind string
-		if f := store.Attribute(a.sides[0].Index.State.About(attribute.Of, name), attribute.Path[0]); f != nil {
-			if value := store.Descend(store.Decode(f.Value), attribute.Path[1:]); value != nil {
+		if f := rbac.Attribute(a.sides[0].Index.State.About(attribute.Of, name), attribute.Path[0]); f != nil {
+			if value := rbac.Descend(rbac.Decode(f.Value), attribute.Path[1:]); value != nil {
 				kind = ast.ValueName(value)
 			}
 		}
@@ -73,7 +73,7 @@ func (a *analysis) passedOver(p *policy.Policy, attribute policy.Attribute, caus
 		}
 		for _, object := range names {
 			v.detail, v.message = object, message(facts.Quote(object))
-			v.witness = a.example(a.someone(facts.Permission{})[0], logic.And(p.Scope, logic.In(logic.Object, object)))
+			v.witness = a.example(a.someone(facts.Permission{})[0], logic.And(p.Scope, logic.In(rbac.ObjectVar, object)))
 			found = append(found, v)
 		}
 	}
@@ -93,14 +93,14 @@ func (a *analysis) bearers(p *policy.Policy, attribute policy.Attribute) []strin
 	for _, c := range a.cells() {
 		objects = append(objects, c.object.name)
 	}
-	return slices.DeleteFunc(sortedSet(objects), func(object string) bool { return p.Scope.With(logic.Object, object) == logic.False })
+	return slices.DeleteFunc(sortedSet(objects), func(object string) bool { return p.Scope.With(rbac.ObjectVar, object) == logic.False })
 }
 
 // example returns a request of a subject within a scope: a permitted one if there is one.
-func (a *analysis) example(who *subject, scope *logic.Formula) *judge.Request {
+func (a *analysis) example(who *subject, scope *logic.Formula) *decide.Request {
 	permitted := a.scene(who).everywhere(func(views []*view) *logic.Formula { return views[0].granted })
 	for _, f := range []*logic.Formula{logic.And(scope, permitted), scope} {
-		if witness, _ := a.search(who, f, func([]*judge.Ruling) bool { return true }); witness != nil {
+		if witness, _ := a.search(who, f, func([]*decide.Decision) bool { return true }); witness != nil {
 			return a.sides[0].shown(witness.request)
 		}
 	}

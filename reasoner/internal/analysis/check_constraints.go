@@ -6,10 +6,11 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/judge"
+	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/logic"
-	"github.com/proviso/proviso/reasoner/internal/say"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
 // separations finds the users who break a constraint on what they hold. Those on
@@ -54,13 +55,13 @@ func (v *view) extentOf(c facts.Constraint) *logic.Formula {
 
 // native returns the test for an action on an object, either of which may have a *.
 func (s *side) native(action, object string) *logic.Formula {
-	return logic.And(s.Index.Test(logic.Action, facts.Pattern{Text: action}), s.Index.Test(logic.Object, facts.Pattern{Text: object}))
+	return logic.And(s.Index.Test(rbac.ActionVar, facts.Pattern{Text: action}), s.Index.Test(rbac.ObjectVar, facts.Pattern{Text: object}))
 }
 
 // duties is those of a constraint's roles or permissions that a subject has, or may have.
 type duties struct {
 	sure, unsure []string
-	witness      *judge.Request
+	witness      *decide.Request
 }
 
 // dutiesTogether is duties for one name in one namespace, where a policy tells those apart.
@@ -88,7 +89,7 @@ func (sc *scene) dutiesTogether(c facts.Constraint, scope int) duties {
 		}
 		return d
 	}
-	return worst(logic.True, slices.DeleteFunc([]logic.Var{logic.User, logic.Namespace}, func(v logic.Var) bool { return !granted.Tests(v) }))
+	return worst(logic.True, slices.DeleteFunc([]logic.Var{rbac.UserVar, rbac.NamespaceVar}, func(v logic.Var) bool { return !granted.Tests(v) }))
 }
 
 func (sc *scene) duties(c facts.Constraint, scope int, within *logic.Formula) duties {
@@ -96,10 +97,10 @@ func (sc *scene) duties(c facts.Constraint, scope int, within *logic.Formula) du
 	v := sc.views[scope][0]
 	uses := func(f *logic.Formula) logic.Verdict {
 		f = logic.And(f, within, v.granted, sc.where(scope))
-		if sc.who.region != nil && f.Tests(logic.User) {
+		if sc.who.region != nil && f.Tests(rbac.UserVar) {
 			f = logic.And(f, sc.who.region)
 		}
-		witness, verdict := sc.search(sc.who, f, reasonIs(judge.Granted))
+		witness, verdict := sc.search(sc.who, f, reasonIs(decide.Granted))
 		if witness != nil {
 			d.witness = v.shown(witness.request)
 		}
@@ -114,16 +115,16 @@ func (sc *scene) duties(c facts.Constraint, scope int, within *logic.Formula) du
 		held := slices.DeleteFunc(slices.Clone(c.ExclusiveRoles), func(role string) bool { return !v.self.Held.Has(role) })
 		theirs := slices.DeleteFunc(slices.Clone(v.grants), func(f *facts.Fact) bool { return !v.Index.Closure(held, v.self.Namespace).Has(f.Subject) })
 		if uses(v.Index.Formula(theirs)); d.witness == nil && uses(logic.True) != logic.Witnessed {
-			d.witness = &judge.Request{User: sc.who.user, Groups: sc.who.groups, Action: "other", Object: "other", Namespace: v.self.Namespace, Roles: held}
+			d.witness = &decide.Request{User: sc.who.user, Groups: sc.who.groups, Action: "other", Object: "other", Namespace: v.self.Namespace, Roles: held}
 		}
 	}
 	for _, object := range slices.Sorted(maps.Keys(c.ExclusivePermissions)) {
 		for _, action := range c.ExclusivePermissions[object] {
 			switch uses(v.native(action, object)) {
 			case logic.Witnessed:
-				d.sure = append(d.sure, say.Permission(action, object))
+				d.sure = append(d.sure, wording.Permission(action, object))
 			case logic.Undecided:
-				d.unsure = append(d.unsure, say.Permission(action, object))
+				d.unsure = append(d.unsure, wording.Permission(action, object))
 			case logic.Never:
 			}
 		}
@@ -136,16 +137,16 @@ func (d duties) violation(c facts.Constraint, cl *class, namespace string, exten
 	// One more of the duties, or more requests on which one is had, is a new violation; fewer is not.
 	v.extent = extent
 	if namespace != "" {
-		v.extent = logic.And(v.extent, logic.In(logic.Namespace, namespace))
+		v.extent = logic.And(v.extent, logic.In(rbac.NamespaceVar, namespace))
 	}
 	has := "holds"
 	if len(c.ExclusiveRoles) == 0 {
 		has = "may"
 	}
-	v.message = fmt.Sprintf("%s %s %s%s, and %s allows at most %d of these", whoever, has, say.All(d.sure), say.In(namespace), facts.Quote(c.ID), c.AtMost)
+	v.message = fmt.Sprintf("%s %s %s%s, and %s allows at most %d of these", whoever, has, wording.All(d.sure), wording.In(namespace), facts.Quote(c.ID), c.AtMost)
 	if len(d.sure) <= c.AtMost {
 		v.rule, v.cause, v.witness = Undecided, "constraint "+c.ID, nil
-		v.message = fmt.Sprintf("cannot tell whether %s may %s%s, which would break %s", whoever, say.All(d.unsure), say.In(namespace), facts.Quote(c.ID))
+		v.message = fmt.Sprintf("cannot tell whether %s may %s%s, which would break %s", whoever, wording.All(d.unsure), wording.In(namespace), facts.Quote(c.ID))
 	}
 	return v
 }

@@ -8,10 +8,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/judge"
+	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/logic"
-	"github.com/proviso/proviso/reasoner/internal/say"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
 const expectationRule = "expectation"
@@ -50,8 +51,8 @@ func expectations(a *analysis, w Workspace) check {
 	return c
 }
 
-func requestOf(e facts.Expectation) judge.Request {
-	r := judge.Request{User: e.User, Action: e.Action, Object: e.Object, Namespace: e.Namespace, Groups: e.Groups, Roles: e.Roles}
+func requestOf(e facts.Expectation) decide.Request {
+	r := decide.Request{User: e.User, Action: e.Action, Object: e.Object, Namespace: e.Namespace, Groups: e.Groups, Roles: e.Roles}
 	decoder := json.NewDecoder(bytes.NewReader(e.Context))
 	decoder.UseNumber()
 	_ = decoder.Decode(&r.Context) // It is an object or absent.
@@ -61,15 +62,15 @@ func requestOf(e facts.Expectation) judge.Request {
 // pinned checks an expectation about one request.
 func (a *analysis) pinned(e facts.Expectation) []violation {
 	s, request := a.sides[0], requestOf(e)
-	var r judge.Ruling
-	s.Decide(a.ctx, &request, judge.Options{AllRoles: true}, &r)
+	var r decide.Decision
+	s.Decide(a.ctx, &request, decide.Options{AllRoles: true}, &r)
 	v := violation{rule: expectationRule, cause: e.Fact().Value, source: e.Source, witness: s.shown(request)}
 	if e.Decision == "deny" && r.Permitted() != logic.False {
 		v.detail = "permitted" // That is new even where the reason was wrong before.
 	}
-	what := sayUser(e.User) + " to " + say.Permission(e.Action, e.Object) + say.In(e.Namespace)
-	switch permitted := r.Reason == judge.Granted; {
-	case r.Reason == judge.Error && e.Reason != string(judge.Error):
+	what := sayUser(e.User) + " to " + wording.Permission(e.Action, e.Object) + wording.In(e.Namespace)
+	switch permitted := r.Reason == decide.Granted; {
+	case r.Reason == decide.Error && e.Reason != string(decide.Error):
 		v.message = fmt.Sprintf("the request of %s fails: %v", what, r.Err)
 	case permitted && e.Decision == "deny":
 		v.message = fmt.Sprintf("the workspace permits %s, which is expected to be denied", what)
@@ -77,7 +78,7 @@ func (a *analysis) pinned(e facts.Expectation) []violation {
 		v.message = fmt.Sprintf("the workspace does not permit %s (%s), which is expected to be permitted", what, r.Reason)
 	case e.Reason != "" && e.Reason != string(r.Reason):
 		v.message = fmt.Sprintf("the reason for the request of %s is %s, and is expected to be %s", what, r.Reason, e.Reason)
-	case r.Reason == judge.NeedsContext && e.Reason == "":
+	case r.Reason == decide.NeedsContext && e.Reason == "":
 		v.message, v.extent = fmt.Sprintf("the workspace permits %s if %s, which is expected to be denied", what, r.Condition), r.Condition
 		if v.witness = a.completed(request, &r); v.witness == nil {
 			v.rule, v.message = Undecided, fmt.Sprintf("cannot tell whether %s, which would permit %s against an expectation", r.Condition, what)
@@ -89,9 +90,9 @@ func (a *analysis) pinned(e facts.Expectation) []violation {
 }
 
 // completed returns the request with context that gets it permitted, or nil.
-func (a *analysis) completed(request judge.Request, r *judge.Ruling) *judge.Request {
+func (a *analysis) completed(request decide.Request, r *decide.Decision) *decide.Request {
 	s := a.sides[0]
-	var whole judge.Request
+	var whole decide.Request
 	_, verdict := logic.Solve(a.ctx, r.Condition, func(values logic.Assignment) bool {
 		whole = request
 		whole.Context = maps.Clone(request.Context)
@@ -104,9 +105,9 @@ func (a *analysis) completed(request judge.Request, r *judge.Ruling) *judge.Requ
 				}
 			}
 		}
-		var then judge.Ruling
-		s.Decide(a.ctx, &whole, judge.Options{AllRoles: true}, &then)
-		return then.Reason == judge.Granted
+		var then decide.Decision
+		s.Decide(a.ctx, &whole, decide.Options{AllRoles: true}, &then)
+		return then.Reason == decide.Granted
 	})
 	if verdict != logic.Witnessed {
 		return nil
@@ -126,7 +127,7 @@ func (sc *scene) excluded(e facts.Expectation, users []string) (found []violatio
 	known := s.ContextOf(requestOf(e).Context)
 	asked := s.native(e.Action, e.Object)
 	if e.Namespace != "" || e.Only == nil {
-		asked = logic.And(asked, logic.In(logic.Namespace, e.Namespace))
+		asked = logic.And(asked, logic.In(rbac.NamespaceVar, e.Namespace))
 	}
 	for _, v := range slices.SortedFunc(maps.Keys(known), func(a, b logic.Var) int { return strings.Compare(a.Name, b.Name) }) {
 		asked = logic.And(asked, logic.Compare(v, logic.Equal, known[v]))
@@ -135,9 +136,9 @@ func (sc *scene) excluded(e facts.Expectation, users []string) (found []violatio
 		v := violation{rule: expectationRule, cause: e.Fact().Value, users: users, source: e.Source, extent: l.stated()}
 		expected := "which is expected to be denied"
 		if len(e.Only) > 0 {
-			expected = "which only " + say.All(e.Only) + " should"
+			expected = "which only " + wording.All(e.Only) + " should"
 		}
-		switch witness, verdict := sc.find(l, reasonIs(judge.Granted)); verdict {
+		switch witness, verdict := sc.find(l, reasonIs(decide.Granted)); verdict {
 		case logic.Never:
 			continue
 		case logic.Witnessed:

@@ -6,13 +6,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/proviso/proviso/internal/suggest"
+	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/escalation"
-	"github.com/proviso/proviso/reasoner/internal/judge"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/names"
-	"github.com/proviso/proviso/reasoner/internal/say"
 )
 
 // This file finds what the facts alone show to be wrong.
@@ -26,7 +25,7 @@ func cycles(_ *analysis, w Workspace) check {
 			}
 			found = append(found, violation{
 				rule: "role-cycle", cause: strings.Join(path, " "), source: cycle[0].Source, extent: loopingLinks(w, cycle),
-				message: fmt.Sprintf("inheritance loops: %s; retract one of these links", strings.Join(say.Names(path), " → ")),
+				message: fmt.Sprintf("inheritance loops: %s; retract one of these links", strings.Join(wording.Names(path), " → ")),
 			})
 		}
 		return found
@@ -90,7 +89,7 @@ func undefinedNames(_ *analysis, w Workspace) check {
 		var hint string
 		for i, v := range found {
 			if i == 0 || found[i-1].cause != v.cause {
-				hint = suggest.Hint(v.role, state.Names(facts.Roles))
+				hint = wording.Hint(v.role, state.Names(facts.Roles))
 			}
 			if w.Index.Role(v.role).External() {
 				hint = "; what it grants is not known until its definition is added"
@@ -108,7 +107,7 @@ func unknownUsers(w Workspace) (found []violation) {
 		if e.Decision != "deny" || len(state.About(facts.Users, e.User)) > 0 {
 			continue
 		}
-		if hint := suggest.Hint(e.User, state.Names(facts.Users)); hint != "" {
+		if hint := wording.Hint(e.User, state.Names(facts.Users)); hint != "" {
 			found = append(found, violation{
 				rule: "undefined-name", level: Warning, cause: "user " + e.User, source: e.Source,
 				message: fmt.Sprintf("an expectation names the user %s, who is defined nowhere%s", facts.Quote(e.User), hint),
@@ -141,10 +140,10 @@ func escalations(a *analysis, w Workspace) check {
 			v := violation{
 				rule: r.Rule, level: Warning, cause: r.Role, detail: r.Namespace, users: []string{r.Subject}, source: r.Source,
 				role: r.Role, namespace: r.Namespace, expected: r.BuiltIn,
-				message: fmt.Sprintf("%s: %s, through %s%s. %s", r.Title, whoever, facts.Quote(r.Role), cmp.Or(say.In(r.Namespace), " in every namespace"), r.Description),
+				message: fmt.Sprintf("%s: %s, through %s%s. %s", r.Title, whoever, facts.Quote(r.Role), cmp.Or(wording.In(r.Namespace), " in every namespace"), r.Description),
 			}
 			if r.Action != "" {
-				v.witness = &judge.Request{User: r.Subject, Action: r.Action, Object: r.Object, Namespace: r.Namespace}
+				v.witness = &decide.Request{User: r.Subject, Action: r.Action, Object: r.Object, Namespace: r.Namespace}
 				if group, ok := strings.CutPrefix(r.Subject, facts.GroupPrefix); ok {
 					v.witness.User, v.witness.Groups = a.freshName(), []string{group}
 				}

@@ -6,11 +6,12 @@ import (
 	"strings"
 	"sync/atomic"
 
+	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/judge"
+	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/policy"
-	"github.com/proviso/proviso/reasoner/internal/say"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
 // This file checks the policies against each other.
@@ -29,18 +30,18 @@ func contradictions(a *analysis, w Workspace) check {
 	return check{visit: func(c *class, sc *scene) (found []violation) {
 		for _, l := range sc.lines(q) {
 			v := violation{rule: Contradiction, users: c.labels, extent: l.stated()}
-			witness, verdict := sc.find(l, reasonIs(judge.Contradiction))
+			witness, verdict := sc.find(l, reasonIs(decide.Contradiction))
 			if verdict == logic.Never {
 				continue
 			}
 			permit, deny := sc.in(l.namespace.name)[0].opponents(l, witness)
 			v.cause, v.source = strings.Join(permit, " ")+" against "+strings.Join(deny, " "), w.Set.Find(deny[0]).Rules[policy.Permit].Source
 			if witness != nil {
-				v.message = fmt.Sprintf("%s %s %s to %s, which the exclusive %s %s", say.All(permit), verb("permit", permit), whoever, l.say(), say.All(deny), verb("deny", deny))
+				v.message = fmt.Sprintf("%s %s %s to %s, which the exclusive %s %s", wording.All(permit), verb("permit", permit), whoever, l.say(), wording.All(deny), verb("deny", deny))
 				v.witness = a.sides[0].shown(witness.request)
 			} else {
 				v.rule, v.cause = Undecided, UndecidedContradiction+v.cause
-				v.message = fmt.Sprintf("cannot tell whether %s contradicts the exclusive %s when %s asks to %s", say.All(permit), say.All(deny), whoever, l.say())
+				v.message = fmt.Sprintf("cannot tell whether %s contradicts the exclusive %s when %s asks to %s", wording.All(permit), wording.All(deny), whoever, l.say())
 			}
 			found = append(found, v)
 		}
@@ -69,8 +70,8 @@ func (v *view) opponents(l *line, w *witness) (permit, deny []string) {
 		permits, denies := false, false
 		if w == nil {
 			permits, denies = may(logic.And(p.Scope, vote.Holds)), may(logic.Without(p.Scope, vote.Holds))
-		} else if i := slices.IndexFunc(w.rulings[0].Votes, func(cast judge.Vote) bool { return cast.Rule == vote.Rule }); i >= 0 {
-			permits, denies = w.rulings[0].Votes[i].Holds != logic.False, w.rulings[0].Votes[i].Holds != logic.True
+		} else if i := slices.IndexFunc(w.rulings[0].Results, func(cast decide.RuleResult) bool { return cast.Rule == vote.Rule }); i >= 0 {
+			permits, denies = w.rulings[0].Results[i].Holds != logic.False, w.rulings[0].Results[i].Holds != logic.True
 		}
 		if permits {
 			permit = append(permit, p.ID)
@@ -99,14 +100,14 @@ func gaps(a *analysis, w Workspace) check {
 			if w.Settings.RBAC && (n.Fact.Kind != facts.Offers || w.Index.Possessed().Names(n.Action.Text, n.Object.Text)) {
 				continue
 			}
-			open := logic.Without(logic.And(w.Index.Test(logic.Action, n.Action), w.Index.Test(logic.Object, n.Object)), governed)
+			open := logic.Without(logic.And(w.Index.Test(rbac.ActionVar, n.Action), w.Index.Test(rbac.ObjectVar, n.Object)), governed)
 			if !a.possible(open) {
 				continue
 			}
 			v := violation{rule: Gap, cause: n.Object.Text, detail: n.Action.Text, extent: open, source: n.Fact.Source}
-			v.message = fmt.Sprintf("no policy that can permit governs %s, though %s; write one, or retract the fact", say.Permission(n.Action.Text, n.Object.Text), n.Fact)
+			v.message = fmt.Sprintf("no policy that can permit governs %s, though %s; write one, or retract the fact", wording.Permission(n.Action.Text, n.Object.Text), n.Fact)
 			for _, who := range a.someone(n.Permission) {
-				if witness, _ := a.search(who, open, reasonIs(judge.Ungoverned)); witness != nil {
+				if witness, _ := a.search(who, open, reasonIs(decide.Ungoverned)); witness != nil {
 					v.witness = a.sides[0].shown(witness.request)
 					break
 				}
@@ -124,7 +125,7 @@ func (a *analysis) someone(p facts.Permission) []*subject {
 	users := index.State.Names(facts.Users)
 	var all []*subject
 	for _, user := range users[:min(len(users), tries)] {
-		if standing := index.Standing(named(user).session("")); standing.Granted(p.Action.Text, p.Object.Text) {
+		if standing := index.Holdings(named(user).session("")); standing.Granted(p.Action.Text, p.Object.Text) {
 			all = append(all, named(user))
 			break
 		}
@@ -151,7 +152,7 @@ func failures(a *analysis, w Workspace) check {
 				if l.condition == logic.True || sc.views[l.scope][0].votes[n].Faulty {
 					v.level = Error
 				}
-				witness, _ := sc.find(l, reasonIs(judge.Error))
+				witness, _ := sc.find(l, reasonIs(decide.Error))
 				l.condition = logic.True
 				switch {
 				case witness != nil:
@@ -214,7 +215,7 @@ func unnamedOnly(_ *analysis, w Workspace) check {
 		for _, p := range w.Set.Policies {
 			for _, g := range p.Governs {
 				one := g.Object.Text + "/x"
-				if !g.Object.Literal() || strings.Contains(g.Object.Text, "/") || p.Scope.With(logic.Object, one) != logic.False {
+				if !g.Object.Literal() || strings.Contains(g.Object.Text, "/") || p.Scope.With(rbac.ObjectVar, one) != logic.False {
 					continue
 				}
 				if slices.ContainsFunc(w.Index.Possessed().Patterns(), func(f *facts.Fact) bool {

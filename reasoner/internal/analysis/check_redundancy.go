@@ -93,7 +93,7 @@ func (h *holdings) gives(link, f *facts.Fact) bool {
 	if linksRole(link) {
 		roles = h.index.Role(link.Name).Closure(f.Namespace)
 	} else {
-		roles = h.index.Standing(rbac.Session{Groups: []string{link.Name}, Namespace: f.Namespace}).Held
+		roles = h.index.Holdings(rbac.Session{Groups: []string{link.Name}, Namespace: f.Namespace}).Held
 	}
 	// In a loop each link seems to cover the next.
 	switch {

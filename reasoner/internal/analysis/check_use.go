@@ -7,11 +7,12 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/judge"
+	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/policy"
-	"github.com/proviso/proviso/reasoner/internal/say"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
 // This file finds what is written and has no effect.
@@ -54,8 +55,8 @@ func ineffectiveGrants(a *analysis, w Workspace) check {
 			}
 			v := violation{rule: "ineffective-grant", level: Warning, cause: f.Subject, detail: f.String(), source: f.Source, role: f.Subject}
 			v.message = fmt.Sprintf("%s never takes effect", f)
-			asked := logic.And(w.Index.Formula([]*facts.Fact{f}), logic.In(logic.Namespace, h.namespace))
-			if witness, _ := a.search(h.who, asked, func(r []*judge.Ruling) bool { return r[0].Reason != judge.Granted }); witness != nil {
+			asked := logic.And(w.Index.Formula([]*facts.Fact{f}), logic.In(rbac.NamespaceVar, h.namespace))
+			if witness, _ := a.search(h.who, asked, func(r []*decide.Decision) bool { return r[0].Reason != decide.Granted }); witness != nil {
 				v.message += fmt.Sprintf(": %s has it and is denied (%s)", sayUser(h.who.label), witness.rulings[0].Reason)
 				v.witness = a.sides[0].shown(witness.request)
 			}
@@ -73,7 +74,7 @@ func (v *view) mayPermit(p facts.Permission) bool {
 		}
 		return logic.And(v.Index.Test(variable, pattern), f)
 	}
-	return v.analysis.possible(within(logic.Action, p.Action, within(logic.Object, p.Object, v.granted)))
+	return v.analysis.possible(within(rbac.ActionVar, p.Action, within(rbac.ObjectVar, p.Object, v.granted)))
 }
 
 // unreachablePermissions finds the declared permissions that are governed and that nobody is ever permitted.
@@ -99,7 +100,7 @@ func unreachablePermissions(a *analysis, w Workspace) check {
 	}
 	visit := func(_ *class, sc *scene) []violation {
 		for _, views := range sc.views {
-			candidates, finite := views[0].granted.Support(logic.Object)
+			candidates, finite := views[0].granted.Support(rbac.ObjectVar)
 			if !finite || patterned {
 				candidates = objects
 			}
@@ -123,8 +124,8 @@ func unreachablePermissions(a *analysis, w Workspace) check {
 				}
 				found = append(found, violation{
 					rule: "unreachable-permission", level: Warning, cause: object, detail: o.Name, source: o.Source,
-					message: "nobody may " + say.Permission(o.Name, object),
-					witness: a.sides[0].shown(judge.Request{User: a.someone(permission(o))[0].user, Action: o.Name, Object: object}),
+					message: "nobody may " + wording.Permission(o.Name, object),
+					witness: a.sides[0].shown(decide.Request{User: a.someone(permission(o))[0].user, Action: o.Name, Object: object}),
 				})
 			}
 		}

@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/proviso/proviso/reasoner/internal/judge"
+	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/policy"
 )
@@ -20,7 +20,7 @@ type Shift struct {
 	Line
 	// Role is set, and the line is not, for a role whose permissions are not known.
 	Role    string
-	Witness *judge.Request
+	Witness *decide.Request
 }
 
 // Entry is users who each gain, or each lose, the same access through one cause.
@@ -39,7 +39,7 @@ type Comparison struct {
 }
 
 // Compare works out the effective difference between two workspaces.
-func Compare(ctx context.Context, old, next *judge.Judge, change *Change) (*Comparison, error) {
+func Compare(ctx context.Context, old, next *decide.Decider, change *Change) (*Comparison, error) {
 	a := newAnalysis(ctx, old, next)
 	delegation := slices.ContainsFunc(slices.Concat(old.Set.Policies, next.Set.Policies), func(p *policy.Policy) bool { return p.Rules[policy.Delegable] != nil })
 	for _, s := range a.sides {
@@ -94,8 +94,8 @@ func (sc *scene) shifts(r right, has int, change *Change) []finding {
 		// A gain of reports/* is still that if the user had one report before.
 		q.allow, q.growing = func(views []*view) *logic.Formula { return r.of(views[after]) }, r.recipients == nil
 	}
-	confirm := func(rulings []*judge.Ruling) bool {
-		return rulings[has].Reason == judge.Granted && rulings[lacks].Reason != judge.Granted
+	confirm := func(rulings []*decide.Decision) bool {
+		return rulings[has].Reason == decide.Granted && rulings[lacks].Reason != decide.Granted
 	}
 	var all []finding
 	for _, l := range sc.lines(q) {

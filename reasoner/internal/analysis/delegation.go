@@ -6,16 +6,17 @@ import (
 	"sync"
 
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/judge"
+	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/policy"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 	"github.com/proviso/proviso/reasoner/internal/symbolic"
 )
 
 // recipientRules returns the code that chooses among recipients.
 func (s *side) recipientRules() (code []string) {
 	for _, ask := range s.asks {
-		if ask.Reads.Has(logic.Recipient) {
+		if ask.Reads.Has(rbac.RecipientVar) {
 			code = append(code, ask.Policy.Text, ask.Policy.Code)
 		}
 	}
@@ -33,22 +34,22 @@ func (a *analysis) delegationRight(classes []*class) right {
 	newcomers := slices.DeleteFunc(slices.Clone(a.users()), func(user string) bool { return !oneSided(user) })
 	var narrowed sync.Map // by formula, as the set of all users is large and in most
 	settled := func(f *logic.Formula) *logic.Formula {
-		if len(newcomers) == 0 || !f.Tests(logic.Recipient) {
+		if len(newcomers) == 0 || !f.Tests(rbac.RecipientVar) {
 			return f
 		}
 		known, ok := narrowed.Load(f)
 		if !ok {
-			known, _ = narrowed.LoadOrStore(f, f.Except(logic.Recipient, oneSided))
+			known, _ = narrowed.LoadOrStore(f, f.Except(rbac.RecipientVar, oneSided))
 		}
 		return known.(*logic.Formula)
 	}
 	barred := a.barred(classes, oneSided)
 	// The last name only keeps the test from being empty, so that a witness names its recipient.
-	somebody := logic.Not(logic.In(logic.Recipient, append(slices.Clone(newcomers), "\x00")...))
+	somebody := logic.Not(logic.In(rbac.RecipientVar, append(slices.Clone(newcomers), "\x00")...))
 	return right{recipients: somebody, of: func(v *view) *logic.Formula {
 		stopped := barred[v.side]
 		if v.self.Namespace != "" {
-			stopped = stopped.With(logic.Namespace, v.self.Namespace)
+			stopped = stopped.With(rbac.NamespaceVar, v.self.Namespace)
 		}
 		return logic.Without(v.delegable(settled), stopped)
 	}}
@@ -56,7 +57,7 @@ func (a *analysis) delegationRight(classes []*class) right {
 
 // delegable returns the condition under which the subject may delegate, were the recipient forbidden nothing.
 func (v *view) delegable(settled func(*logic.Formula) *logic.Formula) *logic.Formula {
-	var t judge.Tally
+	var t decide.Effects
 	if bans := v.self.Bans(); len(bans) > 0 {
 		t.Forbids = append(t.Forbids, v.Index.Formula(bans))
 	}
@@ -70,7 +71,7 @@ func (v *view) delegable(settled func(*logic.Formula) *logic.Formula) *logic.For
 			}
 			vote.Holds, vote.Fails = logic.And(own, vote.Holds), logic.Or(logic.And(own, vote.Fails), logic.Or(v.tally.Fails...))
 			vote.count(&t)
-		case vote.Delegating, vote.Effect == policy.Forbid && !vote.Reads.Has(logic.Recipient):
+		case vote.Delegating, vote.Effect == policy.Forbid && !vote.Reads.Has(rbac.RecipientVar):
 			vote.count(&t)
 		}
 	}
@@ -93,9 +94,9 @@ func (a *analysis) barred(classes []*class, skip func(string) bool) map[*side]*l
 			switch f := stopped[i][n]; {
 			case f == nil || f == logic.False || c.groups != nil:
 			case c.region == nil:
-				parts = append(parts, logic.And(logic.In(logic.Recipient, slices.DeleteFunc(slices.Clone(c.labels), skip)...), f))
+				parts = append(parts, logic.And(logic.In(rbac.RecipientVar, slices.DeleteFunc(slices.Clone(c.labels), skip)...), f))
 			default:
-				parts = append(parts, asRecipient(logic.And(c.region, f)).Except(logic.Recipient, skip))
+				parts = append(parts, asRecipient(logic.And(c.region, f)).Except(rbac.RecipientVar, skip))
 			}
 		}
 		barred[s] = logic.Gather(parts...)
@@ -116,13 +117,13 @@ func (v *view) forbidden() *logic.Formula {
 
 // asRecipient moves a condition on the user to the recipient.
 func asRecipient(f *logic.Formula) *logic.Formula {
-	moved := f.Rename(map[logic.Var]logic.Var{logic.User: logic.Recipient})
-	if !moved.Tests(logic.User) {
+	moved := f.Rename(map[logic.Var]logic.Var{rbac.UserVar: rbac.RecipientVar})
+	if !moved.Tests(rbac.UserVar) {
 		return moved
 	}
 	var parts []*logic.Formula
 	for _, part := range moved.Conjuncts() {
-		if part.Tests(logic.User) {
+		if part.Tests(rbac.UserVar) {
 			part = logic.Ask(&logic.Opaque{Key: fmt.Sprint("recipient ", part.ID()), Text: "the recipient is forbidden it"})
 		}
 		parts = append(parts, part)
@@ -133,7 +134,7 @@ func asRecipient(f *logic.Formula) *logic.Formula {
 // mayApplyToDelegation reports whether a rule of a policy may hold when the subject asks to delegate.
 func (v *view) mayApplyToDelegation(p *policy.Policy) bool {
 	for _, rule := range []*policy.Rule{p.Rules[policy.Forbid], p.Rules[policy.Delegable]} {
-		if rule == nil || rule.Effect == policy.Forbid && !rule.Reads.Has(logic.Recipient) {
+		if rule == nil || rule.Effect == policy.Forbid && !rule.Reads.Has(rbac.RecipientVar) {
 			continue
 		}
 		holds := func(permitted bool) *logic.Formula {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/proviso/proviso/reasoner/internal/logic"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
 // line is a statement about a cell: under the condition, all of it but the exceptions.
@@ -59,9 +60,9 @@ func (sc *scene) lines(q question) []*line {
 		} else {
 			w.allow = logic.And(w.allow, sc.keptInScopes(q, w.allow))
 		}
-		_, objects := want.Support(logic.Object)
-		_, actions := want.Support(logic.Action)
-		w.plain = objects && actions && len(sc.scopes) == 0 && w.known == logic.False && want.Exact() && !want.Tests(logic.Namespace) && !w.allow.Tests(logic.Namespace)
+		_, objects := want.Support(rbac.ObjectVar)
+		_, actions := want.Support(rbac.ActionVar)
+		w.plain = objects && actions && len(sc.scopes) == 0 && w.known == logic.False && want.Exact() && !want.Tests(rbac.NamespaceVar) && !w.allow.Tests(rbac.NamespaceVar)
 		w.write(want)
 	}
 	slices.SortStableFunc(w.lines, func(a, b *line) int { return a.compare(b.cell) })
@@ -79,7 +80,7 @@ func (sc *scene) keptInScopes(q question, elsewhere *logic.Formula) *logic.Formu
 		if q.growing && !slices.ContainsFunc(views, func(v *view) bool { return !v.monotone() }) {
 			continue
 		}
-		if allowed := q.allow(views); sc.possible(elsewhere.With(logic.Namespace, sc.scopes[i]), logic.Not(allowed)) {
+		if allowed := q.allow(views); sc.possible(elsewhere.With(rbac.NamespaceVar, sc.scopes[i]), logic.Not(allowed)) {
 			parts = append(parts, logic.Or(logic.Not(sc.where(i+1)), allowed))
 		}
 	}
@@ -107,7 +108,7 @@ func (w *writer) write(want *logic.Formula) {
 			return
 		}
 		w.offer(&line{cell: c, exact: exact, condition: c.typical(exact)})
-		if c.object.crossed(logic.Object, exact) || c.action.crossed(logic.Action, exact) {
+		if c.object.crossed(rbac.ObjectVar, exact) || c.action.crossed(rbac.ActionVar, exact) {
 			crossings = append(crossings, &line{cell: c, exact: exact, condition: exact})
 		}
 	})
@@ -121,7 +122,7 @@ func (w *writer) write(want *logic.Formula) {
 }
 
 func testsPermission(o *logic.Opaque) bool {
-	return slices.Contains(o.Vars, logic.Object) || slices.Contains(o.Vars, logic.Action)
+	return slices.Contains(o.Vars, rbac.ObjectVar) || slices.Contains(o.Vars, rbac.ActionVar)
 }
 
 // writeNamed gives each named permission that a pattern stands for a line of its own.
@@ -153,7 +154,7 @@ func (w *writer) writeNamed(want *logic.Formula) {
 func (w *writer) offer(l *line) {
 	if w.who.region != nil {
 		// A user whom only a policy names has lines of their own. Without any, nothing else would show that they are left out.
-		l.condition = logic.And(l.condition.Except(logic.User, w.isNamed), l.condition)
+		l.condition = logic.And(l.condition.Except(rbac.UserVar, w.isNamed), l.condition)
 	}
 	if l.condition = w.tidy(l.condition); l.condition == logic.False {
 		return
@@ -165,7 +166,7 @@ func (w *writer) offer(l *line) {
 	}
 	covered := []*logic.Formula{l.restrict(w.known)}
 	coverers := [][]*line{w.wild, w.byObject[l.object.name]}
-	if !l.object.literal() && l.condition.Tests(logic.Object) {
+	if !l.object.literal() && l.condition.Tests(rbac.ObjectVar) {
 		coverers = [][]*line{w.lines}
 	}
 	for _, list := range coverers {
@@ -218,10 +219,10 @@ func (w *writer) replace(l *line) bool {
 // bounds returns what a request must satisfy to be in a line's cell and of the scene's subject, beyond the line's own formula.
 func (sc *scene) bounds(l *line) *logic.Formula {
 	parts := []*logic.Formula{l.patterns()}
-	if sc.who.region != nil && l.exact.Tests(logic.User) {
+	if sc.who.region != nil && l.exact.Tests(rbac.UserVar) {
 		parts = append(parts, sc.who.region)
 	}
-	if l.scope == 0 && l.exact.Tests(logic.Namespace) {
+	if l.scope == 0 && l.exact.Tests(rbac.NamespaceVar) {
 		parts = append(parts, sc.where(0))
 	}
 	return logic.And(parts...)
@@ -229,7 +230,7 @@ func (sc *scene) bounds(l *line) *logic.Formula {
 
 // exceptions returns the cells within a line for which its condition is not enough.
 func (w *writer) exceptions(l *line) []cell {
-	if l.literal() && !w.allow.Tests(logic.Namespace) {
+	if l.literal() && !w.allow.Tests(rbac.NamespaceVar) {
 		return nil
 	}
 	var except []cell
@@ -238,15 +239,15 @@ func (w *writer) exceptions(l *line) []cell {
 	add := func(c cell, f *logic.Formula) {
 		parts := []*logic.Formula{f, c.patterns(), l.patterns()}
 		if c.object.literal() {
-			parts[2] = parts[2].With(logic.Object, c.object.name)
+			parts[2] = parts[2].With(rbac.ObjectVar, c.object.name)
 		}
 		if c.action.literal() {
-			parts[2] = parts[2].With(logic.Action, c.action.name)
+			parts[2] = parts[2].With(rbac.ActionVar, c.action.name)
 		}
 		for _, other := range except {
 			parts = append(parts, logic.Not(c.restrict(other.test())))
 		}
-		if w.who.region != nil && f.Tests(logic.User) {
+		if w.who.region != nil && f.Tests(rbac.UserVar) {
 			parts = append(parts, w.who.region)
 		}
 		if w.possible(parts...) {
@@ -254,7 +255,7 @@ func (w *writer) exceptions(l *line) []cell {
 		}
 	}
 	divide(wrong, func(c cell, exact *logic.Formula) {
-		if add(c, c.typical(exact)); c.object.crossed(logic.Object, exact) || c.action.crossed(logic.Action, exact) {
+		if add(c, c.typical(exact)); c.object.crossed(rbac.ObjectVar, exact) || c.action.crossed(rbac.ActionVar, exact) {
 			crossings = append(crossings, c)
 		}
 	})

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/proviso/proviso/reasoner/internal/logic"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
 // scene is how every side treats one subject.
@@ -53,9 +54,9 @@ func (sc *scene) in(namespace string) []*view {
 // where returns the condition on the namespace under which the i-th views hold.
 func (sc *scene) where(i int) *logic.Formula {
 	if i == 0 {
-		return logic.Not(logic.In(logic.Namespace, slices.Clone(sc.scopes)...))
+		return logic.Not(logic.In(rbac.NamespaceVar, slices.Clone(sc.scopes)...))
 	}
-	return logic.In(logic.Namespace, sc.scopes[i-1])
+	return logic.In(rbac.NamespaceVar, sc.scopes[i-1])
 }
 
 // everywhere joins a formula of the views over all namespaces.

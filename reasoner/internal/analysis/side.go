@@ -6,7 +6,7 @@ import (
 	"sync"
 
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/judge"
+	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/policy"
 	"github.com/proviso/proviso/reasoner/internal/rbac"
@@ -19,7 +19,7 @@ func mix(a, b uint64) uint64 { return maphash.Comparable(seed, [2]uint64{a, b}) 
 
 // side is one workspace within an analysis.
 type side struct {
-	*judge.Judge
+	*decide.Decider
 	analysis *analysis
 	query    *symbolic.Query
 	asks     []ask
@@ -35,8 +35,8 @@ type ask struct {
 	symbolic.Mode
 }
 
-func newSide(a *analysis, j *judge.Judge) *side {
-	s := &side{Judge: j, analysis: a, query: j.Engine.Query(a.ctx), profiles: map[uint64]*profile{}}
+func newSide(a *analysis, j *decide.Decider) *side {
+	s := &side{Decider: j, analysis: a, query: j.Engine.Query(a.ctx), profiles: map[uint64]*profile{}}
 	s.consider(j.Set.Policies, false)
 	return s
 }
@@ -52,7 +52,7 @@ func (s *side) consider(policies []*policy.Policy, delegation bool) {
 			if rule.Effect != policy.Delegable {
 				s.asks = append(s.asks, ask{Rule: rule})
 			}
-			if delegation && (rule.Effect == policy.Delegable || rule.Effect == policy.Forbid && rule.Reads.Has(logic.Recipient)) {
+			if delegation && (rule.Effect == policy.Delegable || rule.Effect == policy.Forbid && rule.Reads.Has(rbac.RecipientVar)) {
 				s.asks = append(s.asks, ask{rule, symbolic.Mode{Delegating: true}})
 			}
 			if delegation && rule.Reads.Permitted {
@@ -68,7 +68,7 @@ func (s *side) usersInPolicies() []string {
 	nobody := symbolic.NewSelf(s.Index, rbac.Session{})
 	for _, ask := range s.asks {
 		if ask.Reads.UserName {
-			names, _ := s.query.Rule(ask.Rule, nobody, ask.Mode).Holds.Mentions(logic.User)
+			names, _ := s.query.Rule(ask.Rule, nobody, ask.Mode).Holds.Mentions(rbac.UserVar)
 			users = append(users, names...)
 		}
 	}
@@ -158,12 +158,12 @@ func (s *side) treatment(o *symbolic.Outcome, user string) uint64 {
 	for _, role := range o.Roles {
 		id += maphash.String(seed, role)
 	}
-	if !o.Holds.Tests(logic.User) && !o.Fails.Tests(logic.User) {
+	if !o.Holds.Tests(rbac.UserVar) && !o.Fails.Tests(rbac.UserVar) {
 		return id
 	}
 	classes, ok := s.names.Load(o)
 	if !ok {
-		classes, _ = s.names.LoadOrStore(o, logic.ClassesOf(logic.User, o.Holds, o.Fails))
+		classes, _ = s.names.LoadOrStore(o, logic.ClassesOf(rbac.UserVar, o.Holds, o.Fails))
 	}
 	return mix(id, classes.(*logic.Classes).Of(user))
 }

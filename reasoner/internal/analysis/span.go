@@ -50,7 +50,7 @@ func (s span) typical(v logic.Var, f *logic.Formula) *logic.Formula {
 	switch {
 	case s.literal():
 		return f
-	case v == logic.Namespace:
+	case v == rbac.NamespaceVar:
 		// Neither no namespace nor a pattern has a spelling in that column, so they stay in the condition.
 		return f.Except(v, func(name string) bool { return name != "" })
 	}
@@ -63,7 +63,7 @@ func (s span) has(name string) bool {
 
 // within reports whether a pattern matches every name of the span.
 func (s span) within(x *rbac.Index, p facts.Pattern) bool {
-	return s.restrict(logic.Object, x.Test(logic.Object, p)) == logic.True
+	return s.restrict(rbac.ObjectVar, x.Test(rbac.ObjectVar, p)) == logic.True
 }
 
 // crossed reports whether a formula restricted to the span has a pattern that covers a part of it and more.
@@ -88,7 +88,7 @@ func spans(f *logic.Formula, v logic.Var) []span {
 		var languages []*logic.Language
 		names, languages = f.Mentions(v)
 		all = append(all, span{})
-		if v != logic.Namespace {
+		if v != rbac.NamespaceVar {
 			all = append(all, widestFirst(languages)...)
 		}
 	}
@@ -128,7 +128,7 @@ type cell struct{ object, action, namespace span }
 func (c cell) literal() bool { return c.object.literal() && c.action.literal() }
 
 func (c cell) test() *logic.Formula {
-	return logic.And(c.action.test(logic.Action), c.object.test(logic.Object), c.namespace.test(logic.Namespace))
+	return logic.And(c.action.test(rbac.ActionVar), c.object.test(rbac.ObjectVar), c.namespace.test(rbac.NamespaceVar))
 }
 
 // patterns is what is left of test once the cell is restricted to.
@@ -139,25 +139,25 @@ func (c cell) patterns() *logic.Formula {
 		}
 		return s.test(v)
 	}
-	return logic.And(wild(c.action, logic.Action), wild(c.object, logic.Object))
+	return logic.And(wild(c.action, rbac.ActionVar), wild(c.object, rbac.ObjectVar))
 }
 
 func (c cell) restrict(f *logic.Formula) *logic.Formula {
-	return c.namespace.restrict(logic.Namespace, c.action.restrict(logic.Action, c.object.restrict(logic.Object, f)))
+	return c.namespace.restrict(rbac.NamespaceVar, c.action.restrict(rbac.ActionVar, c.object.restrict(rbac.ObjectVar, f)))
 }
 
 func (c cell) typical(f *logic.Formula) *logic.Formula {
-	return c.namespace.typical(logic.Namespace, c.action.typical(logic.Action, c.object.typical(logic.Object, f)))
+	return c.namespace.typical(rbac.NamespaceVar, c.action.typical(rbac.ActionVar, c.object.typical(rbac.ObjectVar, f)))
 }
 
 // divide calls do for each cell that f tells apart and may hold in, with f restricted to it. Wider cells come first.
 func divide(f *logic.Formula, do func(cell, *logic.Formula)) {
-	for _, object := range spans(f, logic.Object) {
-		ofObject := object.restrict(logic.Object, f)
-		for _, action := range spans(ofObject, logic.Action) {
-			ofAction := action.restrict(logic.Action, ofObject)
-			for _, namespace := range spans(ofAction, logic.Namespace) {
-				if rest := namespace.restrict(logic.Namespace, ofAction); rest != logic.False {
+	for _, object := range spans(f, rbac.ObjectVar) {
+		ofObject := object.restrict(rbac.ObjectVar, f)
+		for _, action := range spans(ofObject, rbac.ActionVar) {
+			ofAction := action.restrict(rbac.ActionVar, ofObject)
+			for _, namespace := range spans(ofAction, rbac.NamespaceVar) {
+				if rest := namespace.restrict(rbac.NamespaceVar, ofAction); rest != logic.False {
 					do(cell{object, action, namespace}, rest)
 				}
 			}

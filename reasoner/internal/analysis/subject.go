@@ -81,12 +81,12 @@ func (a *analysis) inFacts(user string) bool {
 func (a *analysis) strangers() []*subject {
 	unnamed := logic.True // Only a formula that tests the name needs the list, which takes a sort of all users.
 	if slices.ContainsFunc(a.sides, (*side).testsNames) {
-		unnamed = logic.Not(logic.In(logic.User, slices.Clone(a.users())...))
+		unnamed = logic.Not(logic.In(rbac.UserVar, slices.Clone(a.users())...))
 	}
 	shapes, open := map[string]*logic.Formula{}, []string{}
 	for _, s := range a.sides {
 		for _, f := range s.Index.Implicit() {
-			shapes[f.Subject] = s.Index.Test(logic.User, f.Permission().Object)
+			shapes[f.Subject] = s.Index.Test(rbac.UserVar, f.Permission().Object)
 		}
 		for _, group := range s.Index.State.Names(facts.Groups) {
 			if len(s.Index.Members()[group]) == 0 {
@@ -99,7 +99,7 @@ func (a *analysis) strangers() []*subject {
 	plain := a.freshName()
 	var particular []*logic.Formula
 	for _, group := range open {
-		if shape := shapes[group]; shape != nil && shape.With(logic.User, plain) == logic.False {
+		if shape := shapes[group]; shape != nil && shape.With(rbac.UserVar, plain) == logic.False {
 			particular = append(particular, shape)
 		}
 	}
@@ -119,20 +119,20 @@ func (a *analysis) strangers() []*subject {
 
 // byShape makes a member stand for the users whose names put them in its group, and in no narrower one.
 func (a *analysis) byShape(member *subject, region, shape *logic.Formula, others []*logic.Formula) {
-	_, outer := shape.Mentions(logic.User)
+	_, outer := shape.Mentions(rbac.UserVar)
 	for _, other := range others {
-		if _, inner := other.Mentions(logic.User); len(outer) == 1 && len(inner) == 1 && inner[0].Expr != outer[0].Expr && inner[0].SubsetOf(outer[0]) {
+		if _, inner := other.Mentions(rbac.UserVar); len(outer) == 1 && len(inner) == 1 && inner[0].Expr != outer[0].Expr && inner[0].SubsetOf(outer[0]) {
 			region = logic.Without(region, other)
 		}
 	}
 	if len(outer) == 1 {
-		if example := outer[0].Prefix + a.freshName() + ":x"; region.With(logic.User, example) == logic.True {
+		if example := outer[0].Prefix + a.freshName() + ":x"; region.With(rbac.UserVar, example) == logic.True {
 			member.user, member.groups, member.region = example, nil, region
 			return
 		}
 	}
 	if values, verdict := logic.Solve(a.ctx, region, nil); verdict == logic.Witnessed {
-		member.user, member.groups, member.region = string(values[logic.User].(ast.String)), nil, region
+		member.user, member.groups, member.region = string(values[rbac.UserVar].(ast.String)), nil, region
 	}
 }
 

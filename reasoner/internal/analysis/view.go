@@ -4,9 +4,10 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/judge"
+	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/policy"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 	"github.com/proviso/proviso/reasoner/internal/symbolic"
 )
 
@@ -17,7 +18,7 @@ type view struct {
 	self   *symbolic.Self
 	grants []*facts.Fact
 	votes  []vote
-	tally  judge.Tally
+	tally  decide.Effects
 	// granted is the condition under which a request is permitted.
 	granted *logic.Formula
 }
@@ -48,7 +49,7 @@ func (s *side) view(who *subject, namespace string) *view {
 	return v
 }
 
-func (v *vote) count(t *judge.Tally) {
+func (v *vote) count(t *decide.Effects) {
 	scope := v.Policy.Scope
 	if v.Fails != logic.False {
 		t.Fails = append(t.Fails, logic.And(scope, v.Fails))
@@ -63,12 +64,12 @@ func (v *vote) count(t *judge.Tally) {
 // settle puts into a rule's formula what is known of the subject, the namespace and the policy's defaults.
 func (s *side) settle(f *logic.Formula, p *policy.Policy, who *subject, namespace string) *logic.Formula {
 	if who.region == nil {
-		f = f.With(logic.User, who.user)
+		f = f.With(rbac.UserVar, who.user)
 	} else {
-		f = f.Except(logic.User, s.analysis.inFacts)
+		f = f.Except(rbac.UserVar, s.analysis.inFacts)
 	}
 	if namespace != "" {
-		f = f.With(logic.Namespace, namespace)
+		f = f.With(rbac.NamespaceVar, namespace)
 	}
 	for _, key := range p.Context {
 		if key.Default != nil && s.analysis.uneven[key.Var.Name] {

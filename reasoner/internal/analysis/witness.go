@@ -7,7 +7,7 @@ import (
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
-	"github.com/proviso/proviso/reasoner/internal/judge"
+	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/policy"
 	"github.com/proviso/proviso/reasoner/internal/rbac"
@@ -15,14 +15,14 @@ import (
 
 // witness is a request, with each side's ruling on it.
 type witness struct {
-	request judge.Request
-	rulings []*judge.Ruling
+	request decide.Request
+	rulings []*decide.Decision
 }
 
 // find looks for a request on a line that the judges confirm.
-func (sc *scene) find(l *line, confirm func([]*judge.Ruling) bool) (*witness, logic.Verdict) {
+func (sc *scene) find(l *line, confirm func([]*decide.Decision) bool) (*witness, logic.Verdict) {
 	known := logic.Assignment{}
-	for v, s := range map[logic.Var]span{logic.Object: l.object, logic.Action: l.action, logic.Namespace: l.namespace} {
+	for v, s := range map[logic.Var]span{rbac.ObjectVar: l.object, rbac.ActionVar: l.action, rbac.NamespaceVar: l.namespace} {
 		if s.literal() {
 			known[v] = ast.String(s.name)
 		}
@@ -30,7 +30,7 @@ func (sc *scene) find(l *line, confirm func([]*judge.Ruling) bool) (*witness, lo
 	f := logic.And(l.exact, l.condition, sc.bounds(l))
 	// A pattern's own text, where it is a member, is the plainest witness: pods for the pattern pods.
 	plain, rest := logic.Assignment{}, f
-	for v, s := range map[logic.Var]span{logic.Object: l.object, logic.Action: l.action} {
+	for v, s := range map[logic.Var]span{rbac.ObjectVar: l.object, rbac.ActionVar: l.action} {
 		if s.language != nil && s.language.Has(s.language.Pattern) && !strings.Contains(s.language.Pattern, "*") {
 			plain[v], rest = ast.String(s.language.Pattern), rest.With(v, s.language.Pattern)
 		}
@@ -44,15 +44,15 @@ func (sc *scene) find(l *line, confirm func([]*judge.Ruling) bool) (*witness, lo
 }
 
 // search looks for a request of a subject that satisfies f, has the known values, and that the judges confirm.
-func (a *analysis) search(who *subject, f *logic.Formula, confirm func([]*judge.Ruling) bool, known ...logic.Assignment) (*witness, logic.Verdict) {
+func (a *analysis) search(who *subject, f *logic.Formula, confirm func([]*decide.Decision) bool, known ...logic.Assignment) (*witness, logic.Verdict) {
 	var found *witness
 	_, verdict := logic.Solve(a.ctx, f, func(values logic.Assignment) bool {
 		// Where the sides give a key different types, a request can follow only one.
 		for first := range a.sides {
 			w := &witness{request: a.request(who, first, append(known, values))}
 			for _, s := range a.sides {
-				ruling := new(judge.Ruling)
-				s.Decide(a.ctx, &w.request, judge.Options{AllRoles: true}, ruling)
+				ruling := new(decide.Decision)
+				s.Decide(a.ctx, &w.request, decide.Options{AllRoles: true}, ruling)
 				w.rulings = append(w.rulings, ruling)
 			}
 			if confirm(w.rulings) {
@@ -66,7 +66,7 @@ func (a *analysis) search(who *subject, f *logic.Formula, confirm func([]*judge.
 }
 
 // request builds a whole request from values for some of its parts. One side has the first say on types.
-func (a *analysis) request(who *subject, first int, assignments []logic.Assignment) judge.Request {
+func (a *analysis) request(who *subject, first int, assignments []logic.Assignment) decide.Request {
 	value := func(v logic.Var) ast.Value {
 		for _, values := range assignments {
 			if values[v] != nil {
@@ -85,9 +85,9 @@ func (a *analysis) request(who *subject, first int, assignments []logic.Assignme
 	if user == "" {
 		user = a.freshName()
 	}
-	r := judge.Request{
-		User: name(logic.User, user), Groups: who.groups, Action: name(logic.Action, "other"), Object: name(logic.Object, "other"),
-		Namespace: name(logic.Namespace, ""), DelegateTo: name(logic.Recipient, ""),
+	r := decide.Request{
+		User: name(rbac.UserVar, user), Groups: who.groups, Action: name(rbac.ActionVar, "other"), Object: name(rbac.ObjectVar, "other"),
+		Namespace: name(rbac.NamespaceVar, ""), DelegateTo: name(rbac.RecipientVar, ""),
 	}
 	for _, s := range slices.Concat(a.sides[first:], a.sides[:first]) {
 		for _, p := range s.Set.Governing(r.Action, r.Object) {
@@ -107,7 +107,7 @@ func (a *analysis) request(who *subject, first int, assignments []logic.Assignme
 }
 
 // setContext gives a key a value, unless it has one. Dotted keys stay flat, as on the command line.
-func setContext(r *judge.Request, key policy.Key, value ast.Value) {
+func setContext(r *decide.Request, key policy.Key, value ast.Value) {
 	if r.Context == nil {
 		r.Context = map[string]any{}
 	}
@@ -125,13 +125,13 @@ func setContext(r *judge.Request, key policy.Key, value ast.Value) {
 }
 
 // shown returns a witness as a user can ask it: with active roles, where the settings demand them.
-func (s *side) shown(r judge.Request) *judge.Request {
+func (s *side) shown(r decide.Request) *decide.Request {
 	if s.Settings.RequireActiveRoles && len(r.Roles) == 0 {
 		r.Roles = s.Index.Assigned(rbac.Session{User: r.User, Groups: r.Groups, Namespace: r.Namespace})
 	}
 	return &r
 }
 
-func reasonIs(reason judge.Reason) func([]*judge.Ruling) bool {
-	return func(rulings []*judge.Ruling) bool { return rulings[0].Reason == reason }
+func reasonIs(reason decide.Reason) func([]*decide.Decision) bool {
+	return func(rulings []*decide.Decision) bool { return rulings[0].Reason == reason }
 }

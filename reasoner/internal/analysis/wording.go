@@ -5,8 +5,8 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/say"
 )
 
 // whoever stands in a violation's message for the user that it is told of.
@@ -38,7 +38,7 @@ func sayUser(label string) string {
 // say returns "modify records in paris if context.amount > 5".
 func (l *line) say() string {
 	out := l.publish()
-	text := say.Permission(out.Action, out.Object) + say.In(out.Namespace)
+	text := wording.Permission(out.Action, out.Object) + wording.In(out.Namespace)
 	if out.Condition != "" {
 		text += " if " + out.Condition
 	}

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/judge"
+	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/risk"
 	"github.com/proviso/proviso/scoring"
 )
@@ -28,7 +28,7 @@ type limit struct {
 // maxVerdicts bounds the table. Smaller sets come first, and one that is left out is denied.
 const maxVerdicts = 20_000
 
-func newActivation(j *judge.Judge) activation {
+func newActivation(j *decide.Decider) activation {
 	a, state := activation{Levels: map[string]int{}, Admitted: map[string]bool{}}, j.Index.State
 	for _, c := range state.Constraints() {
 		if c.When == "active" && len(c.ExclusiveRoles) > 0 {

@@ -22,7 +22,7 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/judge"
+	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/policy"
 	"github.com/proviso/proviso/rego"
 )
@@ -37,7 +37,7 @@ type manifest struct {
 }
 
 // Write writes the bundle as a gzipped tar archive, or nothing if a policy is refused.
-func Write(w io.Writer, j *judge.Judge, revision string) error {
+func Write(w io.Writer, j *decide.Decider, revision string) error {
 	all, err := sources(j.Set)
 	if err != nil {
 		return err

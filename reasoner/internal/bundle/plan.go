@@ -9,7 +9,7 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/judge"
+	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/policy"
 )
 
@@ -55,7 +55,7 @@ type plannedKey struct {
 	Parents   [][]string `json:"parents"`
 }
 
-func newPlan(j *judge.Judge) (*plan, error) {
+func newPlan(j *decide.Decider) (*plan, error) {
 	s := j.Settings
 	p := &plan{
 		RBAC: s.RBAC, RequireActiveRoles: s.RequireActiveRoles, OnPermit: s.OnPermit, OnDeny: s.OnDeny, activation: newActivation(j),
@@ -94,7 +94,7 @@ func (p *plan) addScopes(written *policy.Policy) {
 const maxKeyParts = 10
 
 func planPolicy(p *policy.Policy) (planned plannedPolicy, err error) {
-	planned = plannedPolicy{Exclusive: p.Exclusive, OnPermit: p.OnPermit, OnDeny: p.OnDeny, Asks: judge.AsksForOwnDecision(p), Needs: map[string][]string{}}
+	planned = plannedPolicy{Exclusive: p.Exclusive, OnPermit: p.OnPermit, OnDeny: p.OnDeny, Asks: decide.AsksForOwnDecision(p), Needs: map[string][]string{}}
 	for _, key := range p.Context {
 		if len(key.Path) > maxKeyParts {
 			return planned, refuse(p, p.Source, fmt.Sprintf("the context key %s has more than %d parts; shorten it", key.Name, maxKeyParts))

@@ -10,10 +10,9 @@ import (
 	"github.com/open-policy-agent/opa/v1/metrics"
 	"github.com/open-policy-agent/opa/v1/topdown"
 
-	"github.com/proviso/proviso/internal/pulse"
+	"github.com/proviso/proviso/internal/sandbox"
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/rbac"
-	"github.com/proviso/proviso/reasoner/internal/store"
 )
 
 // ErrTooSlow is the cause of an evaluation that ran past its time limit.
@@ -38,13 +37,13 @@ var (
 type Evaluator struct {
 	Set   *Set
 	Index *rbac.Index
-	Store *store.Store
+	Store *rbac.Store
 	Limit time.Duration // for one query
 }
 
 // Run is one query: it carries the deadline and what the store shows to it.
 type Run struct {
-	store.Txn
+	rbac.Txn
 	ctx      context.Context
 	limit    time.Duration
 	deadline time.Time
@@ -70,7 +69,7 @@ func (r *Run) Cancel() { r.err = context.Canceled }
 // the clock now and then costs less than a timer for each query would.
 func (r *Run) Cancelled() bool {
 	if r.polls++; r.err == nil && (r.polls == 1 || r.polls%16 == 0) {
-		pulse.Beat()
+		sandbox.Heartbeat()
 		now := time.Now()
 		if r.deadline.IsZero() {
 			r.deadline = now.Add(r.limit)

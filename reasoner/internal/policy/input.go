@@ -32,15 +32,15 @@ func (in Input) With(v logic.Var, value ast.Value) Input {
 
 func (in *Input) field(v logic.Var) *string {
 	switch v {
-	case logic.User:
+	case rbac.UserVar:
 		return &in.User
-	case logic.Action:
+	case rbac.ActionVar:
 		return &in.Action
-	case logic.Object:
+	case rbac.ObjectVar:
 		return &in.Object
-	case logic.Namespace:
+	case rbac.NamespaceVar:
 		return &in.Namespace
-	case logic.Recipient:
+	case rbac.RecipientVar:
 		return &in.Recipient
 	}
 	return nil

@@ -6,7 +6,6 @@ import (
 
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/rbac"
-	"github.com/proviso/proviso/reasoner/internal/store"
 )
 
 // Call is a call of the role library, with its operands read as names.
@@ -42,10 +41,10 @@ func NewCall(function string, operands []*ast.Term) Call {
 
 // Answer returns what the Rego library does, from the Go index. The standing is
 // that of the call's user, and is not asked for where the call has none.
-func (c Call) Answer(x *rbac.Index, namespace string, standing func() *rbac.Standing) ast.Value {
+func (c Call) Answer(x *rbac.Index, namespace string, standing func() *rbac.Holdings) ast.Value {
 	switch {
 	case c.Function == "roles_of":
-		return store.RoleSet(standing().Granting)
+		return rbac.RoleSet(standing().Granting)
 	case c.Mistyped:
 		return ast.Boolean(false)
 	case c.Function == "holds":
@@ -77,8 +76,8 @@ func (e *Evaluator) Shortcut(rule *Rule, in *Input) topdown.VirtualCache {
 func (s *shortcut) Get(key ast.Ref) (*ast.Term, bool) {
 	if operator, ok := key[0].Value.(ast.Ref); ok && operator.HasPrefix(LibraryRoot) && lastName(operator) != "is_in" {
 		call := NewCall(lastName(operator), key[1:])
-		return ast.NewTerm(call.Answer(s.index, s.in.Namespace, func() *rbac.Standing {
-			standing := s.index.Standing(s.in.Session(s.rule.Effect, call.Subject))
+		return ast.NewTerm(call.Answer(s.index, s.in.Namespace, func() *rbac.Holdings {
+			standing := s.index.Holdings(s.in.Session(s.rule.Effect, call.Subject))
 			return &standing
 		})), false
 	}

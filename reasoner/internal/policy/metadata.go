@@ -9,7 +9,7 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 	"go.yaml.in/yaml/v3"
 
-	"github.com/proviso/proviso/internal/suggest"
+	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/workspace"
@@ -52,7 +52,7 @@ func readMetadata(p *Policy, module workspace.Module, block *ast.Annotations) er
 			m.custom(value)
 		case slices.Contains(customKeys, key.Value):
 			m.fail(key, "%q has no effect here; indent it under custom:", key.Value)
-		case suggest.Hint(key.Value, []string{"custom"}) != "":
+		case wording.Hint(key.Value, []string{"custom"}) != "":
 			m.fail(key, "unknown key %q in METADATA; did you mean \"custom\"?", key.Value)
 		}
 	})
@@ -125,7 +125,7 @@ func (m *metadata) custom(node *yaml.Node) {
 }
 
 func hintOrList(name string, known []string) string {
-	if hint := suggest.Hint(name, known); hint != "" {
+	if hint := wording.Hint(name, known); hint != "" {
 		return hint
 	}
 	return "; use one of " + strings.Join(known, ", ")

@@ -12,6 +12,7 @@ import (
 
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/logic"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
 // Builtin is the id of the policy that permits what roles possess.
@@ -113,7 +114,7 @@ func (s *scopes) add(p *Policy) {
 	var parts []*logic.Formula
 	for _, g := range governs {
 		entry := scope{p, g.Action.Text, glob(g.Action), glob(g.Object)}
-		parts = append(parts, logic.And(test(logic.Action, g.Action.Text, entry.actions), test(logic.Object, g.Object.Text, entry.names)))
+		parts = append(parts, logic.And(test(rbac.ActionVar, g.Action.Text, entry.actions), test(rbac.ObjectVar, g.Object.Text, entry.names)))
 		prefix, _, wild := strings.Cut(g.Object.Text, "*")
 		if !wild {
 			s.exact[prefix] = append(s.exact[prefix], entry)

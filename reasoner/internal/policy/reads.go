@@ -7,10 +7,10 @@ import (
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
-	"github.com/proviso/proviso/internal/suggest"
+	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/logic"
-	"github.com/proviso/proviso/reasoner/internal/store"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
 // Reads is all that a rule may look at, through any helper.
@@ -53,7 +53,7 @@ var libraryFunctions = []string{"holds", "roles_of", "possesses", "granted", "is
 
 // Fields are the parts of the input besides the context, by name.
 var Fields = map[string]logic.Var{
-	"user": logic.User, "action": logic.Action, "object": logic.Object, "namespace": logic.Namespace, "delegate_to": logic.Recipient,
+	"user": rbac.UserVar, "action": rbac.ActionVar, "object": rbac.ObjectVar, "namespace": rbac.NamespaceVar, "delegate_to": rbac.RecipientVar,
 }
 
 // constantPath returns the leading names of a path after its root.
@@ -87,7 +87,7 @@ func (f *flow) readInput(path ast.Ref, at *ast.Location, used bool) {
 	}
 	if field, ok := Fields[names[0]]; ok {
 		f.note(field)
-		f.reads.UserName = f.reads.UserName || used && field == logic.User
+		f.reads.UserName = f.reads.UserName || used && field == rbac.UserVar
 		if len(path) > 2 {
 			f.fail(at, "input.%s is a name and has no parts; attributes are in data.facts", names[0])
 		}
@@ -112,7 +112,7 @@ func (f *flow) readContext(names []string, computed bool, at *ast.Location, used
 		inside = inside || len(names) < len(key.Path) && slices.Equal(key.Path[:len(names)], names)
 	}
 	name := strings.Join(names, ".")
-	switch hint := suggest.Hint(name, declared); {
+	switch hint := wording.Hint(name, declared); {
 	case inside && (used || computed):
 		f.fail(at, "cannot tell which context keys policy %s reads; name each, as in input.context.amount", p.ID)
 	case inside:
@@ -132,9 +132,9 @@ func (f *flow) readFacts(path ast.Ref, at *ast.Location, needed bool) {
 	if len(names) == 0 || names[0] == "constraints" || names[0] == "expect" {
 		return
 	}
-	section, ok := store.Sections[names[0]]
+	section, ok := rbac.Sections[names[0]]
 	if !ok {
-		f.fail(at, "data.facts has no %q%s", names[0], hintOrList(names[0], append(slices.Sorted(maps.Keys(store.Sections)), "constraints", "expect")))
+		f.fail(at, "data.facts has no %q%s", names[0], hintOrList(names[0], append(slices.Sorted(maps.Keys(rbac.Sections)), "constraints", "expect")))
 		return
 	}
 	if len(path) < 5 {

@@ -9,10 +9,10 @@ import (
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
-	"github.com/proviso/proviso/internal/suggest"
+	"github.com/proviso/proviso/internal/sandbox"
+	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/logic"
-	"github.com/proviso/proviso/reasoner/internal/sandbox"
 )
 
 // This file refuses Rego in which a written denial would silently count for nothing.
@@ -142,7 +142,7 @@ func (s *Set) typeClashes() (faults []error) {
 }
 
 func looksLikeForbid(name string) bool {
-	return suggest.Hint(name, []string{"forbid"}) != "" || slices.Contains([]string{"forbidden", "denied", "denies", "violation"}, strings.ToLower(name))
+	return wording.Hint(name, []string{"forbid"}) != "" || slices.Contains([]string{"forbidden", "denied", "denies", "violation"}, strings.ToLower(name))
 }
 
 func (s *Set) checkBoolean(r *Rule) []error {

@@ -10,7 +10,7 @@ import (
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
-	"github.com/proviso/proviso/reasoner/internal/sandbox"
+	"github.com/proviso/proviso/internal/sandbox"
 	"github.com/proviso/proviso/reasoner/internal/workspace"
 	"github.com/proviso/proviso/rego"
 )

@@ -9,7 +9,7 @@ import (
 	"github.com/open-policy-agent/opa/v1/topdown"
 
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/judge"
+	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/policy"
 )
@@ -28,7 +28,7 @@ func (p *prover) explainer(rule *policy.Rule) *explainer {
 	e := &explainer{prover: p, rule: rule, input: p.ruling.Input.Term(rule), missing: p.ruling.Input.Missing(rule)}
 	e.cache = p.Shortcut(rule, &p.ruling.Input)
 	if own := p.ruling.Own; own != nil {
-		permitted := own.Reason == judge.Granted
+		permitted := own.Reason == decide.Granted
 		e.permitted = &permitted
 	}
 	return e
@@ -120,7 +120,7 @@ type derivation struct {
 }
 
 // verdict explains a policy's rule.
-func (e *explainer) verdict(vote judge.Vote) []derivation {
+func (e *explainer) verdict(vote decide.RuleResult) []derivation {
 	rules := e.Set.Compiler().GetRulesExact(e.rule.Ref)
 	if vote.Holds != logic.False {
 		if found := e.derivations(rules, nil, nil, ast.BooleanTerm(true)); found != nil {
@@ -150,11 +150,11 @@ func (e *explainer) verdict(vote judge.Vote) []derivation {
 // awaits returns a leaf for each missing context key that a piece of Rego reads, through any helper.
 func (e *explainer) awaits(node any, at facts.Source, seen map[*ast.Rule]bool) []*Node {
 	var nodes []*Node
-	if len(e.missing) == 0 && (e.ruling.Own == nil || e.ruling.Own.Reason != judge.NeedsContext) {
+	if len(e.missing) == 0 && (e.ruling.Own == nil || e.ruling.Own.Reason != decide.NeedsContext) {
 		return nil
 	}
 	ast.WalkRefs(node, func(ref ast.Ref) bool {
-		if ref.Equal(policy.PermittedRef) && e.ruling.Own.Reason == judge.NeedsContext {
+		if ref.Equal(policy.PermittedRef) && e.ruling.Own.Reason == decide.NeedsContext {
 			nodes = append(nodes, e.about(e.ruling.Own).decision())
 		}
 		for _, key := range e.rule.Policy.Context {

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/proviso/proviso/internal/suggest"
+	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/judge"
+	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/policy"
 	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
@@ -18,9 +18,9 @@ const maxTries = 12
 // WouldGrant returns roles, any one of which would turn a denial into a permit if
 // the user held it. It looks at those that possess the permission and those that a
 // governing policy names, in the order that rank gives them.
-func WouldGrant(ctx context.Context, j *judge.Judge, request judge.Request, ruling *judge.Ruling, rank func([]string), most int) []string {
+func WouldGrant(ctx context.Context, j *decide.Decider, request decide.Request, ruling *decide.Decision, rank func([]string), most int) []string {
 	in := &ruling.Input
-	if ruling.Reason != judge.NoGrant && ruling.Reason != judge.Contradiction {
+	if ruling.Reason != decide.NoGrant && ruling.Reason != decide.Contradiction {
 		return nil
 	}
 	var candidates []string
@@ -29,7 +29,7 @@ func WouldGrant(ctx context.Context, j *judge.Judge, request judge.Request, ruli
 			candidates = append(candidates, f.Subject)
 		}
 	}
-	for _, vote := range ruling.Votes {
+	for _, vote := range ruling.Results {
 		for _, role := range vote.Rule.Reads.Roles {
 			if vote.Rule.Effect != policy.Forbid {
 				candidates = append(candidates, role.Name)
@@ -41,7 +41,7 @@ func WouldGrant(ctx context.Context, j *judge.Judge, request judge.Request, ruli
 	rank(candidates)
 	var roles []string
 	for i, role := range candidates {
-		if len(roles) == most || i == maxTries && len(ruling.Votes) > 0 {
+		if len(roles) == most || i == maxTries && len(ruling.Results) > 0 {
 			break
 		}
 		if grants(ctx, j, request, ruling, role) {
@@ -51,9 +51,9 @@ func WouldGrant(ctx context.Context, j *judge.Judge, request judge.Request, ruli
 	return roles
 }
 
-func grants(ctx context.Context, j *judge.Judge, request judge.Request, ruling *judge.Ruling, role string) bool {
+func grants(ctx context.Context, j *decide.Decider, request decide.Request, ruling *decide.Decision, role string) bool {
 	in := &ruling.Input
-	if len(ruling.Votes) == 0 && len(in.Active) == 0 && in.Recipient == "" {
+	if len(ruling.Results) == 0 && len(in.Active) == 0 && in.Recipient == "" {
 		for _, junior := range j.Index.Role(role).Closure(in.Namespace) {
 			if junior.Bans().Covers(in.Action, in.Object, in.Namespace) {
 				return false
@@ -68,13 +68,13 @@ func grants(ctx context.Context, j *judge.Judge, request judge.Request, ruling *
 	if len(request.Roles) > 0 {
 		request.Roles = append(slices.Clip(request.Roles), role)
 	}
-	var then judge.Ruling
-	supposed.Decide(ctx, &request, judge.Options{}, &then)
-	return then.Reason == judge.Granted
+	var then decide.Decision
+	supposed.Decide(ctx, &request, decide.Options{}, &then)
+	return then.Reason == decide.Granted
 }
 
 // Misspellings returns a sentence for each name in a request that the workspace does not know.
-func Misspellings(j *judge.Judge, in *policy.Input) []string {
+func Misspellings(j *decide.Decider, in *policy.Input) []string {
 	var hints []string
 	state := j.Index.State
 	for _, user := range []string{in.User, in.Recipient} {
@@ -82,7 +82,7 @@ func Misspellings(j *judge.Judge, in *policy.Input) []string {
 			continue
 		}
 		// Callers that name groups, and Kubernetes, expect users that no file lists.
-		if hint := suggest.Hint(user, state.Names(facts.Users)); hint != "" || len(in.Groups)+len(j.Index.ImplicitGroups(user)) == 0 {
+		if hint := wording.Hint(user, state.Names(facts.Users)); hint != "" || len(in.Groups)+len(j.Index.ImplicitGroups(user)) == 0 {
 			hints = append(hints, fmt.Sprintf("no user %q is known%s", user, hint))
 		}
 	}
@@ -102,7 +102,7 @@ func Misspellings(j *judge.Judge, in *policy.Input) []string {
 		if part.name == "" || slices.ContainsFunc(part.known, named) {
 			continue
 		}
-		if hint := suggest.Hint(part.name, names); hint != "" || !slices.Contains(names, "*") && !slices.Contains(names, "*.*") {
+		if hint := wording.Hint(part.name, names); hint != "" || !slices.Contains(names, "*") && !slices.Contains(names, "*.*") {
 			hints = append(hints, fmt.Sprintf("no %s %q is known%s", part.sort, part.name, hint))
 		}
 	}
@@ -110,7 +110,7 @@ func Misspellings(j *judge.Judge, in *policy.Input) []string {
 }
 
 // vocabulary returns the actions and objects that the facts and policies name.
-func vocabulary(j *judge.Judge) (actions, objects []facts.Pattern) {
+func vocabulary(j *decide.Decider) (actions, objects []facts.Pattern) {
 	seen := map[[2]string]bool{}
 	add := func(p facts.Permission) {
 		if !seen[[2]string{p.Action.Text}] {

@@ -7,7 +7,7 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/store"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
 // origin is where a value came from. It is kept unexplained until it is known how
@@ -71,7 +71,7 @@ func (e *explainer) inFacts(path []string, at facts.Source) origin {
 		if len(path) < 2 {
 			return nil
 		}
-		if section, ok := store.Sections[path[0]]; ok {
+		if section, ok := rbac.Sections[path[0]]; ok {
 			return e.exists(section.Of, path[1], at)
 		}
 		return nil

@@ -4,10 +4,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/rbac"
-	"github.com/proviso/proviso/reasoner/internal/say"
-	"github.com/proviso/proviso/reasoner/internal/store"
 )
 
 // This file explains the answers of the role library, true or false, by facts.
@@ -54,7 +53,7 @@ func (p *prover) holds(session rbac.Session, role string, at facts.Source) []*No
 	if derivations := p.through(p.Index.WalkSession(session), session, role); derivations != nil {
 		return p.ways(claim.String(), derivations)
 	}
-	if standing := p.Index.Standing(session); standing.Held.Has(role) {
+	if standing := p.Index.Holdings(session); standing.Held.Has(role) {
 		return []*Node{absent(facts.Quote(role)+" is among the active roles", at)}
 	}
 	claim.Namespace = session.Namespace
@@ -63,7 +62,7 @@ func (p *prover) holds(session rbac.Session, role string, at facts.Source) []*No
 
 // roles explains all the roles that a session has.
 func (p *prover) roles(session rbac.Session, at facts.Source) []*Node {
-	standing, walk := p.Index.Standing(session), p.Index.WalkSession(session)
+	standing, walk := p.Index.Holdings(session), p.Index.WalkSession(session)
 	var nodes []*Node
 	for _, role := range standing.Granting {
 		chain, _ := walk.Shortest(role.Name)
@@ -79,7 +78,7 @@ func (p *prover) roles(session rbac.Session, at facts.Source) []*Node {
 func (p *prover) where(session rbac.Session) string {
 	switch {
 	case session.Namespace != "":
-		return say.In(session.Namespace)
+		return wording.In(session.Namespace)
 	case len(p.Index.Scopes(session)) > 0:
 		return " in every namespace, as a request without one needs"
 	}
@@ -130,7 +129,7 @@ func (p *prover) possesses(role, action, object string, at facts.Source) []*Node
 }
 
 func (p *prover) granted(session rbac.Session, action, object string, at facts.Source) []*Node {
-	standing, walk := p.Index.Standing(session), p.Index.WalkSession(session)
+	standing, walk := p.Index.Holdings(session), p.Index.WalkSession(session)
 	nodes := p.derive(permission(facts.Granted, session.User, action, object), walk, session, func(accept func(*facts.Fact) bool) {
 		standing.AnyGrant(action, object, accept)
 	})
@@ -173,7 +172,7 @@ func (p *prover) lacks(role, action, object string, at facts.Source) *Node {
 func (p *prover) bans() []*Node {
 	in := &p.ruling.Input
 	session := rbac.Session{User: in.User, Groups: in.Groups, Namespace: in.Namespace}
-	standing := p.Index.Standing(session)
+	standing := p.Index.Holdings(session)
 	return p.derive(permission(facts.Denied, in.User, in.Action, in.Object), p.Index.WalkSession(session), session, func(accept func(*facts.Fact) bool) {
 		standing.AnyBan(in.Action, in.Object, accept)
 	})
@@ -193,7 +192,7 @@ func (p *prover) exists(of facts.Entity, name string, at facts.Source) []*Node {
 
 func (p *prover) isIn(user, department string, holds bool, at facts.Source) []*Node {
 	var nodes []*Node
-	if f := store.Attribute(p.Index.State.About(facts.Users, user), "department"); f != nil {
+	if f := rbac.Attribute(p.Index.State.About(facts.Users, user), "department"); f != nil {
 		nodes = cite(f)
 	}
 	if !holds {

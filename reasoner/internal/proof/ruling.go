@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/judge"
+	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/policy"
-	"github.com/proviso/proviso/reasoner/internal/say"
 )
 
 // The bounds of a proof: alternatives shown for one claim, by default and when all
@@ -22,9 +22,9 @@ const (
 
 // prover explains one ruling.
 type prover struct {
-	*judge.Judge
+	*decide.Decider
 	ctx     context.Context
-	ruling  *judge.Ruling
+	ruling  *decide.Decision
 	all     bool // every derivation, not only the first
 	queries *int
 }
@@ -37,11 +37,11 @@ func (p *prover) alternatives() int {
 }
 
 // Explain returns the proof of a ruling, or why there is none.
-func Explain(ctx context.Context, j *judge.Judge, ruling *judge.Ruling, all bool) *Node {
-	return (&prover{Judge: j, ctx: ctx, ruling: ruling, all: all, queries: new(int)}).decision()
+func Explain(ctx context.Context, j *decide.Decider, ruling *decide.Decision, all bool) *Node {
+	return (&prover{Decider: j, ctx: ctx, ruling: ruling, all: all, queries: new(int)}).decision()
 }
 
-func (p *prover) about(ruling *judge.Ruling) *prover {
+func (p *prover) about(ruling *decide.Decision) *prover {
 	other := *p
 	other.ruling = ruling
 	return &other
@@ -49,19 +49,19 @@ func (p *prover) about(ruling *judge.Ruling) *prover {
 
 // Claim says a request as a sentence: lisa may modify records.
 func Claim(in *policy.Input) string {
-	what := say.Permission(in.Action, in.Object)
+	what := wording.Permission(in.Action, in.Object)
 	if in.Recipient != "" {
 		what = "delegate " + what + " to " + facts.Quote(in.Recipient)
 	}
-	return facts.Quote(in.User) + " may " + what + say.In(in.Namespace)
+	return facts.Quote(in.User) + " may " + what + wording.In(in.Namespace)
 }
 
 func (p *prover) decision() *Node {
 	r := p.ruling
-	root := &Node{Kind: Decision, Claim: Claim(&r.Input), Holds: r.Reason == judge.Granted}
+	root := &Node{Kind: Decision, Claim: Claim(&r.Input), Holds: r.Reason == decide.Granted}
 	switch r.Reason {
-	case judge.Error:
-	case judge.Forbidden:
+	case decide.Error:
+	case decide.Forbidden:
 		root.Premises = p.forbids()
 		if r.Recipient != nil {
 			root.Premises = append(root.Premises, p.about(r.Recipient).forbids()...)
@@ -82,7 +82,7 @@ func (p *prover) forbids() []*Node {
 	if p.ruling.Banned {
 		nodes = append(nodes, &Node{Kind: Policy, Claim: "forbidden by the facts", Holds: true, Premises: p.bans()})
 	}
-	for _, vote := range p.ruling.Votes {
+	for _, vote := range p.ruling.Results {
 		if vote.Rule.Effect == policy.Forbid && vote.Holds != logic.False {
 			nodes = append(nodes, p.vote(vote)...)
 		}
@@ -94,11 +94,11 @@ func (p *prover) forbids() []*Node {
 func (p *prover) grants() []*Node {
 	r := p.ruling
 	var nodes, forbids []*Node
-	permitted := r.Reason == judge.Granted || r.Reason == judge.Contradiction
+	permitted := r.Reason == decide.Granted || r.Reason == decide.Contradiction
 	if r.Recipient == nil && (r.Possesses || r.Builtin() && !permitted) {
 		nodes = append(nodes, p.builtin())
 	}
-	for _, vote := range r.Votes {
+	for _, vote := range r.Results {
 		switch {
 		case vote.Rule.Effect == policy.Forbid:
 			forbids = append(forbids, p.passed(vote, r.Reason)...)
@@ -107,11 +107,11 @@ func (p *prover) grants() []*Node {
 		}
 	}
 	if r.Recipient != nil {
-		for _, vote := range r.Recipient.Votes {
+		for _, vote := range r.Recipient.Results {
 			forbids = append(forbids, p.about(r.Recipient).passed(vote, r.Reason)...)
 		}
 	}
-	switch what := say.Permission(r.Input.Action, r.Input.Object); {
+	switch what := wording.Permission(r.Input.Action, r.Input.Object); {
 	case len(nodes) > 0:
 	case r.Recipient != nil:
 		nodes = append(nodes, absent("a policy lets "+what+" be delegated", facts.Source{}))
@@ -122,11 +122,11 @@ func (p *prover) grants() []*Node {
 }
 
 // passed explains a forbid that does not surely apply, where that bears on the decision.
-func (p *prover) passed(vote judge.Vote, reason judge.Reason) []*Node {
+func (p *prover) passed(vote decide.RuleResult, reason decide.Reason) []*Node {
 	if vote.Holds != logic.False || vote.Fails != logic.False {
 		return p.vote(vote)
 	}
-	if reason != judge.Granted {
+	if reason != decide.Granted {
 		return nil
 	}
 	node := &Node{Kind: Policy, Claim: title(vote.Rule.Policy, "does not forbid it"), Holds: true, Source: vote.Rule.Source}
@@ -148,7 +148,7 @@ func title(p *policy.Policy, does string) string {
 }
 
 // vote returns a node for each derivation of a rule, or for each of its bodies that fails.
-func (p *prover) vote(vote judge.Vote) []*Node {
+func (p *prover) vote(vote decide.RuleResult) []*Node {
 	rule := vote.Rule
 	var does string
 	if rule.Effect == policy.Forbid {
@@ -171,14 +171,14 @@ func (p *prover) vote(vote judge.Vote) []*Node {
 func (p *prover) builtin() *Node {
 	in := &p.ruling.Input
 	node := &Node{Kind: Policy, Claim: policy.Builtin + " Users may do what their roles possess", Holds: p.ruling.Possesses}
-	node.Premises = p.granted(judge.Session(in), in.Action, in.Object, facts.Source{})
+	node.Premises = p.granted(decide.Session(in), in.Action, in.Object, facts.Source{})
 	return node
 }
 
-func (p *prover) clash(c *judge.Clash) *Node {
-	session := judge.Session(&p.ruling.Input)
+func (p *prover) clash(c *decide.Clash) *Node {
+	session := decide.Session(&p.ruling.Input)
 	if c.Constraint != nil {
-		node := &Node{Kind: Policy, Claim: say.All(say.Names(c.Roles)) + " may not be active together", Holds: true}
+		node := &Node{Kind: Policy, Claim: wording.All(wording.Names(c.Roles)) + " may not be active together", Holds: true}
 		constraint := c.Constraint.Fact()
 		node.Premises = cite(&constraint)
 		for _, role := range c.Roles {
@@ -189,7 +189,7 @@ func (p *prover) clash(c *judge.Clash) *Node {
 	}
 	mutex := p.Settings.Mutex
 	figures := fmt.Sprintf("combined sensitivity %.4g gives risk %.3f, and the limit is %.4g", c.Risk.Sensitivity, c.Risk.Risk, mutex.RiskThreshold)
-	node := &Node{Kind: Policy, Claim: say.All(say.Names(session.Active)) + " may not be active together: " + figures, Holds: true}
+	node := &Node{Kind: Policy, Claim: wording.All(wording.Names(session.Active)) + " may not be active together: " + figures, Holds: true}
 	for _, rating := range c.Risk.Roles {
 		var cited []*Node
 		for _, f := range p.Index.State.About(facts.Roles, rating.Role) {

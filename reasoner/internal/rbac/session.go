@@ -14,8 +14,8 @@ type Session struct {
 	Active    []string // the roles in use; none means all that are held
 }
 
-// Standing is what a session has from the facts.
-type Standing struct {
+// Holdings is what a session has from the facts.
+type Holdings struct {
 	// Own holds the facts about the user.
 	Own       []*facts.Fact
 	Namespace string
@@ -27,9 +27,9 @@ type Standing struct {
 	narrowed bool
 }
 
-// Standing resolves a session. Active roles that are not held count for nothing.
-func (x *Index) Standing(s Session) Standing {
-	st := Standing{Own: x.State.About(facts.Users, s.User), Namespace: s.Namespace, index: x, narrowed: len(s.Active) > 0}
+// Holdings resolves a session. Active roles that are not held count for nothing.
+func (x *Index) Holdings(s Session) Holdings {
+	st := Holdings{Own: x.State.About(facts.Users, s.User), Namespace: s.Namespace, index: x, narrowed: len(s.Active) > 0}
 	var buffer [8]string
 	groups := x.groupsOf(s, st.Own)
 	st.Held = x.Closure(x.assigned(buffer[:0], st.Own, groups, s.Namespace), s.Namespace)
@@ -111,13 +111,13 @@ func (x *Index) Scopes(s Session) []string {
 }
 
 // honours reports whether a grant of one of the granting roles counts.
-func (st *Standing) honours(grant *facts.Fact) bool {
+func (st *Holdings) honours(grant *facts.Fact) bool {
 	return applies(grant, st.Namespace) && (grant.ObjectSyntax != facts.KubernetesURL || st.global.Has(grant.Subject))
 }
 
 // AnyGrant reports whether accept holds for some fact that grants the permission:
 // one of a granting role or, unless the session names its roles, a direct grant.
-func (st *Standing) AnyGrant(action, object string, accept func(*facts.Fact) bool) bool {
+func (st *Holdings) AnyGrant(action, object string, accept func(*facts.Fact) bool) bool {
 	for _, role := range st.Granting {
 		if role.Grants().Any(action, object, func(f *facts.Fact) bool { return st.honours(f) && accept(f) }) {
 			return true
@@ -127,7 +127,7 @@ func (st *Standing) AnyGrant(action, object string, accept func(*facts.Fact) boo
 }
 
 // AnyBan reports whether accept holds for some fact that forbids the permission.
-func (st *Standing) AnyBan(action, object string, accept func(*facts.Fact) bool) bool {
+func (st *Holdings) AnyBan(action, object string, accept func(*facts.Fact) bool) bool {
 	for i := 0; st.index.hasBans && i < len(st.Held); i++ {
 		if st.Held[i].Bans().Any(action, object, func(f *facts.Fact) bool { return applies(f, st.Namespace) && accept(f) }) {
 			return true
@@ -136,7 +136,7 @@ func (st *Standing) AnyBan(action, object string, accept func(*facts.Fact) bool)
 	return st.anyOwn(facts.Denied, action, object, accept)
 }
 
-func (st *Standing) anyOwn(kind facts.Kind, action, object string, accept func(*facts.Fact) bool) bool {
+func (st *Holdings) anyOwn(kind facts.Kind, action, object string, accept func(*facts.Fact) bool) bool {
 	for _, f := range st.Own {
 		if f.Kind != kind || !applies(f, st.Namespace) {
 			continue
@@ -151,13 +151,13 @@ func (st *Standing) anyOwn(kind facts.Kind, action, object string, accept func(*
 func always(*facts.Fact) bool { return true }
 
 // Granted reports whether the facts grant the permission.
-func (st *Standing) Granted(action, object string) bool { return st.AnyGrant(action, object, always) }
+func (st *Holdings) Granted(action, object string) bool { return st.AnyGrant(action, object, always) }
 
 // Banned reports whether the facts forbid the permission.
-func (st *Standing) Banned(action, object string) bool { return st.AnyBan(action, object, always) }
+func (st *Holdings) Banned(action, object string) bool { return st.AnyBan(action, object, always) }
 
 // Grants returns every fact that grants something.
-func (st *Standing) Grants() []*facts.Fact {
+func (st *Holdings) Grants() []*facts.Fact {
 	list := slices.DeleteFunc(st.Granting.Grants(st.Namespace), func(f *facts.Fact) bool { return !st.honours(f) })
 	if st.narrowed {
 		return list
@@ -166,7 +166,7 @@ func (st *Standing) Grants() []*facts.Fact {
 }
 
 // Bans returns every fact that forbids something.
-func (st *Standing) Bans() []*facts.Fact {
+func (st *Holdings) Bans() []*facts.Fact {
 	var list []*facts.Fact
 	for i := 0; st.index.hasBans && i < len(st.Held); i++ {
 		list = st.Held[i].Bans().In(list, st.Namespace)
@@ -174,7 +174,7 @@ func (st *Standing) Bans() []*facts.Fact {
 	return st.appendOwn(list, facts.Denied)
 }
 
-func (st *Standing) appendOwn(list []*facts.Fact, kind facts.Kind) []*facts.Fact {
+func (st *Holdings) appendOwn(list []*facts.Fact, kind facts.Kind) []*facts.Fact {
 	for _, f := range st.Own {
 		if f.Kind == kind && applies(f, st.Namespace) {
 			list = append(list, f)
@@ -184,7 +184,7 @@ func (st *Standing) appendOwn(list []*facts.Fact, kind facts.Kind) []*facts.Fact
 }
 
 // HasBans reports whether the facts forbid the session anything at all.
-func (st *Standing) HasBans() bool { return len(st.Bans()) > 0 }
+func (st *Holdings) HasBans() bool { return len(st.Bans()) > 0 }
 
 // Groups returns every group that a session is in.
 func (x *Index) Groups(s Session) []string { return x.groupsOf(s, x.State.About(facts.Users, s.User)) }

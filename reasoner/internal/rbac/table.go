@@ -156,19 +156,19 @@ func (t *Table) In(list []*facts.Fact, namespace string) []*facts.Fact {
 func (x *Index) Formula(list []*facts.Fact) *logic.Formula {
 	if len(list) == 1 {
 		p := list[0].Permission()
-		return logic.And(x.Test(logic.Action, p.Action), x.Test(logic.Object, p.Object))
+		return logic.And(x.Test(ActionVar, p.Action), x.Test(ObjectVar, p.Object))
 	}
 	objects := map[string][]string{} // of the literal facts, by action
 	var parts []*logic.Formula
 	for _, f := range list {
 		if p := f.Permission(); IsPattern(f) {
-			parts = append(parts, logic.And(x.Test(logic.Action, p.Action), x.Test(logic.Object, p.Object)))
+			parts = append(parts, logic.And(x.Test(ActionVar, p.Action), x.Test(ObjectVar, p.Object)))
 		} else {
 			objects[f.Name] = append(objects[f.Name], f.Object)
 		}
 	}
 	for _, action := range slices.Sorted(maps.Keys(objects)) {
-		parts = append(parts, logic.And(logic.In(logic.Action, action), logic.In(logic.Object, objects[action]...)))
+		parts = append(parts, logic.And(logic.In(ActionVar, action), logic.In(ObjectVar, objects[action]...)))
 	}
 	return logic.Gather(parts...)
 }

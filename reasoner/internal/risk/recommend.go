@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/proviso/proviso/internal/suggest"
+	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/scoring"
 )
@@ -99,7 +99,7 @@ func (m *Model) noRole(p scoring.Permission) string {
 	}
 	known := m.known.index()
 	if actions, ok := known.actions[p.Object]; ok {
-		return why + suggest.Hint(p.Action, actions)
+		return why + wording.Hint(p.Action, actions)
 	}
-	return why + suggest.Hint(p.Object, known.objects)
+	return why + wording.Hint(p.Object, known.objects)
 }

@@ -49,12 +49,12 @@ func (t *task) isSelf(user string) bool {
 }
 
 // standing returns what a user has, noting q if that user is the one asking.
-func (t *task) standing(user string, q question) *rbac.Standing {
+func (t *task) standing(user string, q question) *rbac.Holdings {
 	if t.isSelf(user) {
 		t.self.note(q)
-		return &t.self.Standing
+		return &t.self.Holdings
 	}
-	standing := t.index.Standing(rbac.Session{User: user, Namespace: t.namespace()})
+	standing := t.index.Holdings(rbac.Session{User: user, Namespace: t.namespace()})
 	return &standing
 }
 
@@ -98,7 +98,7 @@ func (t *task) call(name string, operands []*ast.Term) ast.Value {
 		t.self.note(question{kind: exists})
 		c.Subject = t.self.Session.User
 	}
-	return c.Answer(t.index, where, func() *rbac.Standing { return t.standing(c.Subject, question{topics[name], c.A, c.B}) })
+	return c.Answer(t.index, where, func() *rbac.Holdings { return t.standing(c.Subject, question{topics[name], c.A, c.B}) })
 }
 
 var topics = map[string]topic{holdsCall: holdsRole, rolesCall: allRoles, grantedCall: hasGrant}

@@ -7,8 +7,8 @@ import (
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
+	"github.com/proviso/proviso/internal/sandbox"
 	"github.com/proviso/proviso/reasoner/internal/policy"
-	"github.com/proviso/proviso/reasoner/internal/sandbox"
 )
 
 // library replaces the role library. Its built-ins run on the Go index when their

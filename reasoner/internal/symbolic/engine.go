@@ -47,7 +47,7 @@ func New(evaluator *policy.Evaluator) *Engine {
 		return sum
 	})
 	e.isUser = sync.OnceValue(func() *logic.Formula {
-		return logic.In(logic.User, append([]string{}, index.State.Names(facts.Users)...)...)
+		return logic.In(rbac.UserVar, append([]string{}, index.State.Names(facts.Users)...)...)
 	})
 	return e
 }
@@ -119,7 +119,7 @@ type Mode struct {
 // Rule evaluates a rule for a user, with every other part of the request unknown.
 // The outcome is shared by all users of that kind: complete it with [Self.Fill].
 func (q *Query) Rule(rule *policy.Rule, self *Self, mode Mode) *Outcome {
-	mode.Delegating = mode.Delegating && rule.Reads.Has(logic.Recipient)
+	mode.Delegating = mode.Delegating && rule.Reads.Has(rbac.RecipientVar)
 	mode.Permitted = mode.Permitted && rule.Reads.Permitted
 	type question struct {
 		rule *policy.Rule
@@ -132,7 +132,7 @@ func (q *Query) Rule(rule *policy.Rule, self *Self, mode Mode) *Outcome {
 	return known.(*kinds).find(q.Engine, self, func(w *witness) Outcome {
 		t := &task{Query: q, rule: rule, self: w, in: policy.Input{User: standIn}, permitted: &mode.Permitted}
 		for _, v := range rule.Reads.Vars {
-			if (v != logic.User || rule.Reads.UserName) && (v != logic.Recipient || mode.Delegating) {
+			if (v != rbac.UserVar || rule.Reads.UserName) && (v != rbac.RecipientVar || mode.Delegating) {
 				t.unknown = append(t.unknown, v)
 			}
 		}

@@ -20,7 +20,7 @@ func (t *translator) libraryTest(name string, terms []*ast.Term) *logic.Formula 
 		v, isVar := t.variable(term)
 		text, isText := term.Value.(ast.String)
 		switch isUser := i == 0 && name != possessesCall; {
-		case isVar && v == logic.User && isUser:
+		case isVar && v == rbac.UserVar && isUser:
 			args[i].name = standIn
 		case isVar && v.Type == logic.Number && isUser, !isVar && !ast.IsConstant(term.Value):
 			return nil
@@ -39,7 +39,7 @@ func (t *translator) libraryTest(name string, terms []*ast.Term) *logic.Formula 
 		return t.possesses(args[0], args[1], args[2])
 	case isUserCall:
 		if args[0].v != (logic.Var{}) {
-			return logic.Labelled(t.isUser().Rename(map[logic.Var]logic.Var{logic.User: args[0].v}), "is_user("+args[0].v.Name+")")
+			return logic.Labelled(t.isUser().Rename(map[logic.Var]logic.Var{rbac.UserVar: args[0].v}), "is_user("+args[0].v.Name+")")
 		}
 		return logic.Const(t.call(name, []*ast.Term{ast.StringTerm(args[0].name)}) == ast.Boolean(true))
 	case holdsCall:
@@ -48,23 +48,23 @@ func (t *translator) libraryTest(name string, terms []*ast.Term) *logic.Formula 
 	if args[0].name == standIn {
 		return ownGrant{args[1], args[2], name == carriedCall}.test()
 	}
-	return t.forUser(args[0], question{kind: everything}, func(s *rbac.Standing) *logic.Formula {
+	return t.forUser(args[0], question{kind: everything}, func(s *rbac.Holdings) *logic.Formula {
 		return about(t.index.Formula(s.Grants()), args[1], args[2])
 	})
 }
 
 func (t *translator) holds(user, role operand) *logic.Formula {
 	if role.v != (logic.Var{}) {
-		return t.forUser(user, question{kind: allRoles}, func(s *rbac.Standing) *logic.Formula { return logic.In(role.v, s.Granting.Names()...) })
+		return t.forUser(user, question{kind: allRoles}, func(s *rbac.Holdings) *logic.Formula { return logic.In(role.v, s.Granting.Names()...) })
 	}
-	f := t.forUser(user, question{kind: holdsRole, a: role.name}, func(s *rbac.Standing) *logic.Formula { return logic.Const(s.Granting.Has(role.name)) })
+	f := t.forUser(user, question{kind: holdsRole, a: role.name}, func(s *rbac.Holdings) *logic.Formula { return logic.Const(s.Granting.Has(role.name)) })
 	return logic.Labelled(f, "holds("+user.v.Name+", "+facts.Quote(role.name)+")")
 }
 
 // roleSets returns the cases of roles_of for an unknown name.
 func (t *translator) roleSets(v logic.Var) ([]choice, bool) {
 	rolesOf := func(user string) *ast.Term { return ast.NewTerm(t.call(rolesCall, []*ast.Term{ast.StringTerm(user)})) }
-	if v == logic.User {
+	if v == rbac.UserVar {
 		return only(rolesOf(standIn)), true
 	}
 	if len(t.index.Implicit()) > 0 {
@@ -99,7 +99,7 @@ func (t *translator) possesses(role, action, object operand) *logic.Formula {
 }
 
 // forUser returns what test makes of the standing of the user that the operand names.
-func (t *translator) forUser(user operand, q question, test func(*rbac.Standing) *logic.Formula) *logic.Formula {
+func (t *translator) forUser(user operand, q question, test func(*rbac.Holdings) *logic.Formula) *logic.Formula {
 	of := func(name string) *logic.Formula { return test(t.standing(name, q)) }
 	if user.v == (logic.Var{}) {
 		return of(user.name)
@@ -107,7 +107,7 @@ func (t *translator) forUser(user operand, q question, test func(*rbac.Standing)
 	known := t.knownUsers()
 	var strangers []*logic.Formula
 	for _, f := range t.index.Implicit() {
-		standing := t.index.Standing(rbac.Session{Groups: []string{f.Subject}, Namespace: t.namespace()})
+		standing := t.index.Holdings(rbac.Session{Groups: []string{f.Subject}, Namespace: t.namespace()})
 		strangers = append(strangers, logic.And(t.index.Test(user.v, f.Permission().Object), test(&standing)))
 	}
 	if len(strangers) == 0 {

@@ -11,7 +11,7 @@ import (
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/policy"
-	"github.com/proviso/proviso/reasoner/internal/store"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
 // Asked for the department of an unknown user, OPA answers once for each user. So
@@ -21,7 +21,7 @@ import (
 // heldBack returns the sections of data.facts in which a rule looks up attributes under a name that may be unknown.
 func (t *task) heldBack() []ast.Ref {
 	var sections []ast.Ref
-	for name, section := range store.Sections {
+	for name, section := range rbac.Sections {
 		if slices.ContainsFunc(t.rule.Reads.Attributes, func(a policy.Attribute) bool {
 			return a.Of == section.Of && a.Subject == "" && (!a.Own || t.rule.Reads.UserName)
 		}) {
@@ -101,7 +101,7 @@ func (t *translator) columnOf(ref ast.Ref) *column {
 	}
 	known, _ := t.columns.LoadOrStore(fmt.Sprintf("%q %q %v", section, path, v), new(column))
 	c := known.(*column)
-	c.once.Do(func() { c.fill(t.evaluator, store.Sections[section].Of, path, v) })
+	c.once.Do(func() { c.fill(t.evaluator, rbac.Sections[section].Of, path, v) })
 	return c
 }
 

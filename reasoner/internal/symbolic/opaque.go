@@ -12,6 +12,7 @@ import (
 
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/policy"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
 // This file makes the tests that stay Rego. Each runs through OPA again whenever
@@ -96,7 +97,7 @@ func (t *task) key(text string, r reach) string {
 	if r.facts {
 		key += fmt.Sprintf(" facts %x %q", t.factsHash(), t.namespace())
 	}
-	if r.self || r.facts && r.reads(logic.User) {
+	if r.self || r.facts && r.reads(rbac.UserVar) {
 		t.self.note(question{kind: everything})
 		key += " self " + t.self.fingerprint()
 	}

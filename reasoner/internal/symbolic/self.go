@@ -13,19 +13,18 @@ import (
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/rbac"
-	"github.com/proviso/proviso/reasoner/internal/store"
 )
 
 // Self is the user that the stand-in stands for.
 type Self struct {
 	Session rbac.Session
-	rbac.Standing
+	rbac.Holdings
 	index *rbac.Index
 }
 
 // NewSelf resolves a session.
 func NewSelf(index *rbac.Index, session rbac.Session) *Self {
-	return &Self{Session: session, Standing: index.Standing(session), index: index}
+	return &Self{Session: session, Holdings: index.Holdings(session), index: index}
 }
 
 // As returns the Self of another user who holds the same roles.
@@ -81,7 +80,7 @@ func (s *Self) answer(e *Engine, q question) string {
 		return s.fingerprint()
 	}
 	if key, ok := strings.CutPrefix(q.a, pathSeparator+"attributes"+pathSeparator); ok && !strings.Contains(key, pathSeparator) {
-		if f := store.Attribute(s.Own, key); f != nil {
+		if f := rbac.Attribute(s.Own, key); f != nil {
 			return f.Value
 		}
 		return ""
@@ -221,7 +220,7 @@ func (s *Self) fill(f *logic.Formula) *logic.Formula {
 // about moves a formula on action and object to two operands.
 func about(f *logic.Formula, action, object operand) *logic.Formula {
 	to := map[logic.Var]logic.Var{}
-	for from, o := range map[logic.Var]operand{logic.Action: action, logic.Object: object} {
+	for from, o := range map[logic.Var]operand{rbac.ActionVar: action, rbac.ObjectVar: object} {
 		switch o.v {
 		case logic.Var{}:
 			f = f.Assign(from, ast.String(o.name))

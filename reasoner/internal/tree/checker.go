@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/proviso/proviso/internal/suggest"
 	"github.com/proviso/proviso/internal/text"
+	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner/facts"
 )
 
@@ -102,7 +102,7 @@ func (c *Checker) Fields(n *Node, owner Owner, known ...string) []Pair {
 	}
 	for _, pair := range pairs {
 		if unknown(pair) {
-			hint := suggest.Hint(pair.Key.Text, known)
+			hint := wording.Hint(pair.Key.Text, known)
 			if hint == "" {
 				hint = "; the keys are " + strings.Join(known, ", ")
 			}

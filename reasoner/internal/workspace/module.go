@@ -7,10 +7,10 @@ import (
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
+	"github.com/proviso/proviso/internal/sandbox"
 	"github.com/proviso/proviso/internal/text"
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/facts/document"
-	"github.com/proviso/proviso/reasoner/internal/sandbox"
 )
 
 var (

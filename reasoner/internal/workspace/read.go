@@ -13,7 +13,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/proviso/proviso/internal/journal"
+	"github.com/proviso/proviso/internal/atomicfile"
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/facts/document"
 	"github.com/proviso/proviso/reasoner/internal/tree"
@@ -58,7 +58,7 @@ func Read(fsys fs.FS, opts Options) (*Contents, error) {
 	for _, f := range files {
 		folders = append(folders, path.Dir(f.path))
 	}
-	if err := journal.Check(fsys, folders...); err != nil {
+	if err := atomicfile.CheckJournal(fsys, folders...); err != nil {
 		return nil, err
 	}
 	var group errgroup.Group

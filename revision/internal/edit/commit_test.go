@@ -11,9 +11,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/proviso/proviso/internal/gittest"
-	"github.com/proviso/proviso/internal/journal"
-	"github.com/proviso/proviso/internal/locate"
+	"github.com/proviso/proviso/internal/atomicfile"
+	"github.com/proviso/proviso/internal/testkit/gittest"
 	"github.com/proviso/proviso/reasoner"
 )
 
@@ -26,12 +25,7 @@ func planOnDisk(t *testing.T) (*Plan, string) {
 	if err := os.Chmod("a.csv", 0o666); err != nil {
 		t.Fatal(err)
 	}
-	place, err := locate.Request{}.WorkTree()
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { _ = place.Close() })
-	w, err := read(place.FS)
+	w, err := read(os.DirFS("."))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -149,7 +143,7 @@ func TestAKilledCommitIsNoticedAndCanBeUndone(t *testing.T) {
 			_, err := reasoner.Load(os.DirFS("."), reasoner.WithPaths(paths...))
 			gittest.WantError(t, err, ".proviso-journal: a change is half written")
 		}
-		steps, _ := os.ReadFile(journal.Name)
+		steps, _ := os.ReadFile(atomicfile.JournalName)
 		for line := range strings.Lines(string(steps)) {
 			var from, to string
 			if n, _ := fmt.Sscanf(line, "rename %q to %q", &from, &to); n == 2 {
@@ -158,7 +152,7 @@ func TestAKilledCommitIsNoticedAndCanBeUndone(t *testing.T) {
 				_ = os.Remove(from)
 			}
 		}
-		if err := errors.Join(os.Remove(journal.Name), os.Remove("new/deep"), os.Remove("new")); err != nil {
+		if err := errors.Join(os.Remove(atomicfile.JournalName), os.Remove("new/deep"), os.Remove("new")); err != nil {
 			t.Fatal(err)
 		}
 		if diff := cmp.Diff(want, snapshot(t)); diff != "" {
@@ -169,7 +163,7 @@ func TestAKilledCommitIsNoticedAndCanBeUndone(t *testing.T) {
 
 func TestCommitGivesWayToAnotherWriter(t *testing.T) {
 	plan, root := planOnDisk(t)
-	gittest.Write(t, journal.Name, "theirs")
+	gittest.Write(t, atomicfile.JournalName, "theirs")
 	want := snapshot(t)
 	gittest.WantError(t, plan.Commit(root), "half written", "no file was changed")
 	if diff := cmp.Diff(want, snapshot(t)); diff != "" {

@@ -8,18 +8,18 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/proviso/proviso/internal/journal"
+	"github.com/proviso/proviso/internal/atomicfile"
 )
 
 // begin puts the journal on disk. As only one can be made, it also keeps a second writer out.
 func (t *transaction) begin(folder string) error {
-	name := filepath.Join(folder, journal.Name)
+	name := filepath.Join(folder, atomicfile.JournalName)
 	err := t.write(name, t.instructions(), nil)
 	if errors.Is(err, fs.ErrExist) {
-		return journal.Pending(name)
+		return atomicfile.HalfWritten(name)
 	}
 	if t.journal = name; err != nil {
-		return fmt.Errorf("cannot write %s: %w", journal.Name, err)
+		return fmt.Errorf("cannot write %s: %w", atomicfile.JournalName, err)
 	}
 	t.syncFolders()
 	return nil

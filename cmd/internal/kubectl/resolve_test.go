@@ -1,0 +1,42 @@
+package kubectl_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/proviso/proviso/cmd/internal/kubectl"
+	"github.com/proviso/proviso/reasoner/facts"
+)
+
+func TestResolve(t *testing.T) {
+	var all []facts.Fact
+	for object := range strings.FieldsSeq("widgets.a.io widgets.b.io services.a.io services.b.io policies.a.io") {
+		all = append(all, facts.Fact{Kind: facts.Possesses, Subject: "r", Name: "get", Object: object, ObjectSyntax: facts.KubernetesResource})
+	}
+	state, err := facts.NewState(all)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, c := range []struct{ object, subresource, want, note string }{
+		{"deploy/web", "scale", "deployments.apps:scale/web", "deploy is read as deployments.apps"},
+		{"Deployment.v1.apps", "", "deployments.apps", "read as"},
+		{"po", "", "pods", "read as"},
+		{"services", "", "services", ""},
+		{"services.a.io", "", "services.a.io", ""},
+		{"events", "", "events", ""},
+		{"policy", "", "policies.a.io", "read as"},
+		{"widgets", "", "widgets", "widgets.a.io or widgets.b.io"},
+		{"pods/log", "", "pods/log", "pods:log"},
+		{"*.*", "", "*.*", ""},
+		{"/healthz", "", "/healthz", ""},
+	} {
+		got, note := kubectl.Resolve(state, c.object, c.subresource)
+		if got != c.want || !strings.Contains(note, c.note) || (note == "") != (c.note == "") {
+			t.Errorf("Resolve(%q, %q) = %q, %q", c.object, c.subresource, got, note)
+		}
+	}
+	native, _ := facts.NewState([]facts.Fact{{Kind: facts.Possesses, Subject: "r", Name: "get", Object: "x"}})
+	if got, note := kubectl.Resolve(native, "deploy", ""); got != "deploy" || note != "" {
+		t.Errorf("without Kubernetes facts: %q, %q", got, note)
+	}
+}
