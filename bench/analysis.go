@@ -20,7 +20,8 @@ func (b *bench) analysis(ctx context.Context) ([]report.Row, error) {
 		{"policies", "Forbid and permit", workload.Auditors()},
 		{"exclusive", "Forbid and exclusive permit", workload.Exclusive()},
 	} {
-		scenario, dir := s.Scenario(variant.permit), named(variant.name, s)
+		scenario := s.Scenario(variant.permit)
+		dir := named(variant.name, s)
 		plain := b.canCommand(b.place(named("roles", s), s.CSV()), scenario.Request)
 		can, check, diff := b.scenarioCommands(dir, scenario)
 		revise := b.reviseCommand(dir, s, steps)

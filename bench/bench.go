@@ -85,7 +85,8 @@ func (b *bench) ready() error {
 func (b *bench) place(name string, files workload.Files) string {
 	if !b.written[name] {
 		err := files.Write(filepath.Join(b.dir, name))
-		b.faults, b.written[name] = append(b.faults, err), err == nil
+		b.faults = append(b.faults, err)
+		b.written[name] = err == nil
 	}
 	return name
 }

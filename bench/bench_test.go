@@ -18,7 +18,12 @@ func TestEveryContenderAnswersRight(t *testing.T) {
 	for _, s := range sections {
 		t.Run(s.name, func(t *testing.T) {
 			var out, log bytes.Buffer
-			if err := run(t.Context(), options{only: s.name, quick: true, keep: keep, timeout: 5 * time.Minute}, &out, &log); err != nil {
+			if err := run(
+				t.Context(),
+				options{only: s.name, quick: true, keep: keep, timeout: 5 * time.Minute},
+				&out,
+				&log,
+			); err != nil {
 				t.Fatalf("%v\n%s", err, &log)
 			}
 			if strings.Contains(out.String(), errNoCorpus.Error()) {
@@ -33,8 +38,16 @@ func TestEveryContenderAnswersRight(t *testing.T) {
 
 func TestResultsAndProfileAreWritten(t *testing.T) {
 	dir := t.TempDir()
-	o := options{only: "roles", quick: true, timeout: time.Minute, page: filepath.Join(dir, "page.md"), profile: filepath.Join(dir, "cpu.prof")}
-	if err := (workload.Files{"page.md": "Method\n<!-- results:begin -->\nstale\n<!-- results:end -->\nMore\n"}).Write(dir); err != nil {
+	o := options{
+		only:    "roles",
+		quick:   true,
+		timeout: time.Minute,
+		page:    filepath.Join(dir, "page.md"),
+		profile: filepath.Join(dir, "cpu.prof"),
+	}
+	if err := (workload.Files{"page.md": "Method\n<!-- results:begin -->\nstale\n<!-- results:end -->\nMore\n"}).Write(
+		dir,
+	); err != nil {
 		t.Fatal(err)
 	}
 	var out bytes.Buffer

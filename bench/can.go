@@ -11,12 +11,16 @@ import (
 
 func (b *bench) can(ctx context.Context) ([]report.Row, error) {
 	s := b.large()
-	permit, denial := s.Ask(s.Users/2, 0), s.Ask(s.Users/2, 1)
+	permit := s.Ask(s.Users/2, 0)
+	denial := s.Ask(s.Users/2, 1)
 	tables := b.place(named("roles", s), s.CSV())
-	csv, denied := b.canCommand(tables, permit), b.canCommand(tables, denial)
+	csv := b.canCommand(tables, permit)
+	denied := b.canCommand(tables, denial)
 	yaml := b.canCommand(b.place(named("yaml", s), s.YAML()), permit)
 	rego := b.canCommand(b.place(named("rego", s), s.Rego()), permit)
-	casbin, casbinDenied, opa := b.casbinCommand(s, permit), b.casbinCommand(s, denial), b.evalCommand(s, permit)
+	casbin := b.casbinCommand(s, permit)
+	casbinDenied := b.casbinCommand(s, denial)
+	opa := b.evalCommand(s, permit)
 	if err := b.execute(ctx, b.runs, b.timeout, csv, casbin, opa, denied, casbinDenied, yaml, rego); err != nil {
 		return nil, err
 	}

@@ -83,7 +83,8 @@ func (b *bench) reviseCommand(dir string, s workload.Standard, steps int) *measu
 
 // scenarioCommands writes a scenario's two sides, the first under the given name.
 func (b *bench) scenarioCommands(name string, s workload.Scenario) (can, check, compare *measure.Command) {
-	before, after := b.place(name, s.Before), b.place(name+"-changed", s.After)
+	before := b.place(name, s.Before)
+	after := b.place(name+"-changed", s.After)
 	return b.canCommand(before, s.Request), b.checkCommand(before),
 		provisoCommand(b, func(d diff) bool { return d.shows(s.Moves) }, "diff", before, after)
 }

@@ -26,10 +26,13 @@ func (b *bench) describe(ctx context.Context) string {
 const unknown = "unknown"
 
 func hardware(ctx context.Context) (processor, memory string) {
-	processor, memory = field("/proc/cpuinfo", "model name"), field("/proc/meminfo", "MemTotal")
+	processor = field("/proc/cpuinfo", "model name")
+	memory = field("/proc/meminfo", "MemTotal")
 	unit := 1024.0
 	if runtime.GOOS == "darwin" {
-		processor, memory, unit = ask(ctx, "sysctl", "-n", "machdep.cpu.brand_string"), ask(ctx, "sysctl", "-n", "hw.memsize"), 1
+		processor = ask(ctx, "sysctl", "-n", "machdep.cpu.brand_string")
+		memory = ask(ctx, "sysctl", "-n", "hw.memsize")
+		unit = 1
 	}
 	var size float64
 	if _, err := fmt.Sscan(memory, &size); err != nil {

@@ -58,7 +58,8 @@ func (b *bench) findOPA(ctx context.Context, bin string) (string, error) {
 
 func install(ctx context.Context, dir, bin string, packages ...string) error {
 	cmd := exec.CommandContext(ctx, "go", append([]string{"install"}, packages...)...)
-	cmd.Dir, cmd.Env = dir, append(os.Environ(), "GOBIN="+bin)
+	cmd.Dir = dir
+	cmd.Env = append(os.Environ(), "GOBIN="+bin)
 	if said, err := cmd.CombinedOutput(); err != nil {
 		return fmt.Errorf("go install %s (run the benchmark in its own folder): %w\n%s", strings.Join(packages, " "), err, said)
 	}

@@ -32,16 +32,39 @@ var alongRules = []string{
 }
 
 var alongFacts = []string{
-	"holds(ann, a)", "holds(ann, b)", "holds(bo, a)", "holds(bo, b)", "holds(cy, c)", "holds(cy, b, paris)", "is_in(ann, it)", "is_in(bo, it)",
-	"member(bo, g)", "member(group:g, h)", "holds(group:h, b)", "holds(group:g, a)", "inherits(c, b)", "inherits(b, a)",
-	"possesses(b, read, doc)", "possesses(c, read, doc)", "forbidden(a, read, doc)", "granted(bo, read, doc)", "denied(bo, read, doc)", "offers(safe, open)",
+	"holds(ann, a)",
+	"holds(ann, b)",
+	"holds(bo, a)",
+	"holds(bo, b)",
+	"holds(cy, c)",
+	"holds(cy, b, paris)",
+	"is_in(ann, it)",
+	"is_in(bo, it)",
+	"member(bo, g)",
+	"member(group:g, h)",
+	"holds(group:h, b)",
+	"holds(group:g, a)",
+	"inherits(c, b)",
+	"inherits(b, a)",
+	"possesses(b, read, doc)",
+	"possesses(c, read, doc)",
+	"forbidden(a, read, doc)",
+	"granted(bo, read, doc)",
+	"denied(bo, read, doc)",
+	"offers(safe, open)",
 }
 
 func TestSoundnessAlongEqualsSoundnessOfEachState(t *testing.T) {
 	for _, rule := range alongRules {
 		start, err := reasoner.Load(fstest.MapFS{
-			"facts.yaml": {Data: []byte("users: {di: {roles: [b]}}\nroles: {a: {}, b: {permissions: {doc: [read]}}}\n")},
-			"p.rego":     {Data: []byte("# METADATA\n# custom:\n#   governs: {doc: [read]}\n#   exclusive: true\npackage policies.p\nimport data.proviso.rbac\n" + rule)},
+			"facts.yaml": {
+				Data: []byte("users: {di: {roles: [b]}}\nroles: {a: {}, b: {permissions: {doc: [read]}}}\n"),
+			},
+			"p.rego": {
+				Data: []byte(
+					"# METADATA\n# custom:\n#   governs: {doc: [read]}\n#   exclusive: true\npackage policies.p\nimport data.proviso.rbac\n" + rule,
+				),
+			},
 		})
 		if err != nil {
 			t.Fatal(err)
@@ -49,7 +72,8 @@ func TestSoundnessAlongEqualsSoundnessOfEachState(t *testing.T) {
 		for seed := range 8 {
 			var edits []reasoner.Edit
 			var want []reasoner.Soundness
-			lines, state := rapid.SliceOfN(rapid.SampledFrom(alongFacts), 14, 14).Example(seed), start
+			lines := rapid.SliceOfN(rapid.SampledFrom(alongFacts), 14, 14).Example(seed)
+			state := start
 			for _, line := range lines {
 				f, err := facts.Parse(line)
 				if err != nil {
@@ -66,7 +90,8 @@ func TestSoundnessAlongEqualsSoundnessOfEachState(t *testing.T) {
 				if err != nil {
 					t.Fatal(err)
 				}
-				edits, want = append(edits, edit), append(want, soundness)
+				edits = append(edits, edit)
+				want = append(want, soundness)
 			}
 			got, err := start.SoundnessAlong(t.Context(), edits)
 			if diff := cmp.Diff(want, got); err != nil || diff != "" {

@@ -23,7 +23,11 @@ func stockDecisions(t *testing.T, r *reasoner.Reasoner, requests []reasoner.Requ
 		t.Skip("needs the opa command: put it on PATH or set PROVISO_OPA")
 	}
 	var archive, again bytes.Buffer
-	if err := cmp.Or(r.WriteBundle(&archive), r.WriteBundle(&again)); err != nil || !bytes.Equal(archive.Bytes(), again.Bytes()) {
+	if err := cmp.Or(
+		r.WriteBundle(&archive),
+		r.WriteBundle(&again),
+	); err != nil ||
+		!bytes.Equal(archive.Bytes(), again.Bytes()) {
 		t.Fatalf("two bundles of one workspace must be the same: %v", err)
 	}
 	file := filepath.Join(t.TempDir(), "bundle.tar.gz")
@@ -69,7 +73,12 @@ func TestStockOPAAgreesOnTheExamples(t *testing.T) {
 				}
 				for _, user := range users {
 					for _, context := range contexts {
-						request := reasoner.Request{User: user, Action: f.Name, Object: cmp.Or(f.Object, f.Subject), Context: context}
+						request := reasoner.Request{
+							User:    user,
+							Action:  f.Name,
+							Object:  cmp.Or(f.Object, f.Subject),
+							Context: context,
+						}
 						requests = append(requests, request)
 						request.DelegateTo = users[len(requests)%len(users)]
 						requests = append(requests, request)
@@ -79,7 +88,9 @@ func TestStockOPAAgreesOnTheExamples(t *testing.T) {
 			for i, got := range stockDecisions(t, r, requests) {
 				want, _ := r.Decide(t.Context(), requests[i])
 				// Without context the bundle cannot tell whether any would have helped.
-				if waits := got.Reason == reasoner.NeedsContext && requests[i].Context == nil; got.Effect != want.Effect || !waits && differs(want, got) != "" {
+				if waits := got.Reason == reasoner.NeedsContext &&
+					requests[i].Context == nil; got.Effect != want.Effect ||
+					!waits && differs(want, got) != "" {
 					t.Errorf("%+v: %s", requests[i], differs(want, got))
 				}
 			}
@@ -98,9 +109,14 @@ func TestStockOPAGivesThePublishedDecisions(t *testing.T) {
 			}
 			var requests []reasoner.Request
 			decodeNumbers(t, "["+strings.ReplaceAll(strings.TrimSpace(string(lines)), "\n", ",")+"]", &requests)
-			r, published := loadFolder(t, filepath.Join(folder, "workspace")), strings.Fields(string(answers))
+			r := loadFolder(t, filepath.Join(folder, "workspace"))
+			published := strings.Fields(string(answers))
 			for i, got := range stockDecisions(t, r, requests) {
-				if want, _ := r.Decide(t.Context(), requests[i]); string(got.Effect) != published[i] || differs(want, got) != "" {
+				if want, _ := r.Decide(
+					t.Context(),
+					requests[i],
+				); string(got.Effect) != published[i] ||
+					differs(want, got) != "" {
 					t.Errorf("%+v: %s, published %s\n%s", requests[i], got.Effect, published[i], differs(want, got))
 				}
 			}

@@ -33,7 +33,12 @@ func newFleet(t rapid.TB, r *reasoner.Reasoner) fleet {
 	if err != nil {
 		t.Fatal(err)
 	}
-	query, err := rego.New(rego.Query("data.proviso.decision"), rego.ParsedBundle("proviso", &b)).PrepareForEval(context.Background())
+	query, err := rego.New(
+		rego.Query("data.proviso.decision"),
+		rego.ParsedBundle("proviso", &b),
+	).PrepareForEval(
+		context.Background(),
+	)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -77,10 +82,12 @@ func TestBundleAgreesWithDecide(t *testing.T) {
 				t.Fatalf("%+v: %s\n%s", request, got.Error, diff)
 			}
 			key := rapid.SampledFrom([]string{"amount", "flag", "peer"}).Draw(t, "key")
-			if request.Context[key] = rapid.SampledFrom([]any{nil, "5", 5, true, []int{}}).Draw(t, "value"); rapid.Bool().Draw(t, "drop") {
+			request.Context[key] = rapid.SampledFrom([]any{nil, "5", 5, true, []int{}}).Draw(t, "value")
+			if rapid.Bool().Draw(t, "drop") {
 				delete(request.Context, key)
 			}
-			if want, _ = r.Decide(context.Background(), request); opa.decide(request).Permitted() && !want.Permitted() {
+			want, _ = r.Decide(context.Background(), request)
+			if opa.decide(request).Permitted() && !want.Permitted() {
 				t.Fatalf("the bundle permits %+v, which is %s", request, want.Reason)
 			}
 		}
@@ -105,7 +112,10 @@ func loadBundled(t *testing.T, files map[string]string) *reasoner.Reasoner {
 }
 
 func withPolicy(rules string) map[string]string {
-	return map[string]string{"facts.yaml": openToAll, "p.rego": "# METADATA\n# custom:\n#   governs: {a: [read]}\n#   context: {n: number, s: string}\npackage policies.p\n" + rules}
+	return map[string]string{
+		"facts.yaml": openToAll,
+		"p.rego":     "# METADATA\n# custom:\n#   governs: {a: [read]}\n#   context: {n: number, s: string}\npackage policies.p\n" + rules,
+	}
 }
 
 // In each policy something fails for n = 0 or s = "x", and nothing does or forbids for n = 5 and s = "1".
@@ -149,7 +159,12 @@ func TestBundleDeniesWhereEvaluationFails(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			r := loadBundled(t, withPolicy(c.rules))
 			opa := newFleet(t, r)
-			request := reasoner.Request{User: "ann", Action: "read", Object: "a", Context: map[string]any{"n": 0, "s": "x"}}
+			request := reasoner.Request{
+				User:    "ann",
+				Action:  "read",
+				Object:  "a",
+				Context: map[string]any{"n": 0, "s": "x"},
+			}
 			if d, _ := r.Decide(t.Context(), request); d.Permitted() {
 				t.Fatal("the engine permits, so the case shows nothing")
 			}
@@ -167,10 +182,19 @@ func TestBundleDeniesWhereEvaluationFails(t *testing.T) {
 // A stock OPA indexes rules by these tests, and the embedded engine does not.
 func TestRuleIndexHidesNoForbid(t *testing.T) {
 	tests := []string{
-		`glob.match("a/*", ["/"], input.context.s)`, `glob.match("*.b", [], input.context.s)`, `glob.match("*", ["/"], input.context.s)`,
-		`glob.match("a.*", [".", "/"], input.context.s)`, `glob.match("a/*", null, input.context.s)`, `glob.match("a/**", ["/"], input.context.s)`,
-		`input.context.s == "a"`, `input.context.s in {"a/b", ""}`, `startswith(input.context.s, "a/")`, `endswith(input.context.s, "b")`,
-		`input.context.n == 10`, `input.context.n in [0, 1.5]`, `input.context.n`,
+		`glob.match("a/*", ["/"], input.context.s)`,
+		`glob.match("*.b", [], input.context.s)`,
+		`glob.match("*", ["/"], input.context.s)`,
+		`glob.match("a.*", [".", "/"], input.context.s)`,
+		`glob.match("a/*", null, input.context.s)`,
+		`glob.match("a/**", ["/"], input.context.s)`,
+		`input.context.s == "a"`,
+		`input.context.s in {"a/b", ""}`,
+		`startswith(input.context.s, "a/")`,
+		`endswith(input.context.s, "b")`,
+		`input.context.n == 10`,
+		`input.context.n in [0, 1.5]`,
+		`input.context.n`,
 	}
 	rapid.Check(t, func(rt *rapid.T) {
 		var rules string
@@ -197,7 +221,13 @@ func TestBundleRefusesByName(t *testing.T) {
 		"s.rego:1: package system.authz cannot be bundled":    {"facts.yaml": openToAll, "s.rego": "package system.authz\nallow := true"},
 	} {
 		var archive bytes.Buffer
-		if err := loadBundled(t, files).WriteBundle(&archive); err == nil || !strings.Contains(err.Error(), want) || archive.Len() > 0 {
+		if err := loadBundled(
+			t,
+			files,
+		).WriteBundle(
+			&archive,
+		); err == nil || !strings.Contains(err.Error(), want) ||
+			archive.Len() > 0 {
 			t.Errorf("got %v and %d bytes, want %q and none", err, archive.Len(), want)
 		}
 	}
@@ -206,7 +236,9 @@ func TestBundleRefusesByName(t *testing.T) {
 func TestBundleDoesNotUseTheMachinesZone(t *testing.T) {
 	opa := newFleet(t, loadBundled(t, withPolicy(`forbid if time.clock([input.context.n, input.context.s])[0] > 23`)))
 	for zone, want := range map[string]reasoner.Reason{"UTC": reasoner.Granted, "Local": reasoner.Error} {
-		if d := opa.decide(reasoner.Request{User: "ann", Action: "read", Object: "a", Context: map[string]any{"n": 0, "s": zone}}); d.Reason != want {
+		if d := opa.decide(
+			reasoner.Request{User: "ann", Action: "read", Object: "a", Context: map[string]any{"n": 0, "s": zone}},
+		); d.Reason != want {
 			t.Errorf("%s: %+v, want %s", zone, d, want)
 		}
 	}
@@ -215,8 +247,16 @@ func TestBundleDoesNotUseTheMachinesZone(t *testing.T) {
 func TestBundleReadsContextAsDecideDoes(t *testing.T) {
 	policy := "# METADATA\n# custom:\n#   governs: {a: [read]}\n#   context: {x.y.z: number}\n#   defaults: {x.y.z: %d}\n#   on_deny: [%s, record]\npackage policies.%[2]s\nforbid if input.context.x.y.z == %d"
 	r := loadBundled(t, map[string]string{
-		"facts.yaml": openToAll, "proviso.yaml": "on_permit: [welcome]\non_deny: [sorry]",
-		"p.rego": fmt.Sprintf(policy, 1, "p", 2), "q.rego": fmt.Sprintf(policy, 3, "q", 1), "r.rego": fmt.Sprintf(policy, 3, "r", 2),
+		"facts.yaml":   openToAll,
+		"proviso.yaml": "on_permit: [welcome]\non_deny: [sorry]",
+		"p.rego": fmt.Sprintf(
+			policy,
+			1,
+			"p",
+			2,
+		),
+		"q.rego": fmt.Sprintf(policy, 3, "q", 1),
+		"r.rego": fmt.Sprintf(policy, 3, "r", 2),
 	})
 	opa := newFleet(t, r)
 	for given, want := range map[string]reasoner.Reason{
@@ -257,7 +297,13 @@ func TestBundleDeniesMalformedInput(t *testing.T) {
 		}
 	}
 	var input any
-	if decodeNumbers(t, `{`+names+`, "groups": null, "delegate_to": "", "context": null}`, &input); !opa.decide(input).Permitted() {
+	if decodeNumbers(
+		t,
+		`{`+names+`, "groups": null, "delegate_to": "", "context": null}`,
+		&input,
+	); !opa.decide(
+		input,
+	).Permitted() {
 		t.Errorf("empty keys: %+v", opa.decide(input))
 	}
 }
@@ -293,12 +339,17 @@ roles:
   g: {}
 constraints: [{id: hat, exclusive_roles: [a, f], when: active}]
 `})
-	opa, reasons := newFleet(t, r), map[reasoner.Reason]bool{}
+	opa := newFleet(t, r)
+	reasons := map[reasoner.Reason]bool{}
 	for subset := range 1 << len(roles) {
 		request := reasoner.Request{User: "ann", Action: "read", Object: "x"}
-		request.Roles = slices.DeleteFunc(slices.Clone(roles), func(role string) bool { return subset>>(role[0]-'a')&1 == 0 })
+		request.Roles = slices.DeleteFunc(
+			slices.Clone(roles),
+			func(role string) bool { return subset>>(role[0]-'a')&1 == 0 },
+		)
 		want, _ := r.Decide(t.Context(), request)
-		if reasons[want.Reason] = true; differs(want, opa.decide(request)) != "" {
+		reasons[want.Reason] = true
+		if differs(want, opa.decide(request)) != "" {
 			t.Errorf("%v: %s", request.Roles, differs(want, opa.decide(request)))
 		}
 	}

@@ -95,7 +95,8 @@ func report(findings []analysis.Finding, err error) (Report, error) {
 		return Report{}, err
 	}
 	result := Report{Soundness{Complete: true}, make([]Finding, len(findings))}
-	contradicts, open := false, false
+	contradicts := false
+	open := false
 	for i, f := range findings {
 		sum := sha256.Sum256([]byte(f.Rule + "\x00" + f.Cause))
 		result.Findings[i] = Finding{

@@ -148,7 +148,16 @@ func TestFindings(t *testing.T) {
 func TestWhatIsNewIsJudgedPerViolation(t *testing.T) {
 	broken := files{"facts.yaml": office, "c.yaml": "constraints: [{id: c, exclusive_roles: [manager, clerk]}]"}
 	limit := func(id string, n int) files {
-		return files{"facts.yaml": office, "p.rego": written(id, fmt.Sprint("permit if input.context.amount <= ", n), governsLoans, readsAmount, "exclusive: true")}
+		return files{
+			"facts.yaml": office,
+			"p.rego": written(
+				id,
+				fmt.Sprint("permit if input.context.amount <= ", n),
+				governsLoans,
+				readsAmount,
+				"exclusive: true",
+			),
+		}
 	}
 	for name, c := range map[string]struct {
 		before, after files
@@ -179,10 +188,17 @@ func TestWhatIsNewIsJudgedPerViolation(t *testing.T) {
 func TestAFaultThatGrowsIsNew(t *testing.T) {
 	more := func(yaml string) files { return files{"facts.yaml": office, "more.yaml": yaml} }
 	duties := func(body string) files {
-		return more("constraints: [{id: c, exclusive_permissions: {bills: [make, pay]}}]").with(files{"p.rego": written("p", "permit if "+body, "governs: {bills: [make, pay]}", readsAmount)})
+		return more(
+			"constraints: [{id: c, exclusive_permissions: {bills: [make, pay]}}]",
+		).with(
+			files{"p.rego": written("p", "permit if "+body, "governs: {bills: [make, pay]}", readsAmount)},
+		)
 	}
 	failing := func(divisor string) files {
-		return files{"facts.yaml": office, "p.rego": written("p", "forbid if 1 / ("+divisor+") > 9", governsLoans, readsAmount)}
+		return files{
+			"facts.yaml": office,
+			"p.rego":     written("p", "forbid if 1 / ("+divisor+") > 9", governsLoans, readsAmount),
+		}
 	}
 	const pinned = "expect: [{user: bob, action: approve, object: loans, decision: deny, reason: forbidden}]\n"
 	for name, c := range map[string]struct {
@@ -197,7 +213,8 @@ func TestAFaultThatGrowsIsNew(t *testing.T) {
 		"a loop joins a loop":             {more("roles: {a: {inherits: [b]}, b: {inherits: [a]}}"), more("roles: {a: {inherits: [b]}, b: {inherits: [a, c]}, c: {inherits: [b]}}"), "role-cycle"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			before, after := c.before.load(t), c.after.load(t)
+			before := c.before.load(t)
+			after := c.after.load(t)
 			isNew := func(f reasoner.Finding) bool { return f.Rule == c.rule && f.Level == reasoner.LevelError && f.New > 0 }
 			grown, err := after.CheckSince(t.Context(), before)
 			same, _ := after.CheckSince(t.Context(), c.after.load(t))

@@ -96,7 +96,8 @@ func Compare(ctx context.Context, before, after *Reasoner) (Diff, error) {
 		after.groups(c.Access.MayGain, "gain"), before.groups(c.Access.MayLose, "loss"),
 		after.groups(c.Delegation.MayGain, "delegation gain"), before.groups(c.Delegation.MayLose, "delegation loss"),
 	))
-	d.Summary, d.Damage = Summary{pairs(d.Gained), pairs(d.Lost)}, damageShifts(before, after, slices.Concat(d.Gained, d.Lost))
+	d.Summary = Summary{pairs(d.Gained), pairs(d.Lost)}
+	d.Damage = damageShifts(before, after, slices.Concat(d.Gained, d.Lost))
 	return d, nil
 }
 
@@ -115,9 +116,11 @@ func (r *Reasoner) groups(entries []analysis.Entry, direction string) []Group {
 		for _, s := range e.Shifts {
 			shift := Shift{Permission: Permission(s.Cell), Condition: s.Condition, Except: permissions(s.Except), Witness: (*Request)(s.Witness), ExternalRole: s.Role}
 			if s.Role != "" {
-				shift.Action, shift.Object = "?", "?"
+				shift.Action = "?"
+				shift.Object = "?"
 			} else if figure, scored := r.risk().Permission(s.Action, s.Object); scored {
-				shift.Severity, shift.Damage = &figure.Severity, &figure.Damage
+				shift.Severity = &figure.Severity
+				shift.Damage = &figure.Damage
 			}
 			g.Permissions = append(g.Permissions, shift)
 		}
@@ -134,11 +137,13 @@ func mostDamaging(a, b Shift) int {
 }
 
 func damageShifts(before, after *Reasoner, groups []Group) []DamageShift {
-	shifts, seen := []DamageShift{}, map[string]bool{}
+	shifts := []DamageShift{}
+	seen := map[string]bool{}
 	for _, g := range groups {
 		for _, user := range g.Users {
 			if !seen[user] {
-				seen[user], shifts = true, append(shifts, DamageShift{user, before.risk().User(user), after.risk().User(user)})
+				seen[user] = true
+				shifts = append(shifts, DamageShift{user, before.risk().User(user), after.risk().User(user)})
 			}
 		}
 	}

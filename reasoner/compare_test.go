@@ -23,7 +23,16 @@ func spellGroups(sign string, groups []reasoner.Group) (lines []string) {
 			}
 			permissions = append(permissions, text)
 		}
-		lines = append(lines, fmt.Sprintf("%s %s: %s <- %s", sign, strings.Join(g.Users, " "), strings.Join(permissions, ", "), strings.Join(g.Because, ", ")))
+		lines = append(
+			lines,
+			fmt.Sprintf(
+				"%s %s: %s <- %s",
+				sign,
+				strings.Join(g.Users, " "),
+				strings.Join(permissions, ", "),
+				strings.Join(g.Because, ", "),
+			),
+		)
 	}
 	return lines
 }
@@ -32,7 +41,12 @@ func TestDiffs(t *testing.T) {
 	base := files{"facts.yaml": office}
 	more := func(yaml string) files { return base.with(files{"more.yaml": yaml}) }
 	open := func(body string, custom ...string) files {
-		return files{"p.rego": written("p", "permit if "+body, append(custom, governsLoans, "context: {amount: number, code: string}")...)}
+		return files{
+			"p.rego": written(
+				"p",
+				"permit if "+body,
+				append(custom, governsLoans, "context: {amount: number, code: string}")...),
+		}
 	}
 	const edited = " <- - policy p, + policy p"
 	binding := "apiVersion: rbac.authorization.k8s.io/v1\nkind: ClusterRoleBinding\nmetadata: {name: b}\nroleRef: {kind: ClusterRole, name: cluster-admin}\nsubjects: [{kind: Group, name: devs}]"
@@ -123,17 +137,37 @@ roles: {reader: {permissions: {"reports/*": [read]}}}`}, nil},
 func TestTestsThatDifferOnlyInAVariableAreNotTheSame(t *testing.T) {
 	forbid := func(last string) *reasoner.Reasoner {
 		body := `tags := split(input.context.s, ","); x := tags[_]; y := tags[_]; x != y; startswith(x, "a"); startswith(` + last + `, "b")`
-		return files{"facts.yaml": office, "p.rego": written("p", "forbid if { "+body+" }", governsLoans, "context: {s: string}")}.load(t)
+		return files{
+			"facts.yaml": office,
+			"p.rego":     written("p", "forbid if { "+body+" }", governsLoans, "context: {s: string}"),
+		}.load(
+			t,
+		)
 	}
-	if d, err := reasoner.Compare(t.Context(), forbid("y"), forbid("x")); err != nil || len(d.Gained)+len(d.Undecided) == 0 {
+	if d, err := reasoner.Compare(
+		t.Context(),
+		forbid("y"),
+		forbid("x"),
+	); err != nil ||
+		len(d.Gained)+len(d.Undecided) == 0 {
 		t.Errorf(`s = "a,b" is now permitted, and the diff is %+v, %v`, d, err)
 	}
 }
 
 func TestARemovedGuardShowsWhenNoAccessMoves(t *testing.T) {
-	guarded := files{"facts.yaml": office, "c.yaml": "constraints: [{id: c, exclusive_roles: [a, b]}]", "proviso.yaml": "require_active_roles: true", "p.rego": written("p", "forbid if false")}
+	guarded := files{
+		"facts.yaml":   office,
+		"c.yaml":       "constraints: [{id: c, exclusive_roles: [a, b]}]",
+		"proviso.yaml": "require_active_roles: true",
+		"p.rego":       written("p", "forbid if false"),
+	}
 	d, err := reasoner.Compare(t.Context(), guarded.load(t), files{"facts.yaml": office}.load(t))
-	want := []string{`- constraint(c, {"at_most":1,"exclusive_roles":["a","b"]})`, "- policy p", "- setting(require_active_roles, true)", "+ setting(require_active_roles, false)"}
+	want := []string{
+		`- constraint(c, {"at_most":1,"exclusive_roles":["a","b"]})`,
+		"- policy p",
+		"- setting(require_active_roles, true)",
+		"+ setting(require_active_roles, false)",
+	}
 	if diff := cmp.Diff(want, d.Change); diff != "" || err != nil {
 		t.Error(diff, err)
 	}

@@ -31,7 +31,9 @@ func truthOf(b bool) truth {
 // splitOutside cuts at each separator that is outside brackets and quotes.
 func splitOutside(text, separator string) []string {
 	var parts []string
-	depth, quote, start := 0, byte(0), 0
+	depth := 0
+	quote := byte(0)
+	start := 0
 	for i := range len(text) {
 		switch c := text[i]; {
 		case quote == 0 && (c == '"' || c == '`'):
@@ -44,7 +46,8 @@ func splitOutside(text, separator string) []string {
 		case c == ')' || c == '}' || c == ']':
 			depth--
 		case depth == 0 && strings.HasPrefix(text[i:], separator):
-			parts, start = append(parts, text[start:i]), i+len(separator)
+			parts = append(parts, text[start:i])
+			start = i + len(separator)
 		}
 	}
 	return append(parts, text[start:])
@@ -79,7 +82,9 @@ func (o *oracle) satisfies(r reasoner.Request, condition string) truth {
 		return yes
 	case condition == "given(context.amount)":
 		return truthOf(r.Context["amount"] != nil)
-	case unreadable.MatchString(condition), strings.Contains(condition, "`"), strings.Contains(condition, "context.amount") && r.Context["amount"] == nil:
+	case unreadable.MatchString(condition),
+		strings.Contains(condition, "`"),
+		strings.Contains(condition, "context.amount") && r.Context["amount"] == nil:
 		return maybe
 	case m != nil && m[2] != "":
 		condition = "regex.match(" + m[3] + ", " + m[1] + ")"
@@ -115,11 +120,17 @@ func (o *oracle) satisfies(r reasoner.Request, condition string) truth {
 }
 
 func covers(p reasoner.Permission, r reasoner.Request) bool {
-	return globMatches(p.Action, r.Action) && globMatches(p.Object, r.Object) && (p.Namespace == "" || p.Namespace == r.Namespace)
+	return globMatches(p.Action, r.Action) && globMatches(p.Object, r.Object) &&
+		(p.Namespace == "" || p.Namespace == r.Namespace)
 }
 
 // states reports whether a line of a listing or diff speaks for a request.
-func (o *oracle) states(p reasoner.Permission, except []reasoner.Permission, condition string, r reasoner.Request) truth {
+func (o *oracle) states(
+	p reasoner.Permission,
+	except []reasoner.Permission,
+	condition string,
+	r reasoner.Request,
+) truth {
 	for _, e := range except {
 		if covers(e, r) {
 			return no

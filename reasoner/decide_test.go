@@ -102,7 +102,8 @@ func TestTheTableOfDecisions(t *testing.T) {
 			r := base.with(c.files).load(t)
 			for _, decide := range []func(context.Context, reasoner.Request) (reasoner.Decision, error){r.Decide, r.Prove} {
 				d, err := decide(t.Context(), c.request)
-				if d.Reason != c.want || d.Condition != c.condition || d.Permitted() != (c.want == reasoner.Granted) || (err != nil) != (c.want == reasoner.Error) {
+				if d.Reason != c.want || d.Condition != c.condition || d.Permitted() != (c.want == reasoner.Granted) ||
+					(err != nil) != (c.want == reasoner.Error) {
 					t.Errorf("got %s %s %q (%v), want %s %q", d.Effect, d.Reason, d.Condition, err, c.want, c.condition)
 				}
 			}
@@ -124,7 +125,11 @@ func TestDiamondsDoNotBlowUp(t *testing.T) {
 		"p.rego": written("p", fmt.Sprintf(`permit if rbac.holds(input.user, "r%d_2")`, layers), governsLoans),
 	}.load(t)
 	for _, prove := range []func(context.Context, reasoner.Request) (reasoner.Decision, error){r.Prove, r.ProveAll} {
-		if d, err := prove(t.Context(), ask("ann approve loans")); err != nil || !d.Permitted() || len(d.Proof.Premises[0].Premises) <= layers {
+		if d, err := prove(
+			t.Context(),
+			ask("ann approve loans"),
+		); err != nil || !d.Permitted() ||
+			len(d.Proof.Premises[0].Premises) <= layers {
 			t.Errorf("got %s, %v", d.Reason, err)
 		}
 	}
@@ -132,9 +137,19 @@ func TestDiamondsDoNotBlowUp(t *testing.T) {
 
 func TestEvaluationIsBounded(t *testing.T) {
 	spin := "spin if { some a in numbers.range(1, 9999); some b in numbers.range(1, 9999); some c in numbers.range(1, 9999); a + b + c < input.context.amount - input.context.amount }\n"
-	r := files{"facts.yaml": office, "p.rego": written("p", spin+"forbid if not spin", readsAmount)}.load(t, reasoner.WithLimits(reasoner.Limits{Evaluation: 20 * time.Millisecond}))
+	r := files{
+		"facts.yaml": office,
+		"p.rego":     written("p", spin+"forbid if not spin", readsAmount),
+	}.load(
+		t,
+		reasoner.WithLimits(reasoner.Limits{Evaluation: 20 * time.Millisecond}),
+	)
 	for _, request := range []reasoner.Request{ask("ann approve loans", "amount", 1), ask("ann approve loans")} {
-		if d, err := r.Decide(t.Context(), request); d.Reason != reasoner.Error || !strings.Contains(fmt.Sprint(err), "time limit") {
+		if d, err := r.Decide(
+			t.Context(),
+			request,
+		); d.Reason != reasoner.Error ||
+			!strings.Contains(fmt.Sprint(err), "time limit") {
 			t.Errorf("got %s, %v", d.Reason, err)
 		}
 	}

@@ -73,7 +73,11 @@ func TestPoliciesInWhichADenialCouldVanishDoNotLoad(t *testing.T) {
 }
 
 func TestTwoPoliciesCannotShareAnID(t *testing.T) {
-	_, err := reasoner.Load(mapFS(files{"a.rego": written("a", "forbid := true", "id: X"), "b.rego": written("b", "forbid := true", "id: X")}))
+	_, err := reasoner.Load(
+		mapFS(
+			files{"a.rego": written("a", "forbid := true", "id: X"), "b.rego": written("b", "forbid := true", "id: X")},
+		),
+	)
 	if want := "b.rego:4: the id X is taken by a.rego:4"; err == nil || !strings.HasPrefix(err.Error(), want) {
 		t.Errorf("got %v, want %s", err, want)
 	}
@@ -81,10 +85,17 @@ func TestTwoPoliciesCannotShareAnID(t *testing.T) {
 
 func TestPoliciesThatShareARequestAgreeOnTypes(t *testing.T) {
 	number := written("a", "forbid := false", governsLoans, readsAmount)
-	if _, err := reasoner.Load(mapFS(files{"a.rego": number, "b.rego": written("b", "forbid := false", "context: {amount: string}")})); err == nil {
+	if _, err := reasoner.Load(
+		mapFS(files{"a.rego": number, "b.rego": written("b", "forbid := false", "context: {amount: string}")}),
+	); err == nil {
 		t.Error("no amount would do for both")
 	}
-	files{"a.rego": number, "b.rego": written("b", "forbid := false", "governs: {tills: [open]}", "context: {amount: string}")}.load(t)
+	files{
+		"a.rego": number,
+		"b.rego": written("b", "forbid := false", "governs: {tills: [open]}", "context: {amount: string}"),
+	}.load(
+		t,
+	)
 }
 
 func TestContextMayBeReadInAnyWayThatNamesTheKeys(t *testing.T) {

@@ -153,8 +153,14 @@ func record(lists []string, objects ...string) map[string]any {
 func newOracle(t *rapid.T, w world) *oracle {
 	o := &oracle{world: w, t: t, queries: map[string]rego.PreparedEvalQuery{}, known: map[string]answer{}}
 	o.options = []func(*rego.Rego){
-		rego.Store(inmem.NewFromObject(map[string]any{"facts": w.document()})), rego.StrictBuiltinErrors(true),
-		rego.Module("rbac.rego", plainLibrary), rego.Module("builtin.rego", plainBuiltin), rego.Module("lib.rego", helpers),
+		rego.Store(inmem.NewFromObject(map[string]any{"facts": w.document()})),
+		rego.StrictBuiltinErrors(true),
+		rego.Module(
+			"rbac.rego",
+			plainLibrary,
+		),
+		rego.Module("builtin.rego", plainBuiltin),
+		rego.Module("lib.rego", helpers),
 	}
 	for _, l := range w.laws {
 		o.options = append(o.options, rego.Module(l.id+".rego", l.rego()))
@@ -170,7 +176,10 @@ func (o *oracle) ask(query string, input map[string]any) answer {
 	prepared, ok := o.queries[query]
 	if !ok {
 		var err error
-		if prepared, err = rego.New(append(slices.Clone(o.options), rego.Query(query))...).PrepareForEval(o.t.Context()); err != nil {
+		if prepared, err = rego.New(
+			append(slices.Clone(o.options), rego.Query(query))...).PrepareForEval(
+			o.t.Context(),
+		); err != nil {
 			o.t.Fatal(err)
 		}
 		o.queries[query] = prepared
@@ -213,17 +222,24 @@ func (o *oracle) votes(r reasoner.Request, rule, with string) (holds, denies, go
 		if l.bodies[rule] == nil || !globMatches(l.action, r.Action) || !globMatches(l.object, r.Object) {
 			continue
 		}
-		input, context := inputOf(r, rule != "forbid"), map[string]any{}
+		input := inputOf(r, rule != "forbid")
+		context := map[string]any{}
 		if l.defaultAmount {
 			context["amount"] = 7
 		}
-		if text := strings.Join(l.bodies[rule], ""); strings.Contains(text, "context") || strings.Contains(text, "lib.") {
+		if text := strings.Join(
+			l.bodies[rule],
+			"",
+		); strings.Contains(text, "context") ||
+			strings.Contains(text, "lib.") {
 			maps.Copy(context, r.Context)
 		}
 		input["context"] = context
 		a := o.ask("data.policies."+l.id+"."+rule+with, input)
-		holds, denies = holds || a.value == true, denies || rule == "permit" && l.exclusive && a.value != true
-		governs, fails = true, fails || a.failed
+		holds = holds || a.value == true
+		denies = denies || rule == "permit" && l.exclusive && a.value != true
+		governs = true
+		fails = fails || a.failed
 	}
 	return holds, denies, governs, fails
 }
@@ -240,7 +256,8 @@ func (o *oracle) holds(r reasoner.Request, role string) bool {
 
 func (o *oracle) possessed(r reasoner.Request) bool {
 	return slices.ContainsFunc(o.statements, func(s statement) bool {
-		return strings.HasPrefix(s.path[2], "permissions") && globMatches(s.element, r.Action) && globMatches(s.path[len(s.path)-1], r.Object)
+		return strings.HasPrefix(s.path[2], "permissions") && globMatches(s.element, r.Action) &&
+			globMatches(s.path[len(s.path)-1], r.Object)
 	})
 }
 
@@ -254,13 +271,29 @@ func (o *oracle) decide(r reasoner.Request) reasoner.Reason {
 	own.DelegateTo = ""
 	permits, denies, governs, fails := o.votes(own, "permit", "")
 	if r.DelegateTo != "" {
-		barred, barFails := o.forbids(reasoner.Request{User: r.DelegateTo, Action: r.Action, Object: r.Object, Namespace: r.Namespace, Context: r.Context})
-		reason, delegates := o.decide(own), false
-		permits, denies, delegates, fails = o.votes(r, "delegable", fmt.Sprint(" with data.proviso.permitted as ", reason == reasoner.Granted))
+		barred, barFails := o.forbids(
+			reasoner.Request{
+				User:      r.DelegateTo,
+				Action:    r.Action,
+				Object:    r.Object,
+				Namespace: r.Namespace,
+				Context:   r.Context,
+			},
+		)
+		reason := o.decide(own)
+		delegates := false
+		permits, denies, delegates, fails = o.votes(
+			r,
+			"delegable",
+			fmt.Sprint(" with data.proviso.permitted as ", reason == reasoner.Granted),
+		)
 		asks := slices.ContainsFunc(o.laws, func(l law) bool {
-			return globMatches(l.action, r.Action) && globMatches(l.object, r.Object) && strings.Contains(strings.Join(l.bodies["delegable"], ""), "permitted")
+			return globMatches(l.action, r.Action) && globMatches(l.object, r.Object) &&
+				strings.Contains(strings.Join(l.bodies["delegable"], ""), "permitted")
 		})
-		forbidden, governs, fails = forbidden || barred, governs || delegates, fails || barFails || asks && reason == reasoner.Error
+		forbidden = forbidden || barred
+		governs = governs || delegates
+		fails = fails || barFails || asks && reason == reasoner.Error
 	} else if o.rbac {
 		permits = permits || o.ask("data.builtin.permit", inputOf(r, true)).value == true
 	}

@@ -32,7 +32,13 @@ func drawContext(t *rapid.T) map[string]any {
 func drawRequest(t *rapid.T) reasoner.Request {
 	pick := func(from []string) string { return rapid.SampledFrom(from).Draw(t, "part") }
 	r := reasoner.Request{
-		User: pick(append(worldUsers, askedUsers...)), Action: pick(askedActions), Object: pick(askedObjects), Namespace: pick(askedNamespaces), Context: drawContext(t),
+		User: pick(
+			append(worldUsers, askedUsers...),
+		),
+		Action:    pick(askedActions),
+		Object:    pick(askedObjects),
+		Namespace: pick(askedNamespaces),
+		Context:   drawContext(t),
 	}
 	switch rapid.IntRange(0, 7).Draw(t, "extra") {
 	case 5:
@@ -53,7 +59,16 @@ func everyRequest(t *rapid.T) []reasoner.Request {
 		for _, action := range askedActions {
 			for _, object := range askedObjects {
 				for _, namespace := range askedNamespaces {
-					all = append(all, reasoner.Request{User: user, Action: action, Object: object, Namespace: namespace, Context: contexts[len(all)%len(contexts)]})
+					all = append(
+						all,
+						reasoner.Request{
+							User:      user,
+							Action:    action,
+							Object:    object,
+							Namespace: namespace,
+							Context:   contexts[len(all)%len(contexts)],
+						},
+					)
 				}
 			}
 		}
@@ -64,14 +79,23 @@ func everyRequest(t *rapid.T) []reasoner.Request {
 func TestDecisionsAgreeWithPlainOPA(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		w := drawWorld(t, premises)
-		r, o := w.load(t), newOracle(t, w)
+		r := w.load(t)
+		o := newOracle(t, w)
 		for range 30 {
 			request := drawRequest(t)
 			want := o.decide(request)
 			decided, err := r.Decide(t.Context(), request)
 			proved, _ := r.Prove(t.Context(), request)
-			if decided.Reason != want || proved.Reason != want || (err != nil) != (want == reasoner.Error) || proved.Proof.Holds != (want == reasoner.Granted) {
-				t.Fatalf("%+v: decided %s (%v) and proved %s, want %s", request, decided.Reason, err, proved.Reason, want)
+			if decided.Reason != want || proved.Reason != want || (err != nil) != (want == reasoner.Error) ||
+				proved.Proof.Holds != (want == reasoner.Granted) {
+				t.Fatalf(
+					"%+v: decided %s (%v) and proved %s, want %s",
+					request,
+					decided.Reason,
+					err,
+					proved.Reason,
+					want,
+				)
 			}
 			for _, role := range proved.WouldGrant {
 				then := w
@@ -90,7 +114,8 @@ func TestMissingContextIsUnknown(t *testing.T) {
 		for i := range w.laws {
 			w.laws[i].defaultAmount = false
 		}
-		r, o := w.load(t), newOracle(t, w)
+		r := w.load(t)
+		o := newOracle(t, w)
 		for range 10 {
 			whole := drawRequest(t)
 			partial := whole
@@ -107,7 +132,15 @@ func TestMissingContextIsUnknown(t *testing.T) {
 				got = maybe
 			}
 			if want := truthOf(o.permits(whole)); got != want && (got != maybe || !w.opaque()) {
-				t.Fatalf("%+v is %s (%s%s), and with %v it is %s", partial, d.Reason, d.Condition, d.Error, whole.Context, o.decide(whole))
+				t.Fatalf(
+					"%+v is %s (%s%s), and with %v it is %s",
+					partial,
+					d.Reason,
+					d.Condition,
+					d.Error,
+					whole.Context,
+					o.decide(whole),
+				)
 			}
 		}
 	})
@@ -138,7 +171,8 @@ func namedUsers(listed []string, worlds ...world) map[string]bool {
 func TestListingsAgreeWithPlainOPA(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		w := drawWorld(t, premises)
-		r, o := w.load(t), newOracle(t, w)
+		r := w.load(t)
+		o := newOracle(t, w)
 		one := drawRequest(t)
 		requests := everyRequest(t)
 		for _, q := range []reasoner.Query{{}, {Action: one.Action, Object: one.Object}, {User: one.User}, {User: one.User, Object: one.Object, Namespace: one.Namespace}} {
@@ -150,7 +184,8 @@ func TestListingsAgreeWithPlainOPA(t *testing.T) {
 			seen := map[string]bool{}
 			for _, line := range listing.Access {
 				key := fmt.Sprint(line.User, line.Permission)
-				if users = append(users, line.User); seen[key] {
+				users = append(users, line.User)
+				if seen[key] {
 					t.Fatalf("%+v is listed twice", line)
 				}
 				seen[key] = true
@@ -158,7 +193,8 @@ func TestListingsAgreeWithPlainOPA(t *testing.T) {
 			named := namedUsers(append(users, q.User), w)
 			for _, request := range requests {
 				fits := func(asked, name string) bool { return asked == "" || asked == name }
-				if !fits(q.User, request.User) || !fits(q.Action, request.Action) || !fits(q.Object, request.Object) || !fits(q.Namespace, request.Namespace) {
+				if !fits(q.User, request.User) || !fits(q.Action, request.Action) || !fits(q.Object, request.Object) ||
+					!fits(q.Namespace, request.Namespace) {
 					continue
 				}
 				got := no
@@ -168,7 +204,13 @@ func TestListingsAgreeWithPlainOPA(t *testing.T) {
 					}
 				}
 				if got != truthOf(o.permits(request)) && got != maybe {
-					t.Fatalf("%+v is %s, and the listing for %+v is\n%s", request, o.decide(request), q, spell(listing.Access))
+					t.Fatalf(
+						"%+v is %s, and the listing for %+v is\n%s",
+						request,
+						o.decide(request),
+						q,
+						spell(listing.Access),
+					)
 				}
 			}
 		}
@@ -186,8 +228,16 @@ func spell[T any](list []T) string {
 func TestCheckAgreesWithPlainOPA(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		w := drawWorld(t, premises)
-		files, o := w.files(), newOracle(t, w)
-		maps.Copy(files, mapFS(map[string]string{"rules.yaml": "constraints: [{id: apart, exclusive_roles: [r1, r2]}]\nexpect: [{action: write, object: a, only: [u1]}]\n"}))
+		files := w.files()
+		o := newOracle(t, w)
+		maps.Copy(
+			files,
+			mapFS(
+				map[string]string{
+					"rules.yaml": "constraints: [{id: apart, exclusive_roles: [r1, r2]}]\nexpect: [{action: write, object: a, only: [u1]}]\n",
+				},
+			),
+		)
 		t.Logf("workspace:\n%v", w)
 		r, err := reasoner.Load(files)
 		if err != nil {
@@ -213,11 +263,16 @@ func TestCheckAgreesWithPlainOPA(t *testing.T) {
 				"expectation":        reason == reasoner.Granted && request.Action == "write" && request.Object == "a" && request.User != "u1",
 				"separation-of-duty": o.holds(request, "r1") && o.holds(request, "r2"),
 			} {
-				if broken && !slices.Contains(slices.Concat(found[rule], found[reasoner.Undecided]), label(request.User, named)) {
+				if broken &&
+					!slices.Contains(
+						slices.Concat(found[rule], found[reasoner.Undecided]),
+						label(request.User, named),
+					) {
 					t.Fatalf("%+v shows a %s, and the findings are\n%s", request, rule, spell(report.Findings))
 				}
 			}
-			if reason == reasoner.Contradiction && report.Consistent != nil && *report.Consistent || reason == reasoner.Ungoverned && o.possessed(request) && report.Complete {
+			if reason == reasoner.Contradiction && report.Consistent != nil && *report.Consistent ||
+				reason == reasoner.Ungoverned && o.possessed(request) && report.Complete {
 				t.Fatalf("%+v is %s in a workspace called sound", request, reason)
 			}
 		}
@@ -278,11 +333,13 @@ func TestDiffAgreesWithPlainOPA(t *testing.T) {
 				}
 			}
 		}
-		named, recipient := namedUsers(users, before, after), rapid.SampledFrom(askedUsers).Draw(t, "recipient")
+		named := namedUsers(users, before, after)
+		recipient := rapid.SampledFrom(askedUsers).Draw(t, "recipient")
 		for i, request := range everyRequest(t) {
 			moved := [2][]reasoner.Group{d.Lost, d.Gained}
 			if i%3 == 0 && namedUsers(nil, before)[recipient] == namedUsers(nil, after)[recipient] {
-				request.DelegateTo, moved = recipient, [2][]reasoner.Group{d.Delegation.Lost, d.Delegation.Gained}
+				request.DelegateTo = recipient
+				moved = [2][]reasoner.Group{d.Delegation.Lost, d.Delegation.Gained}
 			}
 			if i%7 == 0 {
 				request.Context = maps.Clone(request.Context)
@@ -299,11 +356,20 @@ func TestDiffAgreesWithPlainOPA(t *testing.T) {
 					}
 					return most
 				}
-				missed := permits(has, request) && !permits(1-has, request) && stated(slices.Concat(moved[has], d.Undecided)) == no
+				missed := permits(has, request) && !permits(1-has, request) &&
+					stated(slices.Concat(moved[has], d.Undecided)) == no
 				// A gained pattern may cover what the user had before; a lost one may not cover what is kept.
-				invented := request.Context["amount"] != nil && stated(moved[has]) == yes && (!permits(has, request) || has == 0 && permits(1, request))
+				invented := request.Context["amount"] != nil && stated(moved[has]) == yes &&
+					(!permits(has, request) || has == 0 && permits(1, request))
 				if missed || invented {
-					t.Fatalf("%+v goes from %t to %t, and the lines of side %d are\n%s", request, permits(0, request), permits(1, request), has, spell(moved[has]))
+					t.Fatalf(
+						"%+v goes from %t to %t, and the lines of side %d are\n%s",
+						request,
+						permits(0, request),
+						permits(1, request),
+						has,
+						spell(moved[has]),
+					)
 				}
 			}
 		}
@@ -339,7 +405,13 @@ func TestAWorkspaceDoesNotDifferFromItself(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if n := len(slices.Concat(d.Gained, d.Lost, d.Undecided, d.Delegation.Gained, d.Delegation.Lost)) + len(d.Findings) + len(d.Change); n > 0 {
+		if n := len(
+			slices.Concat(d.Gained, d.Lost, d.Undecided, d.Delegation.Gained, d.Delegation.Lost),
+		) + len(
+			d.Findings,
+		) + len(
+			d.Change,
+		); n > 0 {
 			t.Fatalf("%+v", d)
 		}
 	})
@@ -352,9 +424,14 @@ func TestProofsRestOnTheFactsThatTheyCite(t *testing.T) {
 			from = slices.DeleteFunc(slices.Clone(premises), func(p premise) bool { return !p.monotone })
 		}
 		w := drawWorld(t, from)
-		r, tested := w.load(t), 0
+		r := w.load(t)
+		tested := 0
 		for _, request := range everyRequest(t) {
-			if d, _ := r.Decide(t.Context(), request); !d.Permitted() && request.Namespace != "" || tested > 12 && d.Permitted() {
+			if d, _ := r.Decide(
+				t.Context(),
+				request,
+			); !d.Permitted() && request.Namespace != "" ||
+				tested > 12 && d.Permitted() {
 				continue
 			}
 			d, _ := r.Prove(t.Context(), request)
@@ -365,7 +442,8 @@ func TestProofsRestOnTheFactsThatTheyCite(t *testing.T) {
 			if !d.Permitted() || slices.ContainsFunc(w.laws, func(l law) bool { return !l.monotone }) {
 				continue
 			}
-			if tested++; !newOracle(t, leaves).permits(request) {
+			tested++
+			if !newOracle(t, leaves).permits(request) {
 				t.Fatalf("%+v is not permitted by its leaves alone:\n%s", request, spellProof(d.Proof, ""))
 			}
 		}
@@ -388,9 +466,17 @@ func (w world) cited(t *rapid.T, root *reasoner.Proof) world {
 		}
 		s := w.statements[p.Source.Line-factsStart]
 		predicate, rest, _ := strings.Cut(p.Claim, "(")
-		if name := strings.TrimSuffix(rest, ")"); strings.HasPrefix(predicate, "is_") && predicate != "is_in" && strings.Contains(s.spelling, name) {
+		if name := strings.TrimSuffix(
+			rest,
+			")",
+		); strings.HasPrefix(predicate, "is_") && predicate != "is_in" &&
+			strings.Contains(s.spelling, name) {
 			s = statement{path: []string{predicate[3:] + "s", name, "attributes", "declared"}, value: true}
-		} else if diff := cmp.Diff(s.spelling, p.Claim); diff != "" || p.Source.File != "facts.rego" {
+		} else if diff := cmp.Diff(
+			s.spelling,
+			p.Claim,
+		); diff != "" ||
+			p.Source.File != "facts.rego" {
 			t.Fatalf("%v does not say %s", p.Source, p.Claim)
 		}
 		leaves.add(s)

@@ -60,7 +60,8 @@ const maxWouldGrant = 3
 func (r *Reasoner) prove(ctx context.Context, request decide.Request, all bool) (Decision, error) {
 	var ruling decide.Decision
 	r.decider.Decide(ctx, &request, decide.Options{ThroughRego: true}, &ruling)
-	d, root := r.decision(&ruling), proof.Explain(ctx, r.decider, &ruling, all)
+	d := r.decision(&ruling)
+	root := proof.Explain(ctx, r.decider, &ruling, all)
 	d.Proof = publish(root)
 	switch d.Reason {
 	case Granted:
@@ -104,7 +105,10 @@ func (r *Reasoner) riskOf(ruling *decide.Decision, root *proof.Node) *Risk {
 			return
 		}
 		if damage, rank, of := model.Role(f.Name); rank > 0 && damage > risk.Damage {
-			risk.Role, risk.Damage, risk.DamageRank, risk.Roles = f.Name, damage, rank, of
+			risk.Role = f.Name
+			risk.Damage = damage
+			risk.DamageRank = rank
+			risk.Roles = of
 		}
 	})
 	return risk

@@ -80,7 +80,8 @@ func (r *Reasoner) Recommend(ctx context.Context, wish Wish) (Recommendation, er
 			next.Optimal = false
 			return next, nil
 		}
-		tried, avoid = len(avoid), append(avoid, r.unhonoured(next, wish.Namespace)...)
+		tried = len(avoid)
+		avoid = append(avoid, r.unhonoured(next, wish.Namespace)...)
 	}
 	return first, nil
 }
@@ -112,7 +113,8 @@ func (r *Reasoner) recommend(ctx context.Context, wish Wish, avoid []string) (Re
 	}
 	request, add := r.assign(wish, rec.Roles)
 	if wish.User != "" {
-		rec.Before, rec.Add = found.Before, add
+		rec.Before = found.Before
+		rec.Add = add
 	}
 	trial, err := r.Revised(Edit{Add: add})
 	if err == nil {
@@ -130,8 +132,10 @@ func (r *Reasoner) assign(wish Wish, roles []string) (Request, []facts.Fact) {
 	request := Request{User: cmp.Or(wish.User, newcomer), Namespace: wish.Namespace}
 	holds := facts.Fact{Kind: facts.Holds, Subject: request.User, Namespace: wish.Namespace}
 	if group, ok := strings.CutPrefix(wish.User, facts.GroupPrefix); ok {
-		request.User, request.Groups = newcomer, []string{group}
-		holds.Kind, holds.Subject = facts.GroupHolds, group
+		request.User = newcomer
+		request.Groups = []string{group}
+		holds.Kind = facts.GroupHolds
+		holds.Subject = group
 	}
 	var add []facts.Fact
 	for _, holds.Name = range roles {
@@ -143,7 +147,8 @@ func (r *Reasoner) assign(wish Wish, roles []string) (Request, []facts.Fact) {
 func (r *Reasoner) caveats(ctx context.Context, request Request, wanted []Pair) ([]Caveat, error) {
 	var caveats []Caveat
 	for _, p := range wanted {
-		request.Action, request.Object = p.Action, p.Object
+		request.Action = p.Action
+		request.Object = p.Object
 		if r.settings.RequireActiveRoles {
 			request.Roles = r.roleToActAs(request)
 		}

@@ -119,13 +119,17 @@ func (r *Reasoner) ExplainScore(name string) ([]ScoreExplanation, error) {
 	var all []ScoreExplanation
 	if damage, rank, of := m.Role(name); rank > 0 {
 		e := explainDamage("role", name, damage, m.ExplainRole(name))
-		e.Rank, e.Of, e.Sensitivity = rank, of, r.sensitivity(name)
+		e.Rank = rank
+		e.Of = of
+		e.Sensitivity = r.sensitivity(name)
 		all = append(all, e)
 	}
 	if r.unknownUser(name) == nil {
-		e, users := explainDamage("user", name, m.User(name), m.ExplainUser(name)), m.Users()
+		e := explainDamage("user", name, m.User(name), m.ExplainUser(name))
+		users := m.Users()
 		if i := slices.IndexFunc(users, func(u risk.UserScore) bool { return u.User == name }); i >= 0 {
-			e.Rank, e.Of = users[i].Rank, len(users)
+			e.Rank = users[i].Rank
+			e.Of = len(users)
 		}
 		all = append(all, e)
 	}

@@ -36,7 +36,10 @@ func loadScored(t *testing.T, files map[string]string) *reasoner.Reasoner {
 }
 
 func TestScoresAsJSON(t *testing.T) {
-	r := loadScored(t, map[string]string{"facts.yaml": "roles: {clerk: {permissions: {records: [read]}, sensitivity: 2}}"})
+	r := loadScored(
+		t,
+		map[string]string{"facts.yaml": "roles: {clerk: {permissions: {records: [read]}, sensitivity: 2}}"},
+	)
 	rec, _ := r.Recommend(t.Context(), reasoner.Wish{Wanted: []reasoner.Pair{{Action: "read", Object: "records"}}})
 	schedule, _ := r.Schedule()
 	got, err := json.Marshal([]any{r.Scores(), rec, schedule})
@@ -56,7 +59,8 @@ func TestExplainScore(t *testing.T) {
 		var kinds []string
 		for _, e := range all {
 			kinds = append(kinds, e.Kind)
-			damage, severity := e.Base, 0.0
+			damage := e.Base
+			severity := 0.0
 			for _, part := range e.Parts {
 				damage += part.Damage
 			}
@@ -78,7 +82,10 @@ func TestScoringSuggestsNames(t *testing.T) {
 	_, explain := r.ExplainScore("read record")
 	_, role := r.Schedule("clerc")
 	_, group := r.ScheduleUser("group:staf")
-	_, user := r.Recommend(t.Context(), reasoner.Wish{User: "anne", Wanted: []reasoner.Pair{{Action: "read", Object: "records"}}})
+	_, user := r.Recommend(
+		t.Context(),
+		reasoner.Wish{User: "anne", Wanted: []reasoner.Pair{{Action: "read", Object: "records"}}},
+	)
 	for want, err := range map[string]error{"read records": explain, "clerk": role, "staff": group, "ann": user} {
 		if !strings.HasSuffix(fmt.Sprint(err), fmt.Sprintf("did you mean %q?", want)) {
 			t.Errorf("got %v, want the suggestion %q", err, want)
@@ -88,7 +95,9 @@ func TestScoringSuggestsNames(t *testing.T) {
 
 func TestRecommendAsksThePolicies(t *testing.T) {
 	policy := func(rule string) map[string]string {
-		return map[string]string{"guard.rego": "# METADATA\n# custom:\n#   governs: {records: [modify]}\n#   context: {hour: number}\npackage policies.guard\n\n" + rule}
+		return map[string]string{
+			"guard.rego": "# METADATA\n# custom:\n#   governs: {records: [modify]}\n#   context: {hour: number}\npackage policies.guard\n\n" + rule,
+		}
 	}
 	for name, c := range map[string]struct {
 		files      map[string]string
@@ -101,7 +110,13 @@ func TestRecommendAsksThePolicies(t *testing.T) {
 		"no role helps":  {policy(`forbid if input.user == "ann"`), "ann", "[editor] true [forbidden] [holds(ann, editor)]"},
 		"on a condition": {policy(`forbid if input.context.hour > 17`), "", "[editor] true [needs_context] []"},
 	} {
-		rec, err := loadScored(t, c.files).Recommend(t.Context(), reasoner.Wish{User: c.user, Wanted: []reasoner.Pair{{Action: "modify", Object: "records"}}})
+		rec, err := loadScored(
+			t,
+			c.files,
+		).Recommend(
+			t.Context(),
+			reasoner.Wish{User: c.user, Wanted: []reasoner.Pair{{Action: "modify", Object: "records"}}},
+		)
 		var reasons []reasoner.Reason
 		for _, caveat := range rec.Caveats {
 			reasons = append(reasons, caveat.Reason)
@@ -122,7 +137,11 @@ func TestScheduleUser(t *testing.T) {
 	for _, b := range schedule.Batches {
 		got = append(got, fmt.Sprint(b.Roles, b.Sensitivity))
 	}
-	if diff := cmp.Diff([]string{"[B1 B3 B6 B9] 2.75", "[B11] 5", "[B2 B4 B7 B8] 2.625", "[B10] 4", "[B5] 2"}, got); err != nil || diff != "" {
+	if diff := cmp.Diff(
+		[]string{"[B1 B3 B6 B9] 2.75", "[B11] 5", "[B2 B4 B7 B8] 2.625", "[B10] 4", "[B5] 2"},
+		got,
+	); err != nil ||
+		diff != "" {
 		t.Error(err, diff)
 	}
 }

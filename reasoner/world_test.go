@@ -44,16 +44,24 @@ func (s statement) rego() string {
 
 func drawStatement(t *rapid.T) statement {
 	pick := func(from []string) string { return rapid.SampledFrom(from).Draw(t, "name") }
-	user, role, namespace := pick(worldUsers), pick(worldRoles), pick(worldNamespaces)
+	user := pick(worldUsers)
+	role := pick(worldRoles)
+	namespace := pick(worldNamespaces)
 	scoped := func(predicate, section, subject, spelled, field string, rest []string, element string, args ...string) statement {
 		path, args := []string{section, subject, field}, append([]string{spelled}, args...)
 		if namespace != "" {
-			path, args = []string{section, subject, field + "_in", namespace}, append(args, namespace)
+			path = []string{section, subject, field + "_in", namespace}
+			args = append(args, namespace)
 		}
-		return statement{path: append(path, rest...), element: element, spelling: predicate + "(" + strings.Join(args, ", ") + ")"}
+		return statement{
+			path:     append(path, rest...),
+			element:  element,
+			spelling: predicate + "(" + strings.Join(args, ", ") + ")",
+		}
 	}
 	permission := func(predicate, section, subject, field string) statement {
-		action, object := pick(worldActions), pick(worldObjects)
+		action := pick(worldActions)
+		object := pick(worldObjects)
 		return scoped(predicate, section, subject, subject, field, []string{object}, action, action, object)
 	}
 	switch kind := rapid.IntRange(0, 19).Draw(t, "kind"); {
@@ -68,24 +76,46 @@ func drawStatement(t *rapid.T) statement {
 		group := pick(worldGroups)
 		return scoped("holds", "groups", group, "group:"+group, "roles", nil, role, role)
 	case kind == 12:
-		group, member := pick(worldGroups), pick([]string{user, user, "group:g2"})
-		return statement{path: []string{"groups", group, "members"}, element: member, spelling: "member(" + member + ", " + group + ")"}
+		group := pick(worldGroups)
+		member := pick([]string{user, user, "group:g2"})
+		return statement{
+			path:     []string{"groups", group, "members"},
+			element:  member,
+			spelling: "member(" + member + ", " + group + ")",
+		}
 	case kind == 13:
 		return permission("granted", "users", user, "permissions")
 	case kind == 14:
 		return permission("forbidden", "roles", role, "forbidden")
 	case kind == 15:
 		department := pick([]string{"it", "hr"})
-		return statement{path: []string{"users", user, "attributes", "department"}, value: department, spelling: "is_in(" + user + ", " + department + ")"}
+		return statement{
+			path:     []string{"users", user, "attributes", "department"},
+			value:    department,
+			spelling: "is_in(" + user + ", " + department + ")",
+		}
 	case kind < 18:
 		level := rapid.IntRange(0, 2).Draw(t, "level") * 5
-		return statement{path: []string{"users", user, "attributes", "level"}, value: level, spelling: fmt.Sprintf("has(%s, level, %d)", user, level)}
+		return statement{
+			path:     []string{"users", user, "attributes", "level"},
+			value:    level,
+			spelling: fmt.Sprintf("has(%s, level, %d)", user, level),
+		}
 	case kind == 18:
 		object := pick(worldObjects[:3])
-		return statement{path: []string{"objects", object, "attributes", "owner"}, value: user, spelling: fmt.Sprintf("object_has(%s, owner, %q)", object, user)}
+		return statement{
+			path:     []string{"objects", object, "attributes", "owner"},
+			value:    user,
+			spelling: fmt.Sprintf("object_has(%s, owner, %q)", object, user),
+		}
 	}
-	object, action := pick(worldObjects[:3]), pick(worldActions[:3])
-	return statement{path: []string{"objects", object, "actions"}, element: action, spelling: "offers(" + object + ", " + action + ")"}
+	object := pick(worldObjects[:3])
+	action := pick(worldActions[:3])
+	return statement{
+		path:     []string{"objects", object, "actions"},
+		element:  action,
+		spelling: "offers(" + object + ", " + action + ")",
+	}
 }
 
 // premise is a piece of a rule's body. ROLE and NUMBER stand for a drawn role and number, and V for a fresh variable.
@@ -140,7 +170,11 @@ var premises = []premise{
 	{`count(input.context.amount) > 0`, false, true},
 	{`lib.table.k == 1`, false, true},
 	{`not lib.junior(input.context.peer)`, false, false},
-	{`data.facts.users[input.context.peer].attributes.level > data.facts.users[input.user].attributes.level`, true, false},
+	{
+		`data.facts.users[input.context.peer].attributes.level > data.facts.users[input.user].attributes.level`,
+		true,
+		false,
+	},
 	{`some V in rbac.roles_of(input.user); rbac.possesses(V, "read", "a")`, true, false},
 	{`some V in rbac.roles_of(input.user); rbac.possesses(V, input.action, input.object); V != "r1"`, true, false},
 	{`input.user == "u1"`, true, false},
@@ -266,20 +300,41 @@ type law struct {
 
 func drawLaw(t *rapid.T, id string, from []premise) law {
 	l := law{
-		id: id, bodies: map[string][]string{}, monotone: true, defaultAmount: rapid.IntRange(0, 4).Draw(t, "default") == 4,
-		action: rapid.SampledFrom([]string{"*", "read", "write"}).Draw(t, "action"), object: rapid.SampledFrom(append([]string{"*"}, worldObjects...)).Draw(t, "object"),
+		id:            id,
+		bodies:        map[string][]string{},
+		monotone:      true,
+		defaultAmount: rapid.IntRange(0, 4).Draw(t, "default") == 4,
+		action: rapid.SampledFrom(
+			[]string{"*", "read", "write"},
+		).Draw(
+			t,
+			"action",
+		),
+		object: rapid.SampledFrom(append([]string{"*"}, worldObjects...)).Draw(t, "object"),
 	}
 	for n := range rapid.IntRange(1, 2).Draw(t, "bodies") {
-		rule, pool := rapid.SampledFrom([]string{"permit", "permit", "permit", "forbid", "forbid", "delegable"}).Draw(t, "rule"), from
+		rule := rapid.SampledFrom(
+			[]string{"permit", "permit", "permit", "forbid", "forbid", "delegable"},
+		).Draw(
+			t,
+			"rule",
+		)
+		pool := from
 		if rule == "delegable" {
 			pool = delegationPremises
 		}
 		var parts []string
 		for i, p := range rapid.SliceOfN(rapid.SampledFrom(pool), 1, 3).Draw(t, "premises") {
 			parts = append(parts, strings.NewReplacer(
-				"ROLE", rapid.SampledFrom(worldRoles).Draw(t, "role"), "NUMBER", rapid.SampledFrom([]string{"5", "10"}).Draw(t, "number"), "V", fmt.Sprintf("v%d%d", n, i),
+				"ROLE",
+				rapid.SampledFrom(worldRoles).Draw(t, "role"),
+				"NUMBER",
+				rapid.SampledFrom([]string{"5", "10"}).Draw(t, "number"),
+				"V",
+				fmt.Sprintf("v%d%d", n, i),
 			).Replace(p.rego))
-			l.monotone, l.opaque = l.monotone && p.monotone && rule == "permit", l.opaque || p.opaque
+			l.monotone = l.monotone && p.monotone && rule == "permit"
+			l.opaque = l.opaque || p.opaque
 		}
 		l.bodies[rule] = append(l.bodies[rule], strings.Join(parts, "\n\t"))
 	}
@@ -288,7 +343,12 @@ func drawLaw(t *rapid.T, id string, from []premise) law {
 }
 
 func (l law) rego() string {
-	text := fmt.Sprintf("# METADATA\n# custom:\n#   governs: {%q: [%q]}\n#   exclusive: %t\n#   context: {amount: number, flag: boolean, peer: string}\n", l.object, l.action, l.exclusive)
+	text := fmt.Sprintf(
+		"# METADATA\n# custom:\n#   governs: {%q: [%q]}\n#   exclusive: %t\n#   context: {amount: number, flag: boolean, peer: string}\n",
+		l.object,
+		l.action,
+		l.exclusive,
+	)
 	if l.defaultAmount {
 		text += "#   defaults: {amount: 7}\n"
 	}
@@ -359,7 +419,11 @@ func (w world) files() fstest.MapFS {
 	for _, s := range w.statements {
 		lines = append(lines, s.rego())
 	}
-	files := map[string]string{"facts.rego": strings.Join(lines, "\n") + "\n", "proviso.yaml": fmt.Sprintln("rbac:", w.rbac), "lib.rego": helpers}
+	files := map[string]string{
+		"facts.rego":   strings.Join(lines, "\n") + "\n",
+		"proviso.yaml": fmt.Sprintln("rbac:", w.rbac),
+		"lib.rego":     helpers,
+	}
 	for _, l := range w.laws {
 		files[l.id+".rego"] = l.rego()
 	}

@@ -28,7 +28,11 @@ func modules(t *testing.T, folders ...string) map[string]*ast.Module {
 			if formatted, err := format.Source(name, text); err != nil || string(formatted) != string(text) {
 				t.Errorf("%s is not formatted: %v\n%s", name, err, cmp.Diff(string(text), string(formatted)))
 			}
-			if all[name], err = ast.ParseModuleWithOpts(name, string(text), ast.ParserOptions{ProcessAnnotation: true}); err != nil {
+			if all[name], err = ast.ParseModuleWithOpts(
+				name,
+				string(text),
+				ast.ParserOptions{ProcessAnnotation: true},
+			); err != nil {
 				t.Fatal(err)
 			}
 		}
@@ -48,7 +52,8 @@ func TestRego(t *testing.T) {
 	}
 	packages := map[string]bool{}
 	for result := range results {
-		if packages[result.Package] = true; !result.Pass() {
+		packages[result.Package] = true
+		if !result.Pass() {
 			t.Errorf("%v: %v %v", result.Location, result, result.Error)
 		}
 	}

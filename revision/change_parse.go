@@ -25,7 +25,8 @@ func ParseChange(file string, raw []byte) (Change, error) {
 	at := facts.Source{File: file}
 	for line := range strings.Lines(content) {
 		at.Line++
-		if line = strings.TrimSpace(withoutComment(line)); line == "" {
+		line = strings.TrimSpace(withoutComment(line))
+		if line == "" {
 			continue
 		}
 		step, err := parseStep(line)
@@ -33,7 +34,8 @@ func ParseChange(file string, raw []byte) (Change, error) {
 			faults = append(faults, facts.Errorf(at, "%v", err))
 			continue
 		}
-		if step.Source = at; step.Policy == "" {
+		step.Source = at
+		if step.Policy == "" {
 			step.Fact.Source = at
 		}
 		change = append(change, step)
@@ -78,7 +80,9 @@ func parsePolicy(name string) (string, error) {
 
 // withoutComment cuts at a # that is outside quotes and not inside a word.
 func withoutComment(line string) string {
-	quoted, escaped, previous := false, false, ' '
+	quoted := false
+	escaped := false
+	previous := ' '
 	for i, r := range line {
 		switch {
 		case escaped:

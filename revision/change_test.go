@@ -22,7 +22,11 @@ const sampleChange = "\ufeff# Emma joins.\r\n\r\n" +
 func TestParseChange(t *testing.T) {
 	at := func(line int) facts.Source { return facts.Source{File: "c", Line: line} }
 	want := revision.Change{
-		{Add: true, Fact: facts.Fact{Kind: facts.Holds, Subject: "emma", Name: `a " # b`, Source: at(3)}, Source: at(3)},
+		{
+			Add:    true,
+			Fact:   facts.Fact{Kind: facts.Holds, Subject: "emma", Name: `a " # b`, Source: at(3)},
+			Source: at(3),
+		},
 		{Fact: facts.Fact{Kind: facts.IsUser, Subject: "tom", Source: at(4)}, Source: at(4)},
 		{Policy: "P2", Source: at(5)},
 		{Add: true, Policy: "new policies/no#1.rego", Source: at(6)},
@@ -38,7 +42,13 @@ func TestParseChangeReportsEveryLine(t *testing.T) {
 	if err == nil {
 		t.Fatal("no error")
 	}
-	want := []string{"c:1: a step starts with", "c:2: the sign stands alone", "c:4: the policy is not named", "c:5: cannot read the quoted", "c:6: "}
+	want := []string{
+		"c:1: a step starts with",
+		"c:2: the sign stands alone",
+		"c:4: the policy is not named",
+		"c:5: cannot read the quoted",
+		"c:6: ",
+	}
 	got := strings.Split(err.Error(), "\n")
 	if len(got) != len(want) {
 		t.Fatalf("got %q", got)

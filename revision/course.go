@@ -49,7 +49,8 @@ func (c *course) take(step Step) error {
 func (c *course) apply(edit reasoner.Edit) error {
 	next, err := c.now.Revised(edit)
 	if err == nil {
-		c.now, c.edits = next, append(c.edits, edit)
+		c.now = next
+		c.edits = append(c.edits, edit)
 	}
 	return err
 }
@@ -119,7 +120,8 @@ func (c *course) addPolicy(step Step) error {
 	if err != nil {
 		return fmt.Errorf("cannot add the policy in %s: %w", step.Policy, err)
 	}
-	file, had := path.Join(filepath.ToSlash(filepath.Dir(step.Source.File)), step.Policy), len(c.now.Policies())
+	file := path.Join(filepath.ToSlash(filepath.Dir(step.Source.File)), step.Policy)
+	had := len(c.now.Policies())
 	if err := c.apply(reasoner.Edit{AddPolicies: map[string][]byte{file: content}}); err != nil {
 		return fmt.Errorf("cannot add the policy in %s:\n%w", step.Policy, err)
 	}

@@ -16,7 +16,10 @@ func ExampleRevise() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	change, err := revision.ParseChange("hire.change", []byte("+ possesses(admin_assist, modify, records)\n+ holds(emma, admin_assist)\n"))
+	change, err := revision.ParseChange(
+		"hire.change",
+		[]byte("+ possesses(admin_assist, modify, records)\n+ holds(emma, admin_assist)\n"),
+	)
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -97,7 +97,8 @@ func againstDuties(ctx context.Context, r *reasoner.Reasoner, q reasoner.Request
 		steps = append(steps, linksTo(r.Facts(), q, c.ExclusiveRoles)...)
 		for _, object := range slices.Sorted(maps.Keys(c.ExclusivePermissions)) {
 			for _, action := range c.ExclusivePermissions[object] {
-				q.Action, q.Object = action, object
+				q.Action = action
+				q.Object = object
 				if d, _ := r.Prove(ctx, q); d.Permitted() {
 					steps = append(steps, retractions(d.Proof)...)
 				}
@@ -121,7 +122,8 @@ func linksTo(state *facts.State, q reasoner.Request, roles []string) (steps []St
 			toRole := f.Kind == facts.Holds || f.Kind == facts.GroupHolds || f.Kind == facts.Inherits
 			toGroup := f.Kind == facts.Member || f.Kind == facts.GroupMember
 			if (f.Namespace == "" || f.Namespace == q.Namespace) && (toRole && visit(facts.Roles, f.Name) || toGroup && visit(facts.Groups, f.Name)) {
-				leads[node], steps = true, append(steps, Step{Fact: f.Key()})
+				leads[node] = true
+				steps = append(steps, Step{Fact: f.Key()})
 			}
 		}
 		return leads[node]

@@ -58,7 +58,8 @@ func Permitting(ctx context.Context, r *reasoner.Reasoner, request reasoner.Requ
 		if err != nil {
 			return nil, err
 		}
-		gained, weights := beyond(has, had), damages(r, t, had)
+		gained := beyond(has, had)
+		weights := damages(r, t, had)
 		repair := reasoner.Repair{Steps: t.steps(), Gained: len(gained), Lost: len(beyond(had, has))}
 		weight := func(p reasoner.Permission) float64 {
 			return weights.of[reasoner.Pair{Action: p.Action, Object: p.Object}]

@@ -24,7 +24,8 @@ func damages(r *reasoner.Reasoner, t *trial, had reasoner.Listing) rise {
 		}
 		return nil // What is not scored adds nothing.
 	}
-	added, roles := rise{of: map[reasoner.Pair]float64{}}, map[string]bool{}
+	added := rise{of: map[reasoner.Pair]float64{}}
+	roles := map[string]bool{}
 	for _, a := range had.Access {
 		added.of[reasoner.Pair{Action: a.Action, Object: a.Object}] = 0
 		for _, role := range a.Via {

@@ -35,7 +35,14 @@ func stepsOf(repairs []reasoner.Repair) (all []string) {
 }
 
 func revised(t *testing.T, r *reasoner.Reasoner, steps []string) *revision.Revision {
-	return must(revision.Revise(t.Context(), r, must(revision.ParseChange("repair", []byte(strings.Join(steps, "\n")))), revision.Options{}))
+	return must(
+		revision.Revise(
+			t.Context(),
+			r,
+			must(revision.ParseChange("repair", []byte(strings.Join(steps, "\n")))),
+			revision.Options{},
+		),
+	)
 }
 
 func TestRepair(t *testing.T) {
@@ -110,7 +117,8 @@ func TestPermitting(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			r, q := workspace(c.document), reasoner.Request{User: "ann", Action: "create", Object: "pay"}
+			r := workspace(c.document)
+			q := reasoner.Request{User: "ann", Action: "create", Object: "pay"}
 			repairs := must(revision.Permitting(t.Context(), r, q, must(r.Prove(t.Context(), q))))
 			if diff := cmp.Diff(c.want, stepsOf(repairs)); diff != "" {
 				t.Error(diff)
@@ -119,7 +127,8 @@ func TestPermitting(t *testing.T) {
 			for _, repair := range repairs {
 				v := revised(t, r, repair.Steps)
 				shift := v.Diff.Damage[0]
-				if !v.Accepted || v.Diff.Summary != (reasoner.Summary{Gained: repair.Gained, Lost: repair.Lost}) || math.Abs(shift.After-shift.Before-repair.Damage) > 1e-9 {
+				if !v.Accepted || v.Diff.Summary != (reasoner.Summary{Gained: repair.Gained, Lost: repair.Lost}) ||
+					math.Abs(shift.After-shift.Before-repair.Damage) > 1e-9 {
 					t.Errorf("%+v, but accepted %v, %+v, %+v", repair, v.Accepted, v.Diff.Summary, shift)
 				}
 			}
@@ -131,7 +140,12 @@ func TestAFactIntroducesTheNamesInIt(t *testing.T) {
 	r := workspace("users: {ann: {roles: [maker]}}")
 	undefined := func(f reasoner.Finding) bool { return f.Rule == "undefined-name" }
 	// A role that nothing but its holder speaks of is most likely misspelt.
-	if v := revised(t, r, []string{"+ holds(emma, auditor)"}); !v.Accepted || !slices.ContainsFunc(v.Diff.Findings, undefined) {
+	if v := revised(
+		t,
+		r,
+		[]string{"+ holds(emma, auditor)"},
+	); !v.Accepted ||
+		!slices.ContainsFunc(v.Diff.Findings, undefined) {
 		t.Errorf("accepted %v, with %+v", v.Accepted, v.Diff.Findings)
 	}
 	steps := []string{"+ holds(emma, auditor)", "+ possesses(auditor, read, log)"}
@@ -146,8 +160,12 @@ func TestAFactIntroducesTheNamesInIt(t *testing.T) {
 
 func TestARepairLeavesACasbinRoleItsOwnName(t *testing.T) {
 	r := must(reasoner.Load(fstest.MapFS{
-		"model.conf": {Data: []byte("[request_definition]\nr = sub, obj, act\n[policy_definition]\np = sub, obj, act\n[role_definition]\ng = _, _\n" +
-			"[policy_effect]\ne = some(where (p.eft == allow))\n[matchers]\nm = g(r.sub, p.sub) && r.obj == p.obj && r.act == p.act\n")},
+		"model.conf": {
+			Data: []byte(
+				"[request_definition]\nr = sub, obj, act\n[policy_definition]\np = sub, obj, act\n[role_definition]\ng = _, _\n" +
+					"[policy_effect]\ne = some(where (p.eft == allow))\n[matchers]\nm = g(r.sub, p.sub) && r.obj == p.obj && r.act == p.act\n",
+			),
+		},
 		"policy.csv":  {Data: []byte("p, admin, pay, create\ng, ann, admin\n")},
 		"expect.yaml": {Data: []byte("expect: [{user: admin, action: create, object: pay, decision: deny}]")},
 	}))

@@ -59,19 +59,22 @@ func Replay(ctx context.Context, before, after *reasoner.Reasoner, name string, 
 			continue
 		}
 		if !known {
-			if d = diverge(ctx, before, after, entry); d != nil {
+			d = diverge(ctx, before, after, entry)
+			if d != nil {
 				found = append(found, d)
 			}
 			seen[key] = d
 		}
-		if result.Recorded++; d != nil {
+		result.Recorded++
+		if d != nil {
 			d.Count++
 		}
 		if err := ctx.Err(); err != nil {
 			return Replayed{}, err
 		}
 	}
-	if result.Distinct = len(seen); result.Distinct == 0 {
+	result.Distinct = len(seen)
+	if result.Distinct == 0 {
 		return Replayed{}, fmt.Errorf("%s holds no recorded request, so replaying it can show nothing", name)
 	}
 	for _, d := range found {

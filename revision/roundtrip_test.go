@@ -28,7 +28,11 @@ func must[T any](value T, err error) T {
 }
 
 func policyText(id, role string) string {
-	return fmt.Sprintf("# METADATA\n# custom:\n#   governs: {%s: [open]}\npackage policies.%[1]s\n\nimport data.proviso.rbac\n\npermit if rbac.holds(input.user, %q)\n", id, role)
+	return fmt.Sprintf(
+		"# METADATA\n# custom:\n#   governs: {%s: [open]}\npackage policies.%[1]s\n\nimport data.proviso.rbac\n\npermit if rbac.holds(input.user, %q)\n",
+		id,
+		role,
+	)
 }
 
 // world is a workspace apart from the format that holds it.
@@ -38,24 +42,49 @@ type world struct {
 
 var worlds = rapid.Custom(func(t *rapid.T) world {
 	relation := func(label string, keys, values []string, least, most int) map[string][]string {
-		return rapid.MapOf(rapid.SampledFrom(keys), rapid.SliceOfNDistinct(rapid.SampledFrom(values), least, most, rapid.ID)).Draw(t, label)
+		return rapid.MapOf(
+			rapid.SampledFrom(keys),
+			rapid.SliceOfNDistinct(rapid.SampledFrom(values), least, most, rapid.ID),
+		).Draw(
+			t,
+			label,
+		)
 	}
-	users, roles := []string{"ann", "bo", "cy d", "007"}, []string{"a", "b", "no"}
+	users := []string{"ann", "bo", "cy d", "007"}
+	roles := []string{"a", "b", "no"}
 	w := world{
-		holds: relation("holds", users, roles, 0, 3), possesses: relation("possesses", roles, []string{"doc", "log/*", "é"}, 0, 3),
-		departments: relation("departments", users, []string{"it", "hr"}, 1, 1), policies: relation("policies", []string{"safe", "door"}, roles, 1, 1),
+		holds: relation(
+			"holds",
+			users,
+			roles,
+			0,
+			3,
+		),
+		possesses: relation("possesses", roles, []string{"doc", "log/*", "é"}, 0, 3),
+		departments: relation(
+			"departments",
+			users,
+			[]string{"it", "hr"},
+			1,
+			1,
+		),
+		policies: relation("policies", []string{"safe", "door"}, roles, 1, 1),
 	}
 	w.holds["root"], w.possesses["top"] = []string{"top"}, []string{"all"}
 	return w
 })
 
 func (w world) files(format string) fstest.MapFS {
-	users, roles := map[string]map[string]any{}, map[string]any{}
-	rego, holds, possesses := "package facts\n", "user,role\n", "role,action,object\n"
+	users := map[string]map[string]any{}
+	roles := map[string]any{}
+	rego := "package facts\n"
+	holds := "user,role\n"
+	possesses := "role,action,object\n"
 	for _, user := range slices.Sorted(maps.Keys(w.holds)) {
 		users[user] = map[string]any{"roles": w.holds[user]}
 		for _, role := range w.holds[user] {
-			rego, holds = rego+fmt.Sprintf("\nusers[%q].roles contains %q\n", user, role), holds+user+","+role+"\n"
+			rego = rego + fmt.Sprintf("\nusers[%q].roles contains %q\n", user, role)
+			holds = holds + user + "," + role + "\n"
 		}
 		if department := w.departments[user]; department != nil {
 			users[user]["attributes"] = map[string]string{"department": department[0]}
@@ -66,7 +95,8 @@ func (w world) files(format string) fstest.MapFS {
 		permissions := map[string][]string{}
 		for _, object := range w.possesses[role] {
 			permissions[object] = []string{"read"}
-			rego, possesses = rego+fmt.Sprintf("\nroles[%q].permissions[%q] contains \"read\"\n", role, object), possesses+role+",read,"+object+"\n"
+			rego = rego + fmt.Sprintf("\nroles[%q].permissions[%q] contains \"read\"\n", role, object)
+			possesses = possesses + role + ",read," + object + "\n"
 		}
 		roles[role] = map[string]any{"permissions": permissions}
 	}
@@ -98,20 +128,30 @@ func contents(r *reasoner.Reasoner, fsys fs.FS) (lines []string) {
 func TestChangeLeadsFromOldToNewAndBack(t *testing.T) {
 	formats := []string{"yaml", "json", "rego", "csv"}
 	for seed := range 96 {
-		from, to := formats[seed%4], formats[seed/4%4]
+		from := formats[seed%4]
+		to := formats[seed/4%4]
 		t.Run(fmt.Sprint(from, " to ", to, " ", seed), func(t *testing.T) {
-			oldFS, newFS, dir := worlds.Example(2*seed).files(from), worlds.Example(2*seed+1).files(to), t.TempDir()
+			oldFS := worlds.Example(2 * seed).files(from)
+			newFS := worlds.Example(2*seed + 1).files(to)
+			dir := t.TempDir()
 			if err := os.CopyFS(dir, oldFS); err != nil {
 				t.Fatal(err)
 			}
-			before, after, disk := must(reasoner.Load(oldFS)), must(reasoner.Load(newFS)), os.DirFS(dir)
+			before := must(reasoner.Load(oldFS))
+			after := must(reasoner.Load(newFS))
+			disk := os.DirFS(dir)
 			between := func(a, b *reasoner.Reasoner) revision.Change {
 				return must(revision.Between(a, b, must(reasoner.Compare(t.Context(), a, b))))
 			}
 			apply := func(change revision.Change, target fstest.MapFS) {
 				t.Helper()
 				change = must(revision.ParseChange("x.change", []byte(change.String())))
-				v, err := revision.Revise(t.Context(), must(reasoner.Load(disk)), change, revision.Options{ReadPolicy: target.ReadFile})
+				v, err := revision.Revise(
+					t.Context(),
+					must(reasoner.Load(disk)),
+					change,
+					revision.Options{ReadPolicy: target.ReadFile},
+				)
 				if err == nil {
 					_, err = v.Write(disk, dir)
 				}
@@ -131,7 +171,12 @@ func TestChangeLeadsFromOldToNewAndBack(t *testing.T) {
 			// A policy's step has no inverse of its own, so those come from the diff the other way round.
 			isPolicy := func(s revision.Step) bool { return s.Policy != "" }
 			back := must(slices.DeleteFunc(forth, isPolicy).Inverse())
-			apply(append(back, slices.DeleteFunc(between(after, before), func(s revision.Step) bool { return !isPolicy(s) })...), oldFS)
+			apply(
+				append(
+					back,
+					slices.DeleteFunc(between(after, before), func(s revision.Step) bool { return !isPolicy(s) })...),
+				oldFS,
+			)
 		})
 	}
 }
@@ -173,7 +218,10 @@ func TestEveryKindOfFactComesAndGoes(t *testing.T) {
 			}
 			disk := os.DirFS(dir)
 			first := contents(must(reasoner.Load(disk)), disk)
-			want := slices.Concat(first, strings.Split(strings.ReplaceAll(strings.TrimSpace(change.String()), "+ ", ""), "\n"))
+			want := slices.Concat(
+				first,
+				strings.Split(strings.ReplaceAll(strings.TrimSpace(change.String()), "+ ", ""), "\n"),
+			)
 			slices.Sort(want)
 			for _, c := range []revision.Change{change, must(change.Inverse())} {
 				v := must(revision.Revise(t.Context(), must(reasoner.Load(disk)), c, revision.Options{}))
@@ -201,7 +249,11 @@ func TestWriteRefusesAWorkspaceThatHasChanged(t *testing.T) {
 	change := must(revision.ParseChange("x.change", []byte("+ holds(bo, b)")))
 	v := must(revision.Revise(t.Context(), must(reasoner.Load(os.DirFS(dir))), change, revision.Options{}))
 	write("p.rego", policyText("safe", "b"))
-	if _, err := v.Write(os.DirFS(dir), dir); err == nil || !strings.Contains(err.Error(), "changed since it was read") {
+	if _, err := v.Write(
+		os.DirFS(dir),
+		dir,
+	); err == nil ||
+		!strings.Contains(err.Error(), "changed since it was read") {
 		t.Errorf("got %v", err)
 	}
 	if got := string(must(os.ReadFile(dir + "/a.csv"))); got != "user,role\nann,a\n" {

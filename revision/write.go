@@ -110,10 +110,12 @@ func (v *Revision) home(fsys fs.FS, file string, e edit.Edit) string {
 			return old
 		}
 	}
-	folder, counts := "policies", map[string]int{}
+	folder := "policies"
+	counts := map[string]int{}
 	for _, p := range v.before.Policies() {
 		dir := path.Dir(p.Source.File)
-		if counts[dir]++; fs.ValidPath(dir) && cmp.Or(counts[dir]-counts[folder], cmp.Compare(folder, dir)) > 0 {
+		counts[dir]++
+		if fs.ValidPath(dir) && cmp.Or(counts[dir]-counts[folder], cmp.Compare(folder, dir)) > 0 {
 			folder = dir
 		}
 	}

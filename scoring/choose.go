@@ -77,7 +77,8 @@ func (s *Scores) Choose(ctx context.Context, goal Goal) (Choice, error) {
 	}
 	slices.Sort(choice.Roles)
 	gained := brought(x.best)
-	choice.Damage, choice.Gained = s.damageOf(held.union(gained)), s.byDamage(gained)
+	choice.Damage = s.damageOf(held.union(gained))
+	choice.Gained = s.byDamage(gained)
 	return choice, nil
 }
 

@@ -48,7 +48,8 @@ func exhaust(s *scoring.Scores, names []string, goal scoring.Goal) (least float6
 		}
 		damage := s.Damage(scoring.Holding{Roles: slices.Concat(roles, goal.Held.Roles)})
 		if meets(goal, roles) && (damage < least-1e-12 || damage < least+1e-12 && len(roles) < fewest) {
-			least, fewest = damage, len(roles)
+			least = damage
+			fewest = len(roles)
 		}
 	}
 	return least, fewest
@@ -66,7 +67,10 @@ func TestChoiceAgreesWithExhaustiveSearch(t *testing.T) {
 		goal := scoring.Goal{Needs: rapid.SliceOfN(some, 0, 6).Draw(t, "needs")}
 		goal.Held.Roles = rapid.SliceOfN(rapid.SampledFrom(names), 0, 1).Draw(t, "held")
 		for _, of := range rapid.SliceOfN(rapid.SliceOfN(some, 2, 3), 0, 2).Draw(t, "limits") {
-			goal.Limits = append(goal.Limits, scoring.Limit{Name: "apart", AtMost: rapid.IntRange(1, 2).Draw(t, "at most"), Of: of})
+			goal.Limits = append(
+				goal.Limits,
+				scoring.Limit{Name: "apart", AtMost: rapid.IntRange(1, 2).Draw(t, "at most"), Of: of},
+			)
 		}
 		least, fewest := exhaust(s, names, goal)
 		choice := choose(t, s, goal)
@@ -113,7 +117,12 @@ func TestIndependentNeedsAreSolvedExactly(t *testing.T) {
 	for i := range 200 {
 		goal.Needs[i/5] = append(goal.Needs[i/5], fmt.Sprint("r", i))
 	}
-	if choice := choose(t, score(t, shaped(200, shapes["flat"]), nil), goal); !choice.Optimal || len(choice.Roles) != 40 {
+	if choice := choose(
+		t,
+		score(t, shaped(200, shapes["flat"]), nil),
+		goal,
+	); !choice.Optimal ||
+		len(choice.Roles) != 40 {
 		t.Errorf("got %d roles, optimal %v", len(choice.Roles), choice.Optimal)
 	}
 }

@@ -20,7 +20,8 @@ func condense(edges [][]int32) (nodes []node, nodeOf []int32) {
 		for _, role := range nodes[i].roles {
 			for _, junior := range edges[role] {
 				if j := nodeOf[junior]; int(j) != i {
-					height[i], flat = max(height[i], height[j]+1), false
+					height[i] = max(height[i], height[j]+1)
+					flat = false
 				}
 			}
 		}
@@ -48,7 +49,8 @@ func components(edges [][]int32, starts []int32) (nodes []node, nodeOf []int32) 
 		low     = make([]int32, len(edges)) // 0 until visited, then a place in open from 1, then done
 		members = make([]int32, 0, len(edges))
 	)
-	nodes, nodeOf = make([]node, 0, len(edges)), make([]int32, len(edges))
+	nodes = make([]node, 0, len(edges))
+	nodeOf = make([]int32, len(edges))
 	enter := func(role int32) {
 		open = append(open, role)
 		low[role] = int32(len(open))
@@ -72,9 +74,11 @@ func components(edges [][]int32, starts []int32) (nodes []node, nodeOf []int32) 
 			path = path[:len(path)-1]
 			if low[f.role] == f.place {
 				first := len(members)
-				members, open = append(members, open[f.place-1:]...), open[:f.place-1]
+				members = append(members, open[f.place-1:]...)
+				open = open[:f.place-1]
 				for _, role := range members[first:] {
-					low[role], nodeOf[role] = done, int32(len(nodes))
+					low[role] = done
+					nodeOf[role] = int32(len(nodes))
 				}
 				nodes = append(nodes, node{roles: members[first:]})
 			}

@@ -5,7 +5,8 @@ import "math"
 // weighDamage splits each term of the damage into what every role has and what
 // having the permission adds, so that no sum ranges over what a role lacks.
 func (s *Scores) weighDamage() {
-	holders, leaves := newTally(len(s.permissions)), newTally(len(s.permissions))
+	holders := newTally(len(s.permissions))
+	leaves := newTally(len(s.permissions))
 	for i := range s.nodes {
 		n := &s.nodes[i]
 		holders.add(n.has, int32(len(n.roles)))
@@ -14,7 +15,8 @@ func (s *Scores) weighDamage() {
 			leaves.add(n.own, 1)
 		}
 	}
-	s.holders, s.leavesOf = holders.counts(), leaves.counts()
+	s.holders = holders.counts()
+	s.leavesOf = leaves.counts()
 	s.added = make([]float64, len(s.permissions))
 	for k, severity := range s.severity {
 		with, without := s.weights(int32(k))

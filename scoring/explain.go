@@ -63,11 +63,14 @@ func (s *Scores) byDamage(permissions set) []PermissionScore {
 
 // sortByFigure puts the highest figure first and keeps the order of equals.
 func sortByFigure[T any](items []T, figure func(T) float64) {
-	figures, order := make([]float64, len(items)), make([]int, len(items))
+	figures := make([]float64, len(items))
+	order := make([]int, len(items))
 	for i, item := range items {
-		figures[i], order[i] = figure(item), i
+		figures[i] = figure(item)
+		order[i] = i
 	}
-	ranks, before := Ranks(figures), slices.Clone(items)
+	ranks := Ranks(figures)
+	before := slices.Clone(items)
 	slices.SortFunc(order, func(a, b int) int { return cmp.Or(ranks[a]-ranks[b], a-b) })
 	for i, from := range order {
 		items[i] = before[from]

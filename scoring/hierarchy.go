@@ -70,17 +70,20 @@ func (h *hierarchy) link(edges [][]int32) {
 	var sets []set
 	for i := range h.nodes {
 		n := &h.nodes[i]
-		direct, sets = direct[:0], sets[:0]
+		direct = direct[:0]
+		sets = sets[:0]
 		for _, role := range n.roles {
 			for _, junior := range edges[role] {
 				if j := h.nodeOf[junior]; int(j) != i {
-					direct, sets = append(direct, j), append(sets, below[j])
+					direct = append(direct, j)
+					sets = append(sets, below[j])
 					h.nodes[j].senior = true
 				}
 			}
 		}
 		if len(direct) > 0 {
-			deeper, juniors := unionAll(sets), setOf(direct)
+			deeper := unionAll(sets)
+			juniors := setOf(direct)
 			n.juniors = slices.Collect(juniors.without(deeper).all)
 			below[i] = deeper.union(juniors)
 		}
@@ -93,7 +96,8 @@ func (h *hierarchy) inherit(roles []*Role) {
 	var sets []set
 	for i := range h.nodes {
 		n := &h.nodes[i]
-		written, sets = written[:0], sets[:0]
+		written = written[:0]
+		sets = sets[:0]
 		for _, role := range n.roles {
 			written = h.appendNumbers(written, roles[role].Permissions)
 		}

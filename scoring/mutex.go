@@ -81,8 +81,10 @@ func (m Mutex) combine(sorted []float64) float64 {
 		distance += math.Abs(m.SensitivityThreshold - s)
 		sum += s
 	}
-	count, half := len(sorted), len(sorted)/2
-	alpha, mean := distance/float64(count), tidy(sum/float64(count))
+	count := len(sorted)
+	half := len(sorted) / 2
+	alpha := distance / float64(count)
+	mean := tidy(sum / float64(count))
 	largest := math.Inf(-1)
 	for i, s := range sorted {
 		if fromTop := count - 1 - i; i < half && s < mean {

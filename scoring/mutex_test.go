@@ -98,7 +98,8 @@ func TestScheduleRunsEachRoleOnce(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		want, got := map[string]int{}, map[string]int{}
+		want := map[string]int{}
+		got := map[string]int{}
 		for _, role := range roles {
 			want[role.Role] = 1
 		}

@@ -68,7 +68,13 @@ func severities(s *scoring.Scores) []float64 {
 }
 
 func TestSeverityPaper(t *testing.T) {
-	s := score(t, parse("r1 r2 r3 r4; r2 p2 p3; r3 r5 r6; r4 r7 r8 r9; r5 p1 p2 p3; r6 p2 p4; r7 p5; r8 r10 r11; r9 p3 p5; r10 p1 p4 p5; r11 p1 p4"), nil)
+	s := score(
+		t,
+		parse(
+			"r1 r2 r3 r4; r2 p2 p3; r3 r5 r6; r4 r7 r8 r9; r5 p1 p2 p3; r6 p2 p4; r7 p5; r8 r10 r11; r9 p3 p5; r10 p1 p4 p5; r11 p1 p4",
+		),
+		nil,
+	)
 	near(t, []float64{4.0 / 25, 13.0 / 50, 37.0 / 150, 4.0 / 25, 13.0 / 75}, severities(s), 1e-15)
 	var order []string
 	for _, p := range s.Permissions() {
@@ -121,7 +127,10 @@ func TestBadInput(t *testing.T) {
 
 func TestExtremeWeights(t *testing.T) {
 	for _, weight := range []float64{math.SmallestNonzeroFloat64, math.MaxFloat64} {
-		checkSums(t, score(t, parse("a p1 p2; b p2"), map[scoring.Permission]float64{use("p1"): weight, use("p2"): weight}))
+		checkSums(
+			t,
+			score(t, parse("a p1 p2; b p2"), map[scoring.Permission]float64{use("p1"): weight, use("p2"): weight}),
+		)
 	}
 }
 

@@ -56,7 +56,10 @@ func newPlain(roles []scoring.Role, weights map[scoring.Permission]float64) plai
 }
 
 func (o plain) reaches(senior, junior string) bool {
-	return slices.ContainsFunc(o.roles[senior].Inherits, func(next string) bool { return next == junior || o.reaches(next, junior) })
+	return slices.ContainsFunc(
+		o.roles[senior].Inherits,
+		func(next string) bool { return next == junior || o.reaches(next, junior) },
+	)
 }
 
 func (o plain) has(names ...string) map[scoring.Permission]bool {
@@ -77,11 +80,13 @@ func (o plain) own(role scoring.Role) map[scoring.Permission]bool {
 }
 
 func (o plain) flow(role scoring.Role, weight float64) {
-	parts, sizes := len(o.own(role)), map[string]int{}
+	parts := len(o.own(role))
+	sizes := map[string]int{}
 	for _, junior := range role.Inherits {
 		implied := slices.ContainsFunc(role.Inherits, func(other string) bool { return o.reaches(other, junior) })
 		if size := len(o.has(junior)); !implied && size > 0 && sizes[junior] == 0 {
-			sizes[junior], parts = size, parts+size
+			sizes[junior] = size
+			parts = parts + size
 		}
 	}
 	for junior, size := range sizes {
@@ -120,8 +125,10 @@ func (o plain) damage(names ...string) (damage float64) {
 
 func TestAgreesWithTheFormulas(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		roles, weights := drawRoles(t, false), drawWeights(t, 0.5)
-		s, o := score(t, roles, weights), newPlain(roles, weights)
+		roles := drawRoles(t, false)
+		weights := drawWeights(t, 0.5)
+		s := score(t, roles, weights)
+		o := newPlain(roles, weights)
 		got := map[scoring.Permission]float64{}
 		for _, p := range s.Permissions() {
 			got[p.Permission] = p.Severity
@@ -158,7 +165,8 @@ func TestOrderChangesNoBit(t *testing.T) {
 			shuffled[i].Inherits = rapid.Permutation(role.Inherits).Draw(t, "order")
 			shuffled[i].Permissions = rapid.Permutation(role.Permissions).Draw(t, "order")
 		}
-		a, b := score(t, roles, nil), score(t, shuffled, nil)
+		a := score(t, roles, nil)
+		b := score(t, shuffled, nil)
 		near(t, a.Permissions(), b.Permissions(), 0)
 		near(t, a.Roles(), b.Roles(), 0)
 	})

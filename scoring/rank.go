@@ -74,7 +74,8 @@ func (s *Scores) Roles() []RoleScore {
 // Ranks returns the rank of each figure, 1 for the highest. Figures that agree to
 // ten digits share a rank: rounding tells them apart, the hierarchy does not.
 func Ranks(figures []float64) []int {
-	sorted, ranks := newScale(slices.Clone(figures)), make([]int, len(figures))
+	sorted := newScale(slices.Clone(figures))
+	ranks := make([]int, len(figures))
 	for i, figure := range figures {
 		ranks[i] = sorted.rank(figure)
 	}

@@ -84,7 +84,8 @@ func (m Mutex) draw(waiting []Rated, fits func([]Rated, Rated) bool) (window, re
 		if count > m.Window {
 			at = min(q*count/(m.Window-1), count-1)
 		}
-		if at -= len(window); q == 0 || fits(window, waiting[at]) {
+		at -= len(window)
+		if q == 0 || fits(window, waiting[at]) {
 			window = append(window, waiting[at])
 			waiting = slices.Delete(waiting, at, at+1)
 		}

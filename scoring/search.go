@@ -105,21 +105,27 @@ func (x *search) readmit(keep int) {
 func (x *search) survey(have set, cost int64) (branches []quote, extra int64, roles int) {
 	x.visits++
 	var dearest, shared int64 = -1, 0
-	unmet, widest := 0, 1
+	unmet := 0
+	widest := 1
 	var options []quote
 	for _, n := range x.needs {
 		x.budget--
 		if n.met > 0 {
 			continue
 		}
-		if options = x.quotes(options[:0], n, have, cost); len(options) == 0 {
+		options = x.quotes(options[:0], n, have, cost)
+		if len(options) == 0 {
 			return nil, 0, 0
 		}
-		cheapest, split := options[0].cost, options[0].split
+		cheapest := options[0].cost
+		split := options[0].split
 		for _, q := range options {
-			cheapest, split, widest = min(cheapest, q.cost), min(split, q.split), max(widest, q.meets)
+			cheapest = min(cheapest, q.cost)
+			split = min(split, q.split)
+			widest = max(widest, q.meets)
 		}
-		unmet, shared = unmet+1, shared+split
+		unmet = unmet + 1
+		shared = shared + split
 		if cheapest > dearest {
 			dearest, branches, options = cheapest, options, branches
 		}
@@ -159,7 +165,8 @@ func (x *search) quote(c *candidate, have set) quote {
 	x.take(c, 1)
 	for _, t := range c.gives {
 		if limit := &x.limits[t.limit]; x.used[t.limit] > limit.AtMost {
-			q.allowed, x.blocked[limit.Name] = false, true
+			q.allowed = false
+			x.blocked[limit.Name] = true
 		}
 	}
 	x.take(c, -1)
@@ -202,6 +209,8 @@ func (x *search) record() {
 		x.take(c, 1)
 	}
 	if cost := x.price.sum(brought(kept)); x.improves(cost, len(kept)) {
-		x.best, x.bestCost, x.found = kept, cost, true
+		x.best = kept
+		x.bestCost = cost
+		x.found = true
 	}
 }

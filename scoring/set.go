@@ -67,7 +67,8 @@ func (s set) union(t set) set {
 		if len(s) == 0 || len(t) > 0 && t[0].lo < s[0].lo {
 			s, t = t, s
 		}
-		out, s = out.extend(s[0]), s[1:]
+		out = out.extend(s[0])
+		s = s[1:]
 	}
 	return out
 }
@@ -111,7 +112,8 @@ func (s set) appendWithout(out, t set) set {
 func (s set) from(n int32) set {
 	for step := 1; len(s) > 0 && s[0].hi <= n; {
 		if step <= len(s) && s[step-1].hi <= n {
-			s, step = s[step:], step*2
+			s = s[step:]
+			step = step * 2
 		} else {
 			step = 1
 		}

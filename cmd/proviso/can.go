@@ -73,7 +73,9 @@ func (c *canCommand) run(s *session, args []string) error {
 		return err
 	}
 	asked := c.request
-	asked.User, asked.Action, asked.Object = args[0], args[1], s.resolve(r, args[2], *c.subresource)
+	asked.User = args[0]
+	asked.Action = args[1]
+	asked.Object = s.resolve(r, args[2], *c.subresource)
 	var warnings []string
 	if asked.Context, warnings, err = request.Context(c.context, r.ContextTypes(asked.Action, asked.Object)); err != nil {
 		return usageError{err}

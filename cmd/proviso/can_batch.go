@@ -30,14 +30,16 @@ func (c *canCommand) runBatch(s *session, args []string) error {
 	if err := c.validateBatch(s, args); err != nil {
 		return err
 	}
-	name, in := "stdin", s.stdin
+	name := "stdin"
+	in := s.stdin
 	if c.batch != "-" {
 		file, err := os.Open(c.batch)
 		if err != nil {
 			return fmt.Errorf("cannot read the requests: %w", err)
 		}
 		defer file.Close()
-		name, in = c.batch, file
+		name = c.batch
+		in = file
 	}
 	r, err := s.load()
 	if err != nil {

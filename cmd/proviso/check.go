@@ -56,7 +56,9 @@ func (c *checkFlags) run(s *session) error {
 		return err
 	}
 	result := review.OfCheck(report, c.gate)
-	result.New, result.Workspace, result.Whole = review.Side{Reasoner: r, Path: place.RepoPath}, s.workspace, c.all
+	result.New = review.Side{Reasoner: r, Path: place.RepoPath}
+	result.Workspace = s.workspace
+	result.Whole = c.all
 	return s.present(result, report)
 }
 

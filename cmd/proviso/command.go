@@ -107,7 +107,8 @@ func dispatch(s *session, args []string) error {
 	case *showVersion:
 		args = append([]string{"version"}, args...)
 	case len(args) == 0 && s.help:
-		args, s.help = []string{"help"}, false
+		args = []string{"help"}
+		s.help = false
 	case len(args) == 0:
 		writeOverview(s.stderr)
 		return errReported
@@ -116,7 +117,8 @@ func dispatch(s *session, args []string) error {
 	if err != nil {
 		return err
 	}
-	s.command, args = c, args[1:]
+	s.command = c
+	args = args[1:]
 	if leading.Changed("format") {
 		args = append([]string{"--format", *earlyFormat}, args...)
 	}

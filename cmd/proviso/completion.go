@@ -98,7 +98,8 @@ func candidates(typed []string, current string) []string {
 		case c != nil:
 			arguments++
 		default:
-			if c, _ = findCommand(word); c != nil {
+			c, _ = findCommand(word)
+			if c != nil {
 				own, _ := c.flags(new(string))
 				flags.AddFlagSet(own)
 			}

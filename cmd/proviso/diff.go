@@ -95,8 +95,10 @@ func (d *diffFlags) run(s *session, args []string) error {
 		return err
 	}
 	result := review.OfDiff(diff, d.gate)
-	result.Old, result.New = review.Side{Reasoner: before, Path: oldPlace.RepoPath}, review.Side{Reasoner: after, Path: newPlace.RepoPath}
-	result.Workspace, result.Whole = newPlace.Typed, d.all
+	result.Old = review.Side{Reasoner: before, Path: oldPlace.RepoPath}
+	result.New = review.Side{Reasoner: after, Path: newPlace.RepoPath}
+	result.Workspace = newPlace.Typed
+	result.Whole = d.all
 	return s.present(result, diff)
 }
 

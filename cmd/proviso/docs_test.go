@@ -66,13 +66,15 @@ var hereDocument = regexp.MustCompile(`<<-?\s*['"]?(\w+)`)
 
 func parseExamples(t *testing.T, block string) []example {
 	var examples []example
-	continued, terminator := false, ""
+	continued := false
+	terminator := ""
 	for line := range strings.Lines(block) {
 		last := len(examples) - 1
 		command, starts := strings.CutPrefix(line, "$ ")
 		switch {
 		case terminator != "":
-			if examples[last].command += line; line == terminator {
+			examples[last].command += line
+			if line == terminator {
 				terminator = ""
 			}
 			continue
@@ -108,7 +110,8 @@ func runExamples(t *testing.T, examples []example) []string {
 		script += strings.ReplaceAll(e.command, "go run ./cmd/proviso", "proviso") + "next\n"
 	}
 	shell := exec.CommandContext(t.Context(), "sh", "-c", script+"exit 0")
-	shell.Dir, shell.Env = dir, append(os.Environ(), gitEnvironment...)
+	shell.Dir = dir
+	shell.Env = append(os.Environ(), gitEnvironment...)
 	output, err := shell.CombinedOutput()
 	outputs := strings.Split(string(output), separator)
 	if err != nil || len(outputs) != len(examples)+1 {

@@ -11,16 +11,18 @@ import (
 func TestImportsRunOneWay(t *testing.T) {
 	const module = "github.com/proviso/proviso/"
 	layers := [][]string{
-		{"rego", "scoring", "schema", "internal/suggest", "internal/pulse", "internal/journal"},
-		{"reasoner/facts", "internal/text", "internal/kubeobject", "internal/tabular", "reasoner/internal/casbinfile", "reasoner/internal/names", "reasoner/internal/sandbox", "reasoner/internal/tree"},
+		{"rego", "scoring", "schema", "internal/wording", "internal/sandbox", "internal/atomicfile", "internal/kubeobject", "internal/testkit"},
+		{"reasoner/facts", "internal/text", "internal/tabular", "reasoner/internal/casbinfile", "reasoner/internal/tree", "reasoner/internal/names"},
 		{"reasoner"},
 		{"revision"},
-		{"internal"},
 		{"cmd", "scripts"},
 	}
 	layerOf := func(path string) int {
 		return slices.IndexFunc(layers, func(folders []string) bool {
-			return slices.ContainsFunc(folders, func(folder string) bool { return strings.HasPrefix(path+"/", module+folder+"/") })
+			return slices.ContainsFunc(
+				folders,
+				func(folder string) bool { return strings.HasPrefix(path+"/", module+folder+"/") },
+			)
 		})
 	}
 	out, err := exec.Command("go", "list", "-f", `{{.ImportPath}} {{join .Imports " "}}`, module+"...").Output()

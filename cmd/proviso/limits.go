@@ -11,7 +11,8 @@ import (
 )
 
 func (s *session) limitFlags(flags *pflag.FlagSet) {
-	s.limits, s.watchdog.Memory = reasoner.DefaultLimits(), 4<<30
+	s.limits = reasoner.DefaultLimits()
+	s.watchdog.Memory = 4 << 30
 	flags.Var((*process.Size)(&s.limits.FileBytes), "max-file-size", "refuse a file larger than `SIZE`")
 	flags.IntVar(&s.limits.Nesting, "max-nesting", s.limits.Nesting, "refuse values nested more than `N` deep")
 	flags.IntVar(&s.limits.AliasNodes, "max-alias-nodes", s.limits.AliasNodes, "refuse YAML aliases that add more than `N` values")

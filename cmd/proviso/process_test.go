@@ -75,7 +75,8 @@ func TestClosedPipeIsQuietAndKeepsTheAnswer(t *testing.T) {
 		reader.Close()
 		var stderr strings.Builder
 		cmd := exec.CommandContext(t.Context(), "proviso", "-w", financeDir, "can", user, "modify", "records")
-		cmd.Stdout, cmd.Stderr = writer, &stderr
+		cmd.Stdout = writer
+		cmd.Stderr = &stderr
 		err = cmd.Run()
 		writer.Close()
 		if cmd.ProcessState.ExitCode() != want || stderr.Len() > 0 {
@@ -108,7 +109,11 @@ func TestEveryCommandHasHelpWithExamples(t *testing.T) {
 	for _, c := range commands {
 		var help strings.Builder
 		writeHelp(&help, c)
-		if _, examples, _ := strings.Cut(help.String(), "Examples:"); c.summary == "" || !strings.Contains(examples, " "+c.name) {
+		if _, examples, _ := strings.Cut(
+			help.String(),
+			"Examples:",
+		); c.summary == "" ||
+			!strings.Contains(examples, " "+c.name) {
 			t.Errorf("%s lacks a summary or an example:\n%s", c.name, &help)
 		}
 	}

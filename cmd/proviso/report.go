@@ -82,7 +82,8 @@ func (c *reportCommand) open(s *session) (old, place *locate.Place, err error) {
 	if _, err := os.Stat(c.base); err == nil {
 		return s.where().Sides(s.ctx, []string{c.base})
 	}
-	if place, err = s.where().WorkTree(); err != nil || c.base == "" {
+	place, err = s.where().WorkTree()
+	if err != nil || c.base == "" {
 		return nil, place, err
 	}
 	if old, err = s.where().Revision(s.ctx, c.base); err != nil {

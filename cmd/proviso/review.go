@@ -30,7 +30,8 @@ func (s *session) loadAside(place *locate.Place) func() (*reasoner.Reasoner, err
 
 // present prints a review, or for JSON the value that it shows, and ends with its verdict.
 func (s *session) present(result *review.Review, value any) (err error) {
-	result.Style, result.Version = s.style, currentVersion()
+	result.Style = s.style
+	result.Version = currentVersion()
 	result.Qualify(result.New.Notices())
 	if s.format == "json" {
 		err = render.JSON(s.stdout, value)

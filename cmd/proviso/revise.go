@@ -75,8 +75,10 @@ func (f *reviseFlags) run(s *session, args []string) error {
 		return place.TypedPath(name) // the change file, or a policy that it adds
 	}
 	result := review.OfRevision(v, f.allowUndecided)
-	result.Old, result.New = review.Side{Reasoner: r, Path: place.RepoPath}, review.Side{Reasoner: v.Result(), Path: repoPath}
-	result.Workspace, result.Whole = s.workspace, f.all
+	result.Old = review.Side{Reasoner: r, Path: place.RepoPath}
+	result.New = review.Side{Reasoner: v.Result(), Path: repoPath}
+	result.Workspace = s.workspace
+	result.Whole = f.all
 	return s.present(result, struct {
 		*revision.Revision
 		Written []revision.Written `json:"written,omitempty"`

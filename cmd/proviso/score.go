@@ -71,7 +71,8 @@ func (c *scoreCommand) run(s *session, args []string) error {
 		}
 		return s.print(explained, func() { explained.Write(s.stdout, s.style, c.top) })
 	}
-	if view.Scores = r.Scores(); s.format == "csv" {
+	view.Scores = r.Scores()
+	if s.format == "csv" {
 		return view.CSV(s.stdout)
 	}
 	return s.print(view.Shown(), func() { view.Write(s.stdout, s.style) })

@@ -36,7 +36,10 @@ func TestScripts(t *testing.T) {
 		Dir:                 filepath.Join(root, "testdata", "script"),
 		UpdateScripts:       *update,
 		RequireExplicitExec: true,
-		Cmds:                map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "copytree": copyTree},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			"exits":    exits,
+			"copytree": copyTree,
+		},
 		Condition: func(name string) (bool, error) {
 			if name != "corpus" {
 				return false, errors.New("unknown condition " + name)

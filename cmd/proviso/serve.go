@@ -52,7 +52,9 @@ func setupServe(flags *pflag.FlagSet) action {
 	flags.DurationVar(&c.ShutdownTimeout, "shutdown-timeout", c.ShutdownTimeout, "on SIGTERM, wait up to `TIME` for requests under way")
 	level := flags.String("log-level", "info", "log from `LEVEL` up: debug (every request), info, warn, error")
 	return func(s *session, _ []string) error {
-		c.Where, c.Limits, c.Token = s.where(), s.limits, os.Getenv(server.TokenVariable)
+		c.Where = s.where()
+		c.Limits = s.limits
+		c.Token = os.Getenv(server.TokenVariable)
 		if os.Getenv(rehearsalVariable) != "" {
 			reload.Rehearse(s.ctx, c.Source, os.Stdout)
 			return nil

@@ -20,7 +20,21 @@ func TestServeOutlivesAWorkspaceThatPassesItsLimits(t *testing.T) {
 		}
 	}
 	write("facts.yaml", "users: {ann: {permissions: {doc: [read]}}}")
-	cmd := exec.CommandContext(t.Context(), "proviso", "serve", "-w", dir, "--addr", "127.0.0.1:0", "--max-memory", "256MiB", "--reload-interval", "100ms", "--timeout", "2m")
+	cmd := exec.CommandContext(
+		t.Context(),
+		"proviso",
+		"serve",
+		"-w",
+		dir,
+		"--addr",
+		"127.0.0.1:0",
+		"--max-memory",
+		"256MiB",
+		"--reload-interval",
+		"100ms",
+		"--timeout",
+		"2m",
+	)
 	log, err := cmd.StderrPipe()
 	if err != nil || cmd.Start() != nil {
 		t.Fatal("cannot start the server", err)

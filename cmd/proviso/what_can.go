@@ -16,10 +16,12 @@ Without -n, every namespace is listed. Exits 1 if the user may do nothing.`,
 		},
 		formats: listingFormats,
 		setup: func(flags *pflag.FlagSet) action {
-			l, subresource := newListingFlags(flags), subresourceFlag(flags)
+			l := newListingFlags(flags)
+			subresource := subresourceFlag(flags)
 			flags.StringArrayVar(&l.query.Groups, "group", nil, "take the user to be in `GROUP` too; repeatable")
 			return func(s *session, args []string) error {
-				if l.query.User = args[0]; len(args) > 1 {
+				l.query.User = args[0]
+				if len(args) > 1 {
 					l.query.Object, l.subresource = args[1], *subresource
 				} else if *subresource != "" {
 					return usagef("--subresource needs an OBJECT")

@@ -14,7 +14,8 @@ func init() {
 		},
 		formats: listingFormats,
 		setup: func(flags *pflag.FlagSet) action {
-			l, subresource := newListingFlags(flags), subresourceFlag(flags)
+			l := newListingFlags(flags)
+			subresource := subresourceFlag(flags)
 			return func(s *session, args []string) error {
 				l.query.Action, l.query.Object, l.subresource = args[0], args[1], *subresource
 				return l.list(s, args)

@@ -19,7 +19,8 @@ func WriteTree(dir string, fsys fs.FS) ([]string, error) {
 			return err
 		}
 		path := filepath.Join(dir, filepath.FromSlash(name))
-		names, paths = append(names, name), append(paths, path)
+		names = append(names, name)
+		paths = append(paths, path)
 		if _, err := os.Lstat(path); err == nil {
 			taken = append(taken, fmt.Errorf("%s exists already", path))
 		}

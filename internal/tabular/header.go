@@ -74,7 +74,8 @@ func readHeader(cells []string) *header {
 	if !h.findShape() && h.at[user] >= 0 && meaningOf(cells[h.at[user]]).rank == rankLoose {
 		// An e-mail address beside a role and a permission is a contact, not a holder.
 		contact := h.at[user]
-		if h.at[user] = -1; !h.findShape() {
+		h.at[user] = -1
+		if !h.findShape() {
 			h.at[user] = contact
 		}
 	}
@@ -99,7 +100,8 @@ func (h *header) place(i int, m meaning) {
 			return
 		}
 		if m.rank < rival.rank {
-			h.at[m.column], i = i, first
+			h.at[m.column] = i
+			i = first
 		}
 		if max(m.rank, rival.rank) == rankID {
 			h.notices = append(h.notices, fmt.Sprintf("the %s is read from the column %q, not from %q; rename one of them to choose", labels[m.column], h.titles[h.at[m.column]], h.titles[i]))

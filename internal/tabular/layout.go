@@ -40,7 +40,8 @@ func (l *Layout) Lines(text string) int {
 
 // Cells returns the row that states a fact, or nil if no row of this table can.
 func (l *Layout) Cells(f facts.Fact) []string {
-	h, cells := l.header, make([]string, len(l.header.titles))
+	h := l.header
+	cells := make([]string, len(l.header.titles))
 	names := []string{f.Subject, f.Name, f.Object}
 	if h.columns[0] == user && f.Kind.About() == facts.Groups {
 		names[0] = facts.GroupPrefix + f.Subject
@@ -61,7 +62,8 @@ func (l *Layout) Cells(f facts.Fact) []string {
 		if g.column == unknown {
 			continue
 		}
-		if cells[g.index] = l.sample.cell(g.index); g.column == enabled && cells[g.index] == "" {
+		cells[g.index] = l.sample.cell(g.index)
+		if g.column == enabled && cells[g.index] == "" {
 			cells[g.index] = "true"
 		}
 	}

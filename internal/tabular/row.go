@@ -39,7 +39,8 @@ func (r *reader) readRow(row row, afterGap bool) error {
 	}
 	var cells [3]string
 	for i, c := range r.columns {
-		if cells[i] = row.cell(r.at[c]); !ordinary(cells[i]) {
+		cells[i] = row.cell(r.at[c])
+		if !ordinary(cells[i]) {
 			var err error
 			if cells[i], err = r.unusual(c, cells[i]); err != nil {
 				return err
@@ -48,7 +49,8 @@ func (r *reader) readRow(row row, afterGap bool) error {
 	}
 	f := facts.Fact{Kind: r.kind, Subject: cells[0], Name: cells[1], Object: cells[2], Source: r.source(row.line)}
 	if r.columns[1] == permission {
-		f.Name, f.Object = loneAction, cells[1]
+		f.Name = loneAction
+		f.Object = cells[1]
 	}
 	if err := r.qualify(&f, row); err != nil {
 		return err
@@ -140,7 +142,8 @@ func (h *header) unusual(c column, cell string) (string, error) {
 
 // qualify applies what changes the meaning of a row's names.
 func (h *header) qualify(f *facts.Fact, r row) (err error) {
-	if f.Namespace = r.cell(h.at[namespace]); f.Namespace != "" {
+	f.Namespace = r.cell(h.at[namespace])
+	if f.Namespace != "" {
 		if h.kind == facts.Member {
 			return fmt.Errorf("membership of a group cannot be limited to %q; put the namespace on the group's roles, or rename the column %q if it is only a note", f.Namespace, h.titles[h.at[namespace]])
 		}

@@ -35,11 +35,13 @@ func (s *scanner) next() (row, error) {
 		r.cells = s.cells
 		return r, err
 	}
-	s.rest, s.passed = rest, s.passed+1
+	s.rest = rest
+	s.passed = s.passed + 1
 	start := 0
 	for i := range len(line) {
 		if line[i] == s.delimiter {
-			s.cells, start = append(s.cells, trim(line[start:i])), i+1
+			s.cells = append(s.cells, trim(line[start:i]))
+			start = i + 1
 		}
 	}
 	s.cells = append(s.cells, trim(line[start:]))
@@ -49,9 +51,11 @@ func (s *scanner) next() (row, error) {
 
 func (s *scanner) quotedRow() (fault error) {
 	for {
-		cell, quoted := "", false
+		cell := ""
+		quoted := false
 		if start := strings.TrimLeftFunc(s.rest, s.padding); strings.HasPrefix(start, `"`) {
-			if cell, quoted = s.quotedCell(start[1:]); !quoted {
+			cell, quoted = s.quotedCell(start[1:])
+			if !quoted {
 				s.rest = ""
 				return errOpenQuote
 			}
@@ -67,7 +71,8 @@ func (s *scanner) quotedRow() (fault error) {
 		}
 		s.cells = append(s.cells, cell)
 		last := end == len(s.rest) || s.rest[end] == '\n'
-		if s.rest = s.rest[min(end+1, len(s.rest)):]; last {
+		s.rest = s.rest[min(end+1, len(s.rest)):]
+		if last {
 			s.passed++
 			return fault
 		}
@@ -85,8 +90,10 @@ func (s *scanner) quotedCell(text string) (cell string, closed bool) {
 		if i < 0 {
 			return "", false
 		}
-		if end += i; !strings.HasPrefix(text[end+1:], `"`) {
-			s.rest, s.passed = text[end+1:], s.passed+strings.Count(text[:end], "\n")
+		end += i
+		if !strings.HasPrefix(text[end+1:], `"`) {
+			s.rest = text[end+1:]
+			s.passed = s.passed + strings.Count(text[:end], "\n")
 			return trim(strings.ReplaceAll(text[:end], `""`, `"`)), true
 		}
 	}

@@ -63,17 +63,20 @@ func ReadSheet(place facts.Source, rows [][]string) ([]facts.Fact, []facts.Notic
 
 // open returns a reader that has passed the header, or nil if there is none.
 func open(file, text string) *reader {
-	start, delimiters := scanner{rest: text}, ",;\t|"
+	start := scanner{rest: text}
+	delimiters := ",;\t|"
 	first, rest, _ := strings.Cut(text, "\n")
 	if named, ok := strings.CutPrefix(strings.ToLower(strings.TrimPrefix(first, `"`)), "sep="); ok && named != "" && named[0] != '"' {
-		start, delimiters = scanner{rest: rest, passed: 1}, named[:1]
+		start = scanner{rest: rest, passed: 1}
+		delimiters = named[:1]
 	}
 	var best *reader
 	for _, delimiter := range []byte(delimiters) {
 		s := start
 		s.delimiter = delimiter
 		if r := findHeader(facts.Source{File: file}, s.next); r != nil && (best == nil || r.place.Line < best.place.Line || r.place.Line == best.place.Line && !best.valid() && r.valid()) {
-			best, r.delimiter = r, delimiter
+			best = r
+			r.delimiter = delimiter
 		}
 	}
 	return best
@@ -118,7 +121,8 @@ func findHeader(place facts.Source, next func() (row, error)) *reader {
 			near = found
 		}
 		r.cells = h.titles
-		above, filled = append(above, r), filled+1
+		above = append(above, r)
+		filled = filled + 1
 	}
 	return near
 }

@@ -64,7 +64,8 @@ func Open(file string, raw []byte) (string, Form, error) {
 	text := string(body)
 	form.LineEnd = "\n"
 	if i := strings.IndexAny(text, "\r\n"); i >= 0 && text[i] == '\r' {
-		if form.LineEnd = "\r"; strings.HasPrefix(text[i:], "\r\n") {
+		form.LineEnd = "\r"
+		if strings.HasPrefix(text[i:], "\r\n") {
 			form.LineEnd = "\r\n"
 		}
 	}
@@ -125,7 +126,8 @@ func western(body []byte) bool {
 		r := charmap.Windows1252.DecodeByte(b)
 		plausible := letter(i) || strings.ContainsRune(inWords, r) || strings.ContainsRune(aroundThem, r) && (!letter(i-1) || !letter(i+1))
 		_, size := utf8.DecodeRune(body[i:])
-		if run++; run > 3 || size > 1 || !plausible {
+		run++
+		if run > 3 || size > 1 || !plausible {
 			return false
 		}
 	}

@@ -13,13 +13,15 @@ import (
 func Closest(name string, known []string) (string, bool) {
 	lower := strings.ToLower(name)
 	length := utf8.RuneCountInString(name)
-	best, limit := "", min(1+length/4, 3, length-1)
+	best := ""
+	limit := min(1+length/4, 3, length-1)
 	for _, candidate := range known {
 		if gap := utf8.RuneCountInString(candidate) - length; candidate == name || gap > limit || -gap > limit {
 			continue
 		}
 		if d := distance(lower, strings.ToLower(candidate)); d <= limit {
-			best, limit = candidate, d-1
+			best = candidate
+			limit = d - 1
 		}
 	}
 	return best, best != ""

@@ -80,7 +80,8 @@ func (c *course) withdraw(cause error) error {
 }
 
 func (c *course) record() error {
-	d, corrects := c.decision, c.id != ""
+	d := c.decision
+	corrects := c.id != ""
 	if !corrects {
 		c.id = rand.Text()
 	}

@@ -90,12 +90,16 @@ func TestObligations(t *testing.T) {
 		var ran []string
 		options := []Option{WithLog(log)}
 		for _, name := range []string{"a", "b", "fail", "panic"} {
-			options = append(options, WithHandler(name, func(context.Context, reasoner.Request, reasoner.Decision) error {
-				if ran = append(ran, name+"("+contents(t, log.path)+")"); name == "panic" {
-					panic("no")
-				}
-				return map[string]error{"fail": errors.New("no")}[name]
-			}))
+			options = append(
+				options,
+				WithHandler(name, func(context.Context, reasoner.Request, reasoner.Decision) error {
+					ran = append(ran, name+"("+contents(t, log.path)+")")
+					if name == "panic" {
+						panic("no")
+					}
+					return map[string]error{"fail": errors.New("no")}[name]
+				}),
+			)
 		}
 		d, err := New(obliging(t, c.obligations), options...).Enforce(t.Context(), asks(c.user))
 		got := outcome{d.Reason, strings.Join(ran, " "), contents(t, log.path), ""}
@@ -122,7 +126,12 @@ func TestRecordNeedsALog(t *testing.T) {
 func TestMiddlewareFailsClosed(t *testing.T) {
 	var got []int
 	for _, fault := range []error{errors.New("who?"), nil} {
-		guard := New(obliging(t, "unknown")).Middleware(func(*http.Request) (reasoner.Request, error) { return asks("ann"), fault }, nil)
+		guard := New(
+			obliging(t, "unknown"),
+		).Middleware(
+			func(*http.Request) (reasoner.Request, error) { return asks("ann"), fault },
+			nil,
+		)
 		response := httptest.NewRecorder()
 		guard(http.NotFoundHandler()).ServeHTTP(response, httptest.NewRequest(http.MethodGet, "/", nil))
 		got = append(got, response.Code)

@@ -55,7 +55,8 @@ func Entries(name string, log io.Reader) iter.Seq2[Entry, error] {
 				return
 			}
 			last := err != nil
-			if line = bytes.TrimSpace(line); len(line) > 0 {
+			line = bytes.TrimSpace(line)
+			if len(line) > 0 {
 				entry, err := parseEntry(line)
 				if entry.Line = at.Line; err != nil {
 					err = fmt.Errorf("%s: %w", at, err)

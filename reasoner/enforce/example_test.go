@@ -61,7 +61,8 @@ func ExampleEnforcer_Middleware() {
 	}))
 
 	for _, user := range []string{"lisa", "tom"} {
-		request, response := httptest.NewRequest(http.MethodPut, "/records", nil), httptest.NewRecorder()
+		request := httptest.NewRequest(http.MethodPut, "/records", nil)
+		response := httptest.NewRecorder()
 		request.Header.Set("User", user)
 		handler.ServeHTTP(response, request)
 		fmt.Print(user, " ", response.Code, " ", response.Body)

@@ -58,7 +58,8 @@ func (l *Log) Reopen() error {
 	if l.file != nil {
 		err = l.release()
 	}
-	l.file, l.torn = next, torn
+	l.file = next
+	l.torn = torn
 	return err
 }
 
@@ -74,7 +75,8 @@ func (l *Log) Close() error {
 func (l *Log) release() error {
 	err := l.file.Sync()
 	if l.flushed = l.written; err != nil {
-		l.lost, l.cause = l.written, err
+		l.lost = l.written
+		l.cause = err
 	}
 	return errors.Join(err, l.file.Close())
 }
@@ -91,7 +93,8 @@ func openFile(path string) (f *os.File, torn bool, err error) {
 	}
 	// A new file's name is on disk only once its folder is. Not every system can sync a folder.
 	if folder, err := os.Open(filepath.Dir(path)); err == nil {
-		_, _ = folder.Sync(), folder.Close()
+		_ = folder.Sync()
+		_ = folder.Close()
 	}
 	return f, torn, nil
 }
@@ -101,7 +104,8 @@ func inspect(f *os.File) (torn bool, err error) {
 	if err != nil || info.Size() == 0 {
 		return false, err
 	}
-	head, tail := make([]byte, min(info.Size(), int64(len(opening)))), make([]byte, 1)
+	head := make([]byte, min(info.Size(), int64(len(opening))))
+	tail := make([]byte, 1)
 	if _, err := f.ReadAt(head, 0); err != nil {
 		return false, err
 	}
@@ -147,7 +151,8 @@ func (l *Log) flush(n uint64) error {
 		l.flushed = l.count()
 		// The system may drop what it failed to write and let the next fsync succeed.
 		if err := l.file.Sync(); err != nil {
-			l.lost, l.cause = l.count(), err
+			l.lost = l.count()
+			l.cause = err
 		}
 	}
 	if n <= l.lost {

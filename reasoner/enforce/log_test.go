@@ -22,7 +22,8 @@ func (d disk) Sync() error                 { return d.sync() }
 
 func TestPermitsWaitForOneSharedFsync(t *testing.T) {
 	const permits = 20
-	log, syncs := newLog(t), 0
+	log := newLog(t)
+	syncs := 0
 	e := New(obliging(t, "record"), WithLog(log))
 	log.file = disk{log.file, log.file.Write, func() error {
 		for syncs++; syncs == 1 && log.count() < permits; {
@@ -47,7 +48,8 @@ func TestAPermitThatIsNotOnDiskIsDenied(t *testing.T) {
 	full := errors.New("no space left")
 	for _, want := range []string{"permit then deny permit", "torn then deny permit"} {
 		log := newLog(t)
-		e, sound := New(obliging(t, "record"), WithLog(log)), log.file
+		e := New(obliging(t, "record"), WithLog(log))
+		sound := log.file
 		faulty := disk{sound, sound.Write, func() error { log.file = sound; return full }}
 		if strings.HasPrefix(want, "torn") {
 			faulty.write = func(p []byte) (int, error) {
@@ -68,21 +70,25 @@ func TestAPermitThatIsNotOnDiskIsDenied(t *testing.T) {
 
 func TestACrashAtAnyByteLosesOnlyItsLine(t *testing.T) {
 	log := newLog(t)
-	e, request := New(obliging(t, "record"), WithLog(log)), asks("bob")
+	e := New(obliging(t, "record"), WithLog(log))
+	request := asks("bob")
 	request.Context = map[string]any{"é\n": []any{-1.5e30, true, nil}}
 	_, err := e.Enforce(t.Context(), request)
 	must(t, err)
 	line, err := os.ReadFile(log.path)
 	must(t, err)
 	for cut := 1; cut < len(line); cut++ {
-		tail, want := string(line[:cut])+strings.Repeat("\x00", cut%2*9), "deny torn deny"
+		tail := string(line[:cut]) + strings.Repeat("\x00", cut%2*9)
+		want := "deny torn deny"
 		if cut == len(line)-1 {
 			// Only the line end is missing. Another id tells the entry from the first.
-			tail, want = strings.Replace(string(line[:cut]), `"id":"`, `"id":"x`, 1), "deny deny deny"
+			tail = strings.Replace(string(line[:cut]), `"id":"`, `"id":"x`, 1)
+			want = "deny deny deny"
 		}
 		must(t, os.WriteFile(log.path, []byte(string(line)+tail), 0o600))
 		must(t, log.Reopen())
-		if _, err = e.Enforce(t.Context(), request); err != nil || contents(t, log.path) != want {
+		_, err = e.Enforce(t.Context(), request)
+		if err != nil || contents(t, log.path) != want {
 			t.Fatalf("cut after %q: %s, %v", tail, contents(t, log.path), err)
 		}
 	}

@@ -19,7 +19,8 @@ var factors = []string{"leak", "misread", "miswrite"}
 // keys: numbers spelled one way, lists of names sorted, defaults filled in. It
 // refuses a value out of range, and a rule that could never guard anything.
 func (f Fact) Canonical() (Fact, error) {
-	f.ActionSyntax, f.ObjectSyntax = plainest(f.Name, f.ActionSyntax), plainest(f.Object, f.ObjectSyntax)
+	f.ActionSyntax = plainest(f.Name, f.ActionSyntax)
+	f.ObjectSyntax = plainest(f.Object, f.ObjectSyntax)
 	if spellings[f.Kind].value == "" {
 		return f, errors.Join(checkPattern(f.Permission().Action), checkPattern(f.Permission().Object))
 	}
@@ -150,7 +151,8 @@ func (c *Constraint) settle(limited bool) (err error) {
 	if c.ExclusiveRoles, err = nameSet(c.ExclusiveRoles); err != nil {
 		return err
 	}
-	count, limit := len(c.ExclusiveRoles), 1
+	count := len(c.ExclusiveRoles)
+	limit := 1
 	for _, object := range slices.Sorted(maps.Keys(c.ExclusivePermissions)) {
 		actions, err := nameSet(c.ExclusivePermissions[object])
 		if err != nil || object == "" || len(actions) == 0 {

@@ -23,7 +23,8 @@ func merge(own []*Fact, faults []error) ([]*Fact, []error) {
 		var first *Fact
 		key := slot(f)
 		if seen != nil {
-			if first = seen[key]; first == nil {
+			first = seen[key]
+			if first == nil {
 				seen[key] = f
 			}
 		} else if i := slices.IndexFunc(kept, func(g *Fact) bool { return g.Name == f.Name && slot(g) == key }); i >= 0 {
@@ -78,8 +79,10 @@ func Difference(before, after *State) (removed, added []Fact) {
 		}
 		slices.Sort(changed)
 		for _, name := range changed {
-			was, is := before.declared(of, name), after.declared(of, name)
-			removed, added = append(removed, without(was, is)...), append(added, without(is, was)...)
+			was := before.declared(of, name)
+			is := after.declared(of, name)
+			removed = append(removed, without(was, is)...)
+			added = append(added, without(is, was)...)
 		}
 	}
 	return removed, added

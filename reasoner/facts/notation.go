@@ -74,7 +74,8 @@ func (f Fact) String() string {
 			return inDepartment.predicate + "(" + Quote(f.Subject) + ", " + Quote(name) + ")"
 		}
 	}
-	s, fields := spellings[f.Kind], f.nameFields()
+	s := spellings[f.Kind]
+	fields := f.nameFields()
 	args := make([]string, 0, 4)
 	for i := range s.names {
 		args = append(args, Quote(*fields[i]))

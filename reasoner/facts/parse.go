@@ -111,7 +111,8 @@ func (p *parser) arguments(f *Fact, s spelling) (err error) {
 		if err != nil {
 			return fmt.Errorf("%s must be JSON, with text in double quotes: %w", s.value, err)
 		}
-		f.Value, p.rest = Encode(value), p.rest[length:]
+		f.Value = Encode(value)
+		p.rest = p.rest[length:]
 	}
 	if !p.take(")") {
 		return p.unexpected(`")"`)

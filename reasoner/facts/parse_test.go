@@ -13,35 +13,72 @@ import (
 )
 
 var spelled = map[string]facts.Fact{
-	"is_user(007)":                   {Kind: facts.IsUser, Subject: "007"},
-	"holds(lisa, manager, paris)":    {Kind: facts.Holds, Subject: "lisa", Name: "manager", Namespace: "paris"},
-	`holds("group:it", "a b")`:       {Kind: facts.Holds, Subject: "group:it", Name: "a b"},
-	`holds(group:"i t", admin)`:      {Kind: facts.GroupHolds, Subject: "i t", Name: "admin"},
-	"member(tom, it)":                {Kind: facts.Member, Subject: "tom", Name: "it"},
-	"member(group:it, staff)":        {Kind: facts.GroupMember, Subject: "it", Name: "staff"},
-	"granted(tom, read, reports/*)":  {Kind: facts.Granted, Subject: "tom", Name: "read", Object: "reports/*"},
-	"denied(tom, *, payroll, paris)": {Kind: facts.Denied, Subject: "tom", Name: "*", Object: "payroll", Namespace: "paris"},
-	"is_in(lisa, it)":                {Kind: facts.UserAttribute, Subject: "lisa", Name: "department", Value: `"it"`},
-	"has(lisa, department, 7)":       {Kind: facts.UserAttribute, Subject: "lisa", Name: "department", Value: "7"},
-	`has(lisa, note, "\u202e)#")`:    {Kind: facts.UserAttribute, Subject: "lisa", Name: "note", Value: "\"\u202e)#\""},
-	`is_group("\x1b[2J\u3164")`:      {Kind: facts.IsGroup, Subject: "\x1b[2J\u3164"},
-	"is_role(gérant)":                {Kind: facts.IsRole, Subject: "gérant"},
-	"is_external(edit)":              {Kind: facts.IsExternal, Subject: "edit"},
-	"inherits(manager, clerk)":       {Kind: facts.Inherits, Subject: "manager", Name: "clerk"},
-	"sensitivity(admin, 2.5)":        {Kind: facts.Sensitivity, Subject: "admin", Value: "2.5"},
-	"ratings(a, leak, [0,1,6,2,1])":  {Kind: facts.Ratings, Subject: "a", Name: "leak", Value: "[0,1,6,2,1]"},
-	"is_object(loans)":               {Kind: facts.IsObject, Subject: "loans"},
-	"offers(loans, approve)":         {Kind: facts.Offers, Subject: "loans", Name: "approve"},
-	"object_has(loans, x, null)":     {Kind: facts.ObjectAttribute, Subject: "loans", Name: "x", Value: "null"},
-	"damage(loans, approve, 20)":     {Kind: facts.Damage, Subject: "loans", Name: "approve", Value: "20"},
+	"is_user(007)":                  {Kind: facts.IsUser, Subject: "007"},
+	"holds(lisa, manager, paris)":   {Kind: facts.Holds, Subject: "lisa", Name: "manager", Namespace: "paris"},
+	`holds("group:it", "a b")`:      {Kind: facts.Holds, Subject: "group:it", Name: "a b"},
+	`holds(group:"i t", admin)`:     {Kind: facts.GroupHolds, Subject: "i t", Name: "admin"},
+	"member(tom, it)":               {Kind: facts.Member, Subject: "tom", Name: "it"},
+	"member(group:it, staff)":       {Kind: facts.GroupMember, Subject: "it", Name: "staff"},
+	"granted(tom, read, reports/*)": {Kind: facts.Granted, Subject: "tom", Name: "read", Object: "reports/*"},
+	"denied(tom, *, payroll, paris)": {
+		Kind:      facts.Denied,
+		Subject:   "tom",
+		Name:      "*",
+		Object:    "payroll",
+		Namespace: "paris",
+	},
+	"is_in(lisa, it)":               {Kind: facts.UserAttribute, Subject: "lisa", Name: "department", Value: `"it"`},
+	"has(lisa, department, 7)":      {Kind: facts.UserAttribute, Subject: "lisa", Name: "department", Value: "7"},
+	`has(lisa, note, "\u202e)#")`:   {Kind: facts.UserAttribute, Subject: "lisa", Name: "note", Value: "\"\u202e)#\""},
+	`is_group("\x1b[2J\u3164")`:     {Kind: facts.IsGroup, Subject: "\x1b[2J\u3164"},
+	"is_role(gérant)":               {Kind: facts.IsRole, Subject: "gérant"},
+	"is_external(edit)":             {Kind: facts.IsExternal, Subject: "edit"},
+	"inherits(manager, clerk)":      {Kind: facts.Inherits, Subject: "manager", Name: "clerk"},
+	"sensitivity(admin, 2.5)":       {Kind: facts.Sensitivity, Subject: "admin", Value: "2.5"},
+	"ratings(a, leak, [0,1,6,2,1])": {Kind: facts.Ratings, Subject: "a", Name: "leak", Value: "[0,1,6,2,1]"},
+	"is_object(loans)":              {Kind: facts.IsObject, Subject: "loans"},
+	"offers(loans, approve)":        {Kind: facts.Offers, Subject: "loans", Name: "approve"},
+	"object_has(loans, x, null)":    {Kind: facts.ObjectAttribute, Subject: "loans", Name: "x", Value: "null"},
+	"damage(loans, approve, 20)":    {Kind: facts.Damage, Subject: "loans", Name: "approve", Value: "20"},
 
-	"includes(all, *) by kubernetes-user":      {Kind: facts.Includes, Subject: "all", Object: "*", ObjectSyntax: facts.KubernetesUser},
-	"possesses(view, get, pods) by kubernetes": {Kind: facts.Possesses, Subject: "view", Name: "get", Object: "pods", ObjectSyntax: facts.KubernetesResource},
-	"possesses(r, g*, x) action by exact":      {Kind: facts.Possesses, Subject: "r", Name: "g*", Object: "x", ActionSyntax: facts.Exact},
+	"includes(all, *) by kubernetes-user": {
+		Kind:         facts.Includes,
+		Subject:      "all",
+		Object:       "*",
+		ObjectSyntax: facts.KubernetesUser,
+	},
+	"possesses(view, get, pods) by kubernetes": {
+		Kind:         facts.Possesses,
+		Subject:      "view",
+		Name:         "get",
+		Object:       "pods",
+		ObjectSyntax: facts.KubernetesResource,
+	},
+	"possesses(r, g*, x) action by exact": {
+		Kind:         facts.Possesses,
+		Subject:      "r",
+		Name:         "g*",
+		Object:       "x",
+		ActionSyntax: facts.Exact,
+	},
 	`forbidden(r, "A|B", /a/*) by keyMatch, action by regexMatch`: {
-		Kind: facts.Forbidden, Subject: "r", Name: "A|B", Object: "/a/*", ActionSyntax: facts.RegexMatch, ObjectSyntax: facts.KeyMatch},
-	`constraint(c, {"at_most":1,"exclusive_roles":["a","b"]})`: facts.Constraint{ID: "c", AtMost: 1, ExclusiveRoles: []string{"a", "b"}}.Fact(),
-	`expect({"action":"a","object":"o","only":[]})`:            facts.Expectation{Action: "a", Object: "o", Only: []string{}}.Fact(),
+		Kind:         facts.Forbidden,
+		Subject:      "r",
+		Name:         "A|B",
+		Object:       "/a/*",
+		ActionSyntax: facts.RegexMatch,
+		ObjectSyntax: facts.KeyMatch,
+	},
+	`constraint(c, {"at_most":1,"exclusive_roles":["a","b"]})`: facts.Constraint{
+		ID:             "c",
+		AtMost:         1,
+		ExclusiveRoles: []string{"a", "b"},
+	}.Fact(),
+	`expect({"action":"a","object":"o","only":[]})`: facts.Expectation{
+		Action: "a",
+		Object: "o",
+		Only:   []string{},
+	}.Fact(),
 }
 
 func TestEveryKindIsSpelledAndParsed(t *testing.T) {
@@ -114,9 +151,14 @@ func roundTrip(t interface{ Fatalf(string, ...any) }, fact facts.Fact) {
 }
 
 func TestAnyNameParsesBack(t *testing.T) {
-	name := rapid.Map(rapid.StringN(1, 8, -1), func(s string) string { return text.Name(strings.ReplaceAll(s, "\x00", `"`)) })
+	name := rapid.Map(
+		rapid.StringN(1, 8, -1),
+		func(s string) string { return text.Name(strings.ReplaceAll(s, "\x00", `"`)) },
+	)
 	rapid.Check(t, func(t *rapid.T) {
-		a, b, c := name.Draw(t, "a"), name.Draw(t, "b"), name.Draw(t, "c")
+		a := name.Draw(t, "a")
+		b := name.Draw(t, "b")
+		c := name.Draw(t, "c")
 		roundTrip(t, facts.Fact{Kind: facts.GroupHolds, Subject: a, Name: b, Namespace: c})
 		roundTrip(t, facts.Fact{Kind: facts.UserAttribute, Subject: a, Name: b, Value: facts.Encode(c)})
 		roundTrip(t, facts.Fact{Kind: facts.UserAttribute, Subject: a, Name: "department", Value: facts.Encode(c)})

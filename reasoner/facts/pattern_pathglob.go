@@ -35,10 +35,12 @@ func pathGlobExpr(text string) string {
 	var exprs []string
 	for queue, count := []string{text}, 1; len(queue) > 0; queue = queue[1:] {
 		choices, ok := expandBrace(queue[0])
-		if count += len(choices); !ok || count > maxGlobs {
+		count += len(choices)
+		if !ok || count > maxGlobs {
 			return malformed
 		}
-		if queue = append(queue, choices...); choices != nil {
+		queue = append(queue, choices...)
+		if choices != nil {
 			continue
 		}
 		expr, ok := plainGlobExpr(queue[0])
@@ -52,7 +54,9 @@ func pathGlobExpr(text string) string {
 
 // expandBrace returns one glob for each choice of the first brace, or nil if there is none.
 func expandBrace(glob string) (choices []string, ok bool) {
-	depth, open, start := 0, 0, 0
+	depth := 0
+	open := 0
+	start := 0
 	for i := 0; i < len(glob); i++ {
 		switch c := glob[i]; {
 		case c == '\\':
@@ -60,11 +64,14 @@ func expandBrace(glob string) (choices []string, ok bool) {
 		case c == '[' && depth == 0:
 			i += max(len(globClass.FindString(glob[i:]))-1, 0)
 		case c == '{':
-			if depth++; depth == 1 {
-				open, start = i, i+1
+			depth++
+			if depth == 1 {
+				open = i
+				start = i + 1
 			}
 		case depth == 1 && (c == ',' || c == '}'):
-			choices, start = append(choices, glob[:open]+braceMark+glob[start:i]), i+1
+			choices = append(choices, glob[:open]+braceMark+glob[start:i])
+			start = i + 1
 			if c == '}' {
 				for j := range choices {
 					choices[j] += glob[start:]
@@ -93,7 +100,8 @@ func plainGlobExpr(glob string) (string, bool) {
 		return "", false
 	}
 	const never = `[^\s\S]`
-	some, all := never, "" // the matches of the rest that are not empty, and all of them
+	some := never
+	all := "" // the matches of the rest that are not empty, and all of them
 	for _, part := range slices.Backward(parts) {
 		switch {
 		case part.expr == "":
@@ -104,7 +112,8 @@ func plainGlobExpr(glob string) (string, bool) {
 		default:
 			some = `(?:` + part.expr + all + `|` + some + `)`
 		}
-		if all = some; slices.Contains(emptyGlobs, strings.TrimLeft(part.rest, braceMark)) {
+		all = some
+		if slices.Contains(emptyGlobs, strings.TrimLeft(part.rest, braceMark)) {
 			all = `(?:` + some + `)?`
 		}
 	}
@@ -112,17 +121,25 @@ func plainGlobExpr(glob string) (string, bool) {
 }
 
 func globParts(glob string) (parts []globPart, ok bool) {
-	segmentStart, wild := true, false
+	segmentStart := true
+	wild := false
 	for glob != "" {
-		part, size := globPart{rest: glob}, 1
+		part := globPart{rest: glob}
+		size := 1
 		switch {
 		case glob[:1] == braceMark:
 		case segmentStart && glob == "**":
-			part.expr, part.repeats, size = `.+`, true, 2
+			part.expr = `.+`
+			part.repeats = true
+			size = 2
 		case segmentStart && strings.HasPrefix(glob, "**/"):
-			part.expr, part.repeats, size = `.*/`, true, 3
+			part.expr = `.*/`
+			part.repeats = true
+			size = 3
 		case glob[0] == '*':
-			if part.expr, part.repeats = `[^/]+`, true; strings.HasPrefix(glob, "**") {
+			part.expr = `[^/]+`
+			part.repeats = true
+			if strings.HasPrefix(glob, "**") {
 				size = 2
 			}
 		case glob[0] == '?':
@@ -139,10 +156,13 @@ func globParts(glob string) (parts []globPart, ok bool) {
 		default:
 			literal := strings.TrimPrefix(glob, `\`)
 			_, width := utf8.DecodeRuneInString(literal)
-			part.expr, size = regexp.QuoteMeta(literal[:width]), len(glob)-len(literal)+width
+			part.expr = regexp.QuoteMeta(literal[:width])
+			size = len(glob) - len(literal) + width
 		}
 		segmentStart = part.expr == "" || strings.HasSuffix(part.expr, "/")
-		parts, glob, wild = append(parts, part), glob[size:], wild || part.repeats
+		parts = append(parts, part)
+		glob = glob[size:]
+		wild = wild || part.repeats
 	}
 	return parts, true
 }
@@ -153,11 +173,14 @@ func classExpr(glob string) (expr string, size int) {
 		return malformed, len(glob)
 	}
 	items := class[1 : len(class)-1]
-	if expr = "["; items[0] == '!' || items[0] == '^' {
-		expr, items = "[^", items[1:]
+	expr = "["
+	if items[0] == '!' || items[0] == '^' {
+		expr = "[^"
+		items = items[1:]
 	}
 	for _, item := range classItem.FindAllStringSubmatch(items, -1) {
-		if expr += fmt.Sprintf(`\x{%x}`, []rune(item[1])[0]); item[2] != "" {
+		expr += fmt.Sprintf(`\x{%x}`, []rune(item[1])[0])
+		if item[2] != "" {
 			expr += fmt.Sprintf(`-\x{%x}`, []rune(item[2])[0])
 		}
 	}

@@ -78,11 +78,14 @@ func NewState(lists ...[]Fact) (*State, error) {
 	all := make([]*Fact, 0, total)
 	for _, list := range lists {
 		for i := 0; i < len(list); {
-			start, of, subject := len(all), list[i].Kind.About(), list[i].Subject
+			start := len(all)
+			of := list[i].Kind.About()
+			subject := list[i].Subject
 			for ; i < len(list) && list[i].Subject == subject && list[i].Kind.About() == of; i++ {
 				all = append(all, &list[i])
 			}
-			t, run := &s.tables[of], slices.Clip(all[start:])
+			t := &s.tables[of]
+			run := slices.Clip(all[start:])
 			if at, ok := t.position[subject]; ok {
 				t.base[at] = append(t.base[at], run...)
 			} else {
@@ -163,7 +166,8 @@ func (s *State) Subjects(of Entity) iter.Seq2[string, []*Fact] { return s.tables
 // Find returns the fact as the state has it, with its place. A declaration such as
 // is_user(bob) that is written nowhere is found at the first fact about bob.
 func (s *State) Find(f Fact) (Fact, bool) {
-	of, key := f.Kind.About(), f.Key()
+	of := f.Kind.About()
+	key := f.Key()
 	own := s.About(of, f.Subject)
 	for _, g := range own {
 		if g.Key() == key {
@@ -198,7 +202,8 @@ func (s *State) declared(of Entity, name string) []Fact {
 	own := s.About(of, name)
 	list := make([]Fact, 0, len(own)+1)
 	declaration, ok := s.Find(Declaration(of, name))
-	if ok = ok && of != Rules; ok {
+	ok = ok && of != Rules
+	if ok {
 		list = append(list, declaration)
 	}
 	for _, f := range own {

@@ -27,7 +27,10 @@ func written(t *testing.T, file string, lines ...string) (list []facts.Fact) {
 }
 
 func TestFactsKeepTheirFirstPlace(t *testing.T) {
-	state, err := facts.NewState(written(t, "a", "holds(tom, x)", "holds(bob, x)"), written(t, "b", "holds(bob, x)", "holds(tom, y)", "is_user(tom)"))
+	state, err := facts.NewState(
+		written(t, "a", "holds(tom, x)", "holds(bob, x)"),
+		written(t, "b", "holds(bob, x)", "holds(tom, y)", "is_user(tom)"),
+	)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -35,7 +38,13 @@ func TestFactsKeepTheirFirstPlace(t *testing.T) {
 	for f := range state.All() {
 		got = append(got, fmt.Sprint(f, f.Source))
 	}
-	want := []string{"is_user(bob) a:2", "holds(bob, x) a:2", "is_user(tom) b:3", "holds(tom, x) a:1", "holds(tom, y) b:2"}
+	want := []string{
+		"is_user(bob) a:2",
+		"holds(bob, x) a:2",
+		"is_user(tom) b:3",
+		"holds(tom, x) a:1",
+		"holds(tom, y) b:2",
+	}
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)
 	}
@@ -43,7 +52,8 @@ func TestFactsKeepTheirFirstPlace(t *testing.T) {
 
 func TestTwoValuesNameBothPlaces(t *testing.T) {
 	_, err := facts.NewState(written(t, "a", "is_in(bob, it)"), written(t, "b", "is_in(bob, it)", "is_in(bob, hr)"))
-	if want := "b:2: is_in(bob, hr) conflicts with is_in(bob, it) at a:1; keep one of them"; err == nil || err.Error() != want {
+	if want := "b:2: is_in(bob, hr) conflicts with is_in(bob, it) at a:1; keep one of them"; err == nil ||
+		err.Error() != want {
 		t.Errorf("got %v", err)
 	}
 }
@@ -65,20 +75,32 @@ func (s set) without(other set) []facts.Fact {
 
 func TestStatesAgreeWithSets(t *testing.T) {
 	some := rapid.SliceOfN(rapid.Custom(func(t *rapid.T) facts.Fact {
-		f := facts.Fact{Kind: rapid.SampledFrom([]facts.Kind{facts.IsUser, facts.Holds, facts.Member, facts.Inherits}).Draw(t, "kind"), Subject: rapid.StringMatching("[ab]").Draw(t, "subject")}
+		f := facts.Fact{
+			Kind: rapid.SampledFrom(
+				[]facts.Kind{facts.IsUser, facts.Holds, facts.Member, facts.Inherits},
+			).Draw(
+				t,
+				"kind",
+			),
+			Subject: rapid.StringMatching("[ab]").Draw(t, "subject"),
+		}
 		if f.Kind != facts.IsUser {
 			f.Name = rapid.StringMatching("[a-h]").Draw(t, "name")
 		}
 		return f
 	}), 0, 60)
-	anyOrder := []cmp.Option{cmpopts.EquateEmpty(), cmpopts.SortSlices(func(a, b facts.Fact) bool { return a.String() < b.String() })}
+	anyOrder := []cmp.Option{
+		cmpopts.EquateEmpty(),
+		cmpopts.SortSlices(func(a, b facts.Fact) bool { return a.String() < b.String() }),
+	}
 	rapid.Check(t, func(t *rapid.T) {
 		same := func(want, got []facts.Fact) {
 			if diff := cmp.Diff(want, got, anyOrder...); diff != "" {
 				t.Fatal(diff)
 			}
 		}
-		first, model := some.Draw(t, "first"), set{}
+		first := some.Draw(t, "first")
+		model := set{}
 		for _, f := range first {
 			model[f] = true
 		}
@@ -87,8 +109,10 @@ func TestStatesAgreeWithSets(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			before, was := state, model.declared()
-			add, remove := some.Draw(t, "add"), some.Draw(t, "remove")
+			before := state
+			was := model.declared()
+			add := some.Draw(t, "add")
+			remove := some.Draw(t, "remove")
 			for _, f := range remove {
 				delete(model, f)
 			}

@@ -114,9 +114,11 @@ func (f *FS) find(name string, follow bool) (*node, error) {
 	if !fs.ValidPath(name) {
 		return nil, fs.ErrInvalid
 	}
-	trail, rest := []*node{f.root}, strings.Split(name, "/")
+	trail := []*node{f.root}
+	rest := strings.Split(name, "/")
 	for links := 0; len(rest) > 0; {
-		here, part := trail[len(trail)-1], rest[0]
+		here := trail[len(trail)-1]
+		part := rest[0]
 		rest = rest[1:]
 		next := here.children[part]
 		switch {
@@ -141,7 +143,8 @@ func (f *FS) find(name string, follow bool) (*node, error) {
 			if path.IsAbs(target) {
 				return nil, errEscapes
 			}
-			links, rest = links+1, append(strings.Split(target, "/"), rest...)
+			links = links + 1
+			rest = append(strings.Split(target, "/"), rest...)
 		}
 	}
 	return trail[len(trail)-1], nil

@@ -63,7 +63,19 @@ func wantFiles(t *testing.T, fsys fs.FS, want map[string]string) {
 
 func TestIsAFileSystem(t *testing.T) {
 	gittest.Init(t)
-	gittest.Commit(t, "a.yaml", "1", "d/e/tab\tand\nbreak é", "2\x00\n", "d.txt", "", "-x", "3", "link", "-> d/../a.yaml")
+	gittest.Commit(
+		t,
+		"a.yaml",
+		"1",
+		"d/e/tab\tand\nbreak é",
+		"2\x00\n",
+		"d.txt",
+		"",
+		"-x",
+		"3",
+		"link",
+		"-> d/../a.yaml",
+	)
 	for _, fsys := range []fs.FS{tree(t, "HEAD"), index(t)} {
 		if err := fstest.TestFS(fsys, "a.yaml", "d/e/tab\tand\nbreak é", "d.txt", "-x", "link"); err != nil {
 			t.Error(err)

@@ -94,7 +94,8 @@ func realPath(name string) string {
 // command runs in the root, which is also what a relative GIT_INDEX_FILE is relative to.
 func (r *Repository) command(ctx context.Context, args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(ctx, "git", append([]string{"-c", "core.fsmonitor=false"}, args...)...)
-	cmd.Dir, cmd.Env = r.root, r.env
+	cmd.Dir = r.root
+	cmd.Env = r.env
 	return cmd
 }
 

@@ -13,8 +13,12 @@ import (
 func packed(t *testing.T, name string, mode fs.FileMode) []byte {
 	t.Helper()
 	dir := t.TempDir()
-	folder, archive := filepath.Join(dir, "release"), filepath.Join(dir, name)
-	if err := os.CopyFS(folder, fstest.MapFS{"proviso.exe": {Data: []byte("program"), Mode: mode}, "docs/a.md": {Mode: mode}}); err != nil {
+	folder := filepath.Join(dir, "release")
+	archive := filepath.Join(dir, name)
+	if err := os.CopyFS(
+		folder,
+		fstest.MapFS{"proviso.exe": {Data: []byte("program"), Mode: mode}, "docs/a.md": {Mode: mode}},
+	); err != nil {
 		t.Fatal(err)
 	}
 	if err := run([]string{folder, archive}); err != nil {

@@ -19,7 +19,8 @@ func uid(kind cedar.EntityType, id string) cedar.EntityUID {
 
 // CedarSets has one policy, and lists on each object the roles that may read it.
 func CedarSets(s workload.Standard) (Decider, error) {
-	entities, readers := cedarUsers(s), map[int][]cedar.Value{}
+	entities := cedarUsers(s)
+	readers := map[int][]cedar.Value{}
 	for role := range s.Roles() {
 		object := workload.ObjectOf(role)
 		readers[object] = append(readers[object], uid("Role", workload.Role(role)))
@@ -35,7 +36,8 @@ func CedarGroups(s workload.Standard) (Decider, error) {
 	entities := cedarUsers(s)
 	for role := range s.Roles() {
 		object := workload.ObjectOf(role)
-		id, group := uid("Role", workload.Role(role)), uid("Readers", workload.Object(object))
+		id := uid("Role", workload.Role(role))
+		group := uid("Readers", workload.Object(object))
 		entities[id] = cedar.Entity{UID: id, Parents: cedar.NewEntityUIDSet(group)}
 		setReaders(entities, object, group)
 	}

@@ -76,7 +76,8 @@ func Decisions(ctx context.Context, plan Plan, requests []workload.Request, deci
 
 // turn reads the clock between batches only. They are even, to keep permits and denials level.
 func (d *Decider) turn(ctx context.Context, length time.Duration, requests []workload.Request) (float64, error) {
-	start, first := time.Now(), d.next
+	start := time.Now()
+	first := d.next
 	for batch := 2; ctx.Err() == nil; batch = min(2*batch, 1024) {
 		for range batch {
 			q := &requests[d.next%len(requests)]

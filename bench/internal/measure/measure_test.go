@@ -31,7 +31,9 @@ func TestDeciderThatAlwaysPermitsIsCaught(t *testing.T) {
 }
 
 func TestServerThatAlwaysDeniesIsCaught(t *testing.T) {
-	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "false") }))
+	server := httptest.NewServer(
+		http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "false") }),
+	)
 	defer server.Close()
 	strict := &Server{
 		Path: "/", addr: server.Listener.Addr().String(),
@@ -46,7 +48,13 @@ func TestCommands(t *testing.T) {
 		t.Skip(err)
 	}
 	dir := t.TempDir()
-	r := Runner{Meter: filepath.Join(dir, "meter"), Output: filepath.Join(dir, "output"), Rounds: 1, Limit: time.Minute, Log: io.Discard}
+	r := Runner{
+		Meter:  filepath.Join(dir, "meter"),
+		Output: filepath.Join(dir, "output"),
+		Rounds: 1,
+		Limit:  time.Minute,
+		Log:    io.Discard,
+	}
 	if said, err := exec.Command("go", "build", "-o", r.Meter, "../../cmd/meter").CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, said)
 	}
@@ -65,7 +73,8 @@ func TestCommands(t *testing.T) {
 	for i := 0; i < len(ballast); i += os.Getpagesize() {
 		ballast[i] = 1
 	}
-	right, refusing := shell("echo yes"), shell("exit 2")
+	right := shell("echo yes")
+	refusing := shell("exit 2")
 	if err := r.Run(t.Context(), right, refusing); err != nil || right.Failure != "" || refusing.Failure != "exit 2" {
 		t.Errorf("got %v and the failures %q and %q", err, right.Failure, refusing.Failure)
 	}

@@ -68,7 +68,8 @@ func (r Runner) Run(ctx context.Context, commands ...*Command) error {
 func (r Runner) turn(ctx context.Context, c *Command) error {
 	cmd := exec.CommandContext(ctx, r.Meter, append([]string{r.Limit.String(), r.Output}, c.Args...)...)
 	var stderr bytes.Buffer
-	cmd.Dir, cmd.Stderr = r.Dir, &stderr
+	cmd.Dir = r.Dir
+	cmd.Stderr = &stderr
 	// Killing the meter would leave its command running.
 	cmd.Cancel = func() error { return cmd.Process.Signal(os.Interrupt) }
 	text, err := cmd.Output()
@@ -102,7 +103,8 @@ func (c *Command) record(reading meter.Reading, path string) error {
 	if reading.Exit != c.Exit {
 		return fmt.Errorf("wrong answer: exit %d, want %d", reading.Exit, c.Exit)
 	}
-	c.seconds, c.bytes = append(c.seconds, reading.Wall.Seconds()), append(c.bytes, float64(reading.Peak))
+	c.seconds = append(c.seconds, reading.Wall.Seconds())
+	c.bytes = append(c.bytes, float64(reading.Peak))
 	c.spent += reading.Wall
 	return nil
 }

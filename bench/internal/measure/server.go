@@ -44,7 +44,9 @@ func (s *Server) Start(ctx context.Context, dir, logPath string, limit time.Dura
 	defer log.Close()
 	ctx, cancel := context.WithCancel(ctx)
 	cmd := exec.CommandContext(ctx, s.Args[0], append(s.Args[1:], "--addr", s.addr)...)
-	cmd.Dir, cmd.Stdout, cmd.Stderr = dir, log, log
+	cmd.Dir = dir
+	cmd.Stdout = log
+	cmd.Stderr = log
 	if err := cmd.Start(); err != nil {
 		cancel()
 		return nil, err

@@ -71,7 +71,8 @@ func (s *Server) converse(ctx context.Context, end time.Time, requests []workloa
 	var waits []float64
 	for i := 0; i < mostPerConnection && ctx.Err() == nil && (i < 2 || time.Now().Before(end)); i++ {
 		q := &requests[(first+i)%len(requests)]
-		body, start := s.Body(q), time.Now()
+		body := s.Body(q)
+		start := time.Now()
 		answer, err := s.post(conn, reader, body)
 		if err != nil {
 			return nil, err

@@ -30,7 +30,8 @@ func Run(ctx context.Context, limit time.Duration, output string, args []string)
 	ctx, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
 	cmd := exec.CommandContext(ctx, args[0], args[1:]...)
-	cmd.Stdout, cmd.Stderr = file, os.Stderr
+	cmd.Stdout = file
+	cmd.Stderr = os.Stderr
 	start := time.Now()
 	if err := cmd.Run(); cmd.ProcessState == nil {
 		return Reading{}, err

@@ -33,7 +33,8 @@ func scaled(v, smallest float64, units ...string) Figure {
 	}
 	shown := v / smallest
 	for shown >= 999.5 && len(units) > 1 {
-		shown, units = shown/1000, units[1:]
+		shown = shown / 1000
+		units = units[1:]
 	}
 	return Figure{value: v, text: digits(shown) + " " + units[0]}
 }

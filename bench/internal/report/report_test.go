@@ -6,7 +6,8 @@ import (
 )
 
 func TestRows(t *testing.T) {
-	half, level := Target{AtMost: 0.5}, Target{AtLeast: 1}
+	half := Target{AtMost: 0.5}
+	level := Target{AtLeast: 1}
 	for want, row := range map[string]Row{
 		"| m | 250 ns | p | 2.00 µs | 0.125 | ≤ 0.5 | met |":        {"m", Seconds(250e-9), "p", Seconds(2e-6), half},
 		"| m | 600 MB | p | 1.00 GB | 0.600 | ≤ 0.5 | **missed** |": {"m", Bytes(6e8), "p", Bytes(1e9), half},

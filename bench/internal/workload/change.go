@@ -17,7 +17,8 @@ type Scenario struct {
 
 // Scenario adds [Standard.Suspension] and a permit to the tables. Its change gives a user a second role.
 func (s Standard) Scenario(permit Files) Scenario {
-	before, user := s.CSV().With(s.Suspension(), permit), s.Users/2
+	before := s.CSV().With(s.Suspension(), permit)
+	user := s.Users / 2
 	return Scenario{
 		Before: before, After: before.appended(holdings, "%s,%s", User(user), Role(s.Roles()-1)),
 		Moves: Moves{Gained: unsuspended(user, 1)}, Request: s.Ask(user, 0),
@@ -30,7 +31,8 @@ func (s Standard) Revision(steps int) (string, Moves) {
 	var text strings.Builder
 	var moves Moves
 	for role := 1; role <= steps; role++ {
-		user, far := role*usersPerRole, (role+s.Roles()/2)%s.Roles()
+		user := role * usersPerRole
+		far := (role + s.Roles()/2) % s.Roles()
 		switch role % 4 {
 		case 0:
 			fmt.Fprintf(&text, "+ holds(%s, %s)\n", User(user), Role(s.Roles()-1))

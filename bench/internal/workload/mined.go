@@ -34,10 +34,12 @@ func ReadMined(dir string, limit int) (Mined, error) {
 	if err != nil {
 		return Mined{}, err
 	}
-	holds, possesses = holds[1:], possesses[1:]
+	holds = holds[1:]
+	possesses = possesses[1:]
 	if limit > 0 {
 		users := column(holds[:min(limit, len(holds))], 0)
-		holds, pairs = only(holds, users), only(pairs, users)
+		holds = only(holds, users)
+		pairs = only(pairs, users)
 		possesses = only(possesses, column(holds, 1))
 	}
 	mined := Mined{

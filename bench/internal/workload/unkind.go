@@ -6,7 +6,8 @@ import "fmt"
 // two can be analysed as one. A forbid compares the clearance with the object's level.
 func Individuals(users int) Scenario {
 	s := Standard{users}
-	roles, last := s.Roles(), users-1
+	roles := s.Roles()
+	last := users - 1
 	before := s.CSV().With(Files{
 		holdings: "user,role\n" + repeat(users, func(u int) string {
 			return fmt.Sprintf("%[1]s,%s\n%[1]s,%[3]s\n", User(u), Role(u%roles), Role((u+1+u/roles*3)%roles))

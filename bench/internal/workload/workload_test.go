@@ -18,13 +18,16 @@ func lastByFirst(table string) map[string][]string {
 
 func TestRequestsCoverAllUsersAndHalfArePermitted(t *testing.T) {
 	s := Standard{Users: 2000}
-	roles, objects := lastByFirst(s.CSV()[holdings]), lastByFirst(s.CSV()[grants])
-	asked, permits := map[string]bool{}, 0
+	roles := lastByFirst(s.CSV()[holdings])
+	objects := lastByFirst(s.CSV()[grants])
+	asked := map[string]bool{}
+	permits := 0
 	for _, q := range s.Requests() {
 		if slices.Contains(objects[roles[q.User][0]], q.Object) != q.Permitted {
 			t.Fatalf("the tables disagree with %+v", q)
 		}
-		if asked[q.User] = true; q.Permitted {
+		asked[q.User] = true
+		if q.Permitted {
 			permits++
 		}
 	}

@@ -47,7 +47,8 @@ func NewSpelling(r *reasoner.Reasoner) Spelling {
 		return users
 	}
 	permissions := func() (actions, objects vocabulary) {
-		actions, objects = vocabulary{}, vocabulary{}
+		actions = vocabulary{}
+		objects = vocabulary{}
 		for object := range state.Subjects(facts.Objects) {
 			objects.add(object)
 		}
@@ -69,7 +70,8 @@ func NewSpelling(r *reasoner.Reasoner) Spelling {
 // Hints points out each name of a request that is all but a known one.
 func (s Spelling) Hints(asked reasoner.Request) (hints []string) {
 	check := func(kind, name string, known vocabulary) {
-		if name = text.Name(name); known[name] == name {
+		name = text.Name(name)
+		if known[name] == name {
 			return
 		}
 		if meant := known[folded(name)]; meant != "" {

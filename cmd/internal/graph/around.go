@@ -31,7 +31,8 @@ func (x *Index) AroundUser(ctx context.Context, user string, limit int) (*Graph,
 	if err != nil {
 		return nil, err
 	}
-	g, w := x.newGraph(), x.Walk(x.Subject(user))
+	g := x.newGraph()
+	w := x.Walk(x.Subject(user))
 	if len(listing.Access)+len(x.About(w.Start)) == 0 && user != "*" {
 		return nil, fmt.Errorf("the workspace has no user %q%s", user, wording.Hint(user, x.state.Names(facts.Users)))
 	}
@@ -45,7 +46,8 @@ func (x *Index) AroundUser(ctx context.Context, user string, limit int) (*Graph,
 // AroundRole draws a role's seniors, juniors, holders and own permissions, as the facts
 // have them. The limit bounds the users and the permissions.
 func (x *Index) AroundRole(role string, limit int) (*Graph, error) {
-	g, centre := x.newGraph(), Node{Role, role}
+	g := x.newGraph()
+	centre := Node{Role, role}
 	into := x.linksInto()
 	if len(x.About(centre))+len(into[centre]) == 0 {
 		return nil, fmt.Errorf("the workspace has no role %q%s", role, wording.Hint(role, x.state.Names(facts.Roles)))
@@ -98,7 +100,8 @@ func (x *Index) AroundPermission(ctx context.Context, action, object string, lim
 	var users []string
 	lines := map[string][]reasoner.Access{}
 	for _, line := range listing.Access {
-		if lines[line.User] = append(lines[line.User], line); len(lines[line.User]) == 1 {
+		lines[line.User] = append(lines[line.User], line)
+		if len(lines[line.User]) == 1 {
 			users = append(users, line.User)
 		}
 	}

@@ -47,8 +47,12 @@ func drawTable(t *rapid.T, header string, columns ...[]string) string {
 
 // The facts shown for a line, with no others, must get its request a permit.
 func TestEachChainIsEnoughByItself(t *testing.T) {
-	users, groups, roles := []string{"ann", "bob"}, []string{"g", "h"}, []string{"a", "b", "c", "direct grant"}
-	actions, objects, namespaces := []string{"read", "*"}, []string{"x/1", "x/*", "y"}, []string{"", "", "north", "south"}
+	users := []string{"ann", "bob"}
+	groups := []string{"g", "h"}
+	roles := []string{"a", "b", "c", "direct grant"}
+	actions := []string{"read", "*"}
+	objects := []string{"x/1", "x/*", "y"}
+	namespaces := []string{"", "", "north", "south"}
 	rapid.Check(t, func(t *rapid.T) {
 		r := load(t, map[string]string{
 			"holds.csv":    drawTable(t, "user,role,namespace", users, roles, namespaces),
@@ -99,7 +103,15 @@ func wantEnough(t *rapid.T, r *reasoner.Reasoner, index *graph.Index, line reaso
 }
 
 var hostile = []string{
-	`a"]; n9 [label="b`, `end\`, `\N\G\l`, `&lt;<b>x</b>`, `%%{init: {}}%%`, "`**x**`", `x --> y`, `fa:fa-bomb #35; $$x$$`, `direction TB`,
+	`a"]; n9 [label="b`,
+	`end\`,
+	`\N\G\l`,
+	`&lt;<b>x</b>`,
+	`%%{init: {}}%%`,
+	"`**x**`",
+	`x --> y`,
+	`fa:fa-bomb #35; $$x$$`,
+	`direction TB`,
 }
 
 func hostileGraph(t *testing.T) (g *graph.Graph, labels []string) {

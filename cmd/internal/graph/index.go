@@ -36,7 +36,8 @@ func NewIndex(r *reasoner.Reasoner) *Index {
 		links: map[Node][]*facts.Fact{}, grants: map[Node]*grants{}, patterns: map[facts.Pattern]*regexp.Regexp{},
 	}
 	for _, s := range x.Scores.Roles {
-		most, least := x.Scores.Roles[0], x.Scores.Roles[len(x.Scores.Roles)-1]
+		most := x.Scores.Roles[0]
+		least := x.Scores.Roles[len(x.Scores.Roles)-1]
 		x.damage[Node{Role, s.Role}] = Score{s.Damage, s.Rank, shade(s.Damage, least.Damage, most.Damage)}
 	}
 	for _, s := range x.Scores.Users {

@@ -14,7 +14,8 @@ import (
 const module = "github.com/proviso/proviso"
 
 func TestGoInstall(t *testing.T) {
-	checkout, bin := clone(t), t.TempDir()
+	checkout := clone(t)
+	bin := t.TempDir()
 	t.Setenv("GOBIN", bin)
 	run(t, checkout, 0, "go", "install", "./cmd/proviso")
 	check(t, os.RemoveAll(checkout))
@@ -22,7 +23,8 @@ func TestGoInstall(t *testing.T) {
 }
 
 func TestReleaseArchive(t *testing.T) {
-	checkout, dist := clone(t), t.TempDir()
+	checkout := clone(t)
+	dist := t.TempDir()
 	if runtime.GOOS == "windows" {
 		t.Skip("scripts/release needs a Unix shell")
 	}
@@ -44,13 +46,24 @@ func TestReleaseArchive(t *testing.T) {
 }
 
 func TestLibraryFromAnotherModule(t *testing.T) {
-	checkout, client := clone(t), t.TempDir()
+	checkout := clone(t)
+	client := t.TempDir()
 	check(t, os.CopyFS(client, os.DirFS("testdata/client")))
 	// Offline, the go command cannot look versions up, so the client starts from Proviso's own.
 	for _, name := range []string{"go.mod", "go.sum"} {
 		check(t, os.WriteFile(filepath.Join(client, name), read(t, checkout, name), 0o600))
 	}
-	run(t, client, 0, "go", "mod", "edit", "-module=example.com/client", "-require="+module+"@v0.0.0", "-replace="+module+"="+checkout)
+	run(
+		t,
+		client,
+		0,
+		"go",
+		"mod",
+		"edit",
+		"-module=example.com/client",
+		"-require="+module+"@v0.0.0",
+		"-replace="+module+"="+checkout,
+	)
 	run(t, client, 0, "go", "build", "-o", client+string(filepath.Separator), ".")
 	wantAll(t, run(t, company(t), 0, filepath.Join(client, "client")),
 		"before: deny\nafter: permit\n",
@@ -63,11 +76,21 @@ func wantMainJob(t *testing.T, program string) {
 	t.Helper()
 	dir := company(t)
 	run(t, dir, 0, program, "init", "finance")
-	wantAll(t, run(t, dir, 0, program, "-w", "finance", "can", "lisa", "modify", "records"), "permit", "holds(lisa, admin)")
+	wantAll(
+		t,
+		run(t, dir, 0, program, "-w", "finance", "can", "lisa", "modify", "records"),
+		"permit",
+		"holds(lisa, admin)",
+	)
 	run(t, dir, 0, program, "-w", "old", "check")
 	wantAll(t, run(t, dir, 1, program, "-w", "new", "check"), "pay-cycle")
 	wantAll(t, run(t, dir, 1, program, "diff", "old", "new", "--fail-on", "gain"), "holds(bea, payment-approver)")
-	wantAll(t, run(t, filepath.Join(dir, "new"), 0, program, "report", "--base", "../old", "-o", "-"), "13 gained, 1 lost", "function layOut")
+	wantAll(
+		t,
+		run(t, filepath.Join(dir, "new"), 0, program, "report", "--base", "../old", "-o", "-"),
+		"13 gained, 1 lost",
+		"function layOut",
+	)
 }
 
 // clone returns a checkout of the last commit, and keeps the go command off the network.
@@ -81,7 +104,17 @@ func clone(t *testing.T) string {
 	root, err := filepath.Abs("../../..")
 	check(t, err)
 	dir := t.TempDir()
-	run(t, dir, 0, "git", "clone", "--quiet", "--depth=1", "file:///"+strings.TrimPrefix(filepath.ToSlash(root), "/"), "proviso")
+	run(
+		t,
+		dir,
+		0,
+		"git",
+		"clone",
+		"--quiet",
+		"--depth=1",
+		"file:///"+strings.TrimPrefix(filepath.ToSlash(root), "/"),
+		"proviso",
+	)
 	return filepath.Join(dir, "proviso")
 }
 

@@ -31,8 +31,10 @@ func Resolve(state *facts.State, object, subresource string) (resolved, note str
 		case len(fits) > 1:
 			notes = append(notes, fmt.Sprintf("%s is taken as written; it could be short for %s", object, strings.Join(fits, " or ")))
 		case len(fits) == 1 && fits[0] != base(o):
-			typed, full := base(o), kubeobject.Parse(fits[0])
-			o.Resource, o.Group = full.Resource, full.Group
+			typed := base(o)
+			full := kubeobject.Parse(fits[0])
+			o.Resource = full.Resource
+			o.Group = full.Group
 			object = o.String()
 			notes = append(notes, fmt.Sprintf("%s is read as %s", typed, fits[0]))
 		}
@@ -71,7 +73,8 @@ func vocabularyOf(state *facts.State) vocabulary {
 				continue
 			}
 			o := kubeobject.Parse(f.Object)
-			if v.resources[base(o)] = true; o.Subresource != "" {
+			v.resources[base(o)] = true
+			if o.Subresource != "" {
 				v.subresources[o.Subresource] = true
 			}
 		}

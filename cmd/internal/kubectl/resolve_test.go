@@ -11,7 +11,16 @@ import (
 func TestResolve(t *testing.T) {
 	var all []facts.Fact
 	for object := range strings.FieldsSeq("widgets.a.io widgets.b.io services.a.io services.b.io policies.a.io") {
-		all = append(all, facts.Fact{Kind: facts.Possesses, Subject: "r", Name: "get", Object: object, ObjectSyntax: facts.KubernetesResource})
+		all = append(
+			all,
+			facts.Fact{
+				Kind:         facts.Possesses,
+				Subject:      "r",
+				Name:         "get",
+				Object:       object,
+				ObjectSyntax: facts.KubernetesResource,
+			},
+		)
 	}
 	state, err := facts.NewState(all)
 	if err != nil {

@@ -81,7 +81,8 @@ func (c *ChangeFile) Policy(name string) ([]byte, error) {
 // FromHere returns the path from the current folder to a file of the workspace. A
 // revision's file has one only if the work tree holds the same bytes under its name.
 func (p *Place) FromHere(file string) (string, error) {
-	name, root := p.RepoPath(file), p.Root
+	name := p.RepoPath(file)
+	root := p.Root
 	if root == "" {
 		root = p.Repo
 	}

@@ -84,7 +84,8 @@ func (d *disk) route(name string, follow bool) (fs.FS, string, error) {
 	case d.named[name] != "":
 		return os.DirFS(filepath.Dir(d.named[name])), path.Base(name), nil
 	}
-	full, last := filepath.Join(d.root, local), ""
+	full := filepath.Join(d.root, local)
+	last := ""
 	if scope, _ := d.scopeOf(full); scope == nil {
 		return nil, "", errOutside
 	}

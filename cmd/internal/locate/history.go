@@ -77,7 +77,8 @@ func (q Request) repository() (*git.Repository, []string, error) {
 		if s.repo == nil {
 			return nil, nil, fmt.Errorf("%s %w", s.path, errNoRepository)
 		}
-		spots, names = append(spots, s), append(names, s.nameInRepo())
+		spots = append(spots, s)
+		names = append(names, s.nameInRepo())
 		if sharedRepo(spots) == nil {
 			return nil, nil, fmt.Errorf("%s %w with %s; compare one repository at a time", typed, errNoRepository, spots[0].typed)
 		}

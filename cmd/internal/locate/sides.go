@@ -30,7 +30,8 @@ func (q Request) Sides(ctx context.Context, args []string) (before, after *Place
 	case len(args) == 2 && args[0] == "-" && args[1] == "-":
 		return nil, nil, errors.New("only one side of a diff can be standard input")
 	}
-	if before, after, err = q.openSides(ctx, args); err == nil {
+	before, after, err = q.openSides(ctx, args)
+	if err == nil {
 		err = q.allowAbsence(before, after)
 	}
 	if err != nil {
@@ -60,7 +61,8 @@ func (q Request) openSides(ctx context.Context, args []string) (before, after *P
 
 func (q Request) openRange(ctx context.Context, span string) (before, after *Place, err error) {
 	from, to := ends(span)
-	if before, err = q.Revision(ctx, from); err == nil {
+	before, err = q.Revision(ctx, from)
+	if err == nil {
 		after, err = q.Revision(ctx, to)
 	}
 	return before, after, err
@@ -70,7 +72,8 @@ func (q Request) openRange(ctx context.Context, span string) (before, after *Pla
 func ends(span string) (from, to string) {
 	from, to, _ = strings.Cut(span, "..")
 	if rest, ok := strings.CutPrefix(to, "."); ok {
-		from, to = span, rest
+		from = span
+		to = rest
 	}
 	return cmp.Or(from, "HEAD"), cmp.Or(to, "HEAD")
 }
@@ -114,7 +117,8 @@ func (q Request) refuseAmbiguous(ctx context.Context, name string) error {
 	if repo == nil || onlyPath(name) {
 		return nil
 	}
-	from, to := name, name
+	from := name
+	to := name
 	if isRange(name) {
 		from, to = ends(name)
 	}

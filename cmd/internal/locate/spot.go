@@ -35,10 +35,12 @@ func findSpot(typed string) (spot, error) {
 	}
 	s := spot{typed: typed, info: info}
 	// Cleaning the path would change what "link/.." means.
-	folder, below := typed, ""
+	folder := typed
+	below := ""
 	for !isFolder(folder) {
 		above, base := filepath.Split(strings.TrimRight(filepath.ToSlash(folder), "/"))
-		folder, below = above, filepath.Join(base, below)
+		folder = above
+		below = filepath.Join(base, below)
 		if folder == "" || base == "" {
 			folder = cmp.Or(folder, ".")
 			break
@@ -47,7 +49,8 @@ func findSpot(typed string) (spot, error) {
 	if s.folder, err = realPath(folder); err != nil {
 		return spot{}, err
 	}
-	s.path, s.repo = filepath.Join(s.folder, below), git.Find(s.folder)
+	s.path = filepath.Join(s.folder, below)
+	s.repo = git.Find(s.folder)
 	return s, nil
 }
 

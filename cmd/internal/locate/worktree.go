@@ -67,7 +67,8 @@ func (p *Place) mount(d *disk, spots []spot) error {
 		if err != nil {
 			return err
 		}
-		d.scopes, folders = append(d.scopes, root), append(folders, s.scope())
+		d.scopes = append(d.scopes, root)
+		folders = append(folders, s.scope())
 	}
 	d.root = commonFolder(folders)
 	if repo := sharedRepo(spots); repo != nil {
@@ -83,7 +84,8 @@ func (p *Place) mount(d *disk, spots []spot) error {
 		}
 		p.Paths = append(p.Paths, name)
 	}
-	p.FS, p.Root = d, d.root
+	p.FS = d
+	p.Root = d.root
 	p.settle()
 	return nil
 }

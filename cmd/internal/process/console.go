@@ -93,7 +93,8 @@ func (c *Console) Working(task string) (done func()) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	outer := c.task
-	if c.task = task; c.since.IsZero() {
+	c.task = task
+	if c.since.IsZero() {
 		c.since = time.Now()
 	}
 	return func() {
@@ -111,7 +112,8 @@ func (c *Console) Quiet() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.erase()
-	c.task, c.since = "", time.Time{}
+	c.task = ""
+	c.since = time.Time{}
 }
 
 func (c *Console) draw(now time.Time) {

@@ -13,7 +13,8 @@ type Size int64
 func (s Size) String() string {
 	units := []string{"B", "KiB", "MiB", "GiB", "TiB"}
 	for s > 0 && s%1024 == 0 && len(units) > 1 {
-		s, units = s/1024, units[1:]
+		s = s / 1024
+		units = units[1:]
 	}
 	return strconv.FormatInt(int64(s), 10) + units[0]
 }
@@ -24,12 +25,14 @@ func (s *Size) Set(text string) error {
 	scale := int64(1)
 	for i, unit := range []string{"K", "M", "G", "T"} {
 		if rest, ok := strings.CutSuffix(number, unit); ok {
-			number, scale = rest, 1<<(10*(i+1))
+			number = rest
+			scale = 1 << (10 * (i + 1))
 			break
 		}
 	}
 	n, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
-	if n *= float64(scale); err == nil && n >= 1 && n <= 1<<60 {
+	n *= float64(scale)
+	if err == nil && n >= 1 && n <= 1<<60 {
 		*s = Size(n)
 		return nil
 	}

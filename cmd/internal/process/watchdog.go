@@ -83,7 +83,8 @@ func (w Watchdog) watchSteps() error {
 	// Counting ticks, not reading the clock, leaves out the time that a laptop slept.
 	for stuck := time.Duration(0); stuck-grace <= w.Evaluation; {
 		time.Sleep(stepInterval)
-		if stuck += stepInterval; sandbox.TakeHeartbeat() || !inRego(stacks[:runtime.Stack(stacks, true)]) {
+		stuck += stepInterval
+		if sandbox.TakeHeartbeat() || !inRego(stacks[:runtime.Stack(stacks, true)]) {
 			stuck = 0
 		}
 	}

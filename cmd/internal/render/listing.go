@@ -96,7 +96,9 @@ func (l Listing) Write(w io.Writer, style Style) {
 }
 
 func (l Listing) headline() string {
-	q, users, conditional := l.Query, 0, 0
+	q := l.Query
+	users := 0
+	conditional := 0
 	for i, line := range l.Access {
 		if i == 0 || line.User != l.Access[i-1].User {
 			users++

@@ -21,7 +21,8 @@ func mergeLines(lines []reasoner.Access, limit int) (rows []mergedRow, hidden in
 		for n < len(lines) && lines[n].User == lines[0].User && lines[n].Object == lines[0].Object {
 			n++
 		}
-		rows, lines = append(rows, mergeObject(lines[:n])...), lines[n:]
+		rows = append(rows, mergeObject(lines[:n])...)
+		lines = lines[n:]
 	}
 	for _, row := range rows[min(len(rows), limit):] {
 		hidden += len(row.actions) * len(row.namespaces)
@@ -50,7 +51,8 @@ func mergeBy(rows []mergedRow, part func(mergedRow) any, join func(*mergedRow, m
 		if i, seen := at[key]; seen {
 			join(&merged[i], row)
 		} else {
-			at[key], merged = len(merged), append(merged, row)
+			at[key] = len(merged)
+			merged = append(merged, row)
 		}
 	}
 	return slices.Clip(merged)

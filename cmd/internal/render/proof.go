@@ -51,9 +51,11 @@ func (t Tree) premises(lines []treeLine, node *reasoner.Proof, prefix string) []
 	}
 	hidden := len(node.Premises) - len(shown)
 	for i, premise := range shown {
-		branch, below := "├─ ", "│  "
+		branch := "├─ "
+		below := "│  "
 		if i == len(shown)-1 && hidden == 0 {
-			branch, below = "└─ ", "   "
+			branch = "└─ "
+			below = "   "
 		}
 		lines = append(lines, treeLine{prefix + branch + t.claim(premise), Safe(premise.Source.String())})
 		lines = t.premises(lines, premise, prefix+below)
@@ -79,7 +81,8 @@ func foldPremises(node *reasoner.Proof) []*reasoner.Proof {
 	room[!node.Holds] = premiseLimit - room[node.Holds]
 	var shown []*reasoner.Proof
 	for _, premise := range node.Premises {
-		if room[premise.Holds]--; room[premise.Holds] >= 0 {
+		room[premise.Holds]--
+		if room[premise.Holds] >= 0 {
 			shown = append(shown, premise)
 		}
 	}

@@ -47,7 +47,8 @@ func top[T any](list []T, n int) []T {
 // CSV writes one table for all kinds. A cell that does not apply to its row is empty.
 func (r Ranking) CSV(w io.Writer) error {
 	exact := func(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
-	out, scores := newCSV(w, "kind", "rank", "name", "action", "object", "severity", "damage", "sensitivity"), r.Shown()
+	out := newCSV(w, "kind", "rank", "name", "action", "object", "severity", "damage", "sensitivity")
+	scores := r.Shown()
 	for _, p := range scores.Permissions {
 		out.row("permission", strconv.Itoa(p.Rank), "", p.Action, p.Object, exact(p.Severity), "", "")
 	}
@@ -78,19 +79,22 @@ func (r Ranking) Write(w io.Writer, style Style) {
 		var total int
 		switch kind {
 		case "permissions":
-			title, total = "Permissions by severity: how likely a leak is; highest for common ones", len(r.Scores.Permissions)
+			title = "Permissions by severity: how likely a leak is; highest for common ones"
+			total = len(r.Scores.Permissions)
 			header = []string{"RANK", "SEVERITY", "", "ACTION", "OBJECT"}
 			for _, p := range scores.Permissions {
 				rows = append(rows, ranked(style, p.Rank, p.Severity, scores.Permissions[0].Severity, p.Action, p.Object))
 			}
 		case "roles":
-			title, total = "Roles by damage: what a capture costs; highest with rare permissions", len(r.Scores.Roles)
+			title = "Roles by damage: what a capture costs; highest with rare permissions"
+			total = len(r.Scores.Roles)
 			header = []string{"RANK", "DAMAGE", "", "ROLE", "SENSITIVITY"}
 			for _, role := range scores.Roles {
 				rows = append(rows, ranked(style, role.Rank, role.Damage, scores.Roles[0].Damage, role.Role, ifSet(role.Sensitivity)))
 			}
 		default:
-			title, total = "Users by damage: that of all their permissions together", len(r.Scores.Users)
+			title = "Users by damage: that of all their permissions together"
+			total = len(r.Scores.Users)
 			header = []string{"RANK", "DAMAGE", "", "USER"}
 			for _, user := range scores.Users {
 				rows = append(rows, ranked(style, user.Rank, user.Damage, scores.Users[0].Damage, user.User))

@@ -41,7 +41,8 @@ func (s Style) Yellow(text string) string { return s.paint("33", text) }
 
 // Width returns how many columns of a terminal safe text takes, not counting its colours.
 func Width(text string) int {
-	columns, inEscape := 0, false
+	columns := 0
+	inEscape := false
 	for _, r := range text {
 		switch {
 		case inEscape || r == '\x1b':
@@ -104,7 +105,8 @@ func (e escaper) Write(p []byte) (int, error) {
 // Error writes a failure, one fault a line.
 func Error(w io.Writer, err error) {
 	for line := range strings.Lines(err.Error()) {
-		if line = Safe(strings.TrimSuffix(line, "\n")); strings.HasPrefix(line, "  # ") {
+		line = Safe(strings.TrimSuffix(line, "\n"))
+		if strings.HasPrefix(line, "  # ") {
 			fmt.Fprintln(w, line[2:]) // a comment to paste into a policy
 		} else {
 			fmt.Fprintln(w, "error:", line)

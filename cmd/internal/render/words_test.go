@@ -76,7 +76,8 @@ func TestFoldedProofKeepsTheFailedPremise(t *testing.T) {
 	var folded, whole strings.Builder
 	Tree{}.Write(&folded, root)
 	Tree{Whole: true}.Write(&whole, root)
-	if !strings.HasSuffix(folded.String(), "├─ ✗ premise 29\n└─ … and 18 more (--all shows them)\n") || strings.Count(whole.String(), "\n") != 30 {
+	if !strings.HasSuffix(folded.String(), "├─ ✗ premise 29\n└─ … and 18 more (--all shows them)\n") ||
+		strings.Count(whole.String(), "\n") != 30 {
 		t.Errorf("folded:\n%s\nwhole:\n%s", &folded, &whole)
 	}
 }
@@ -84,10 +85,20 @@ func TestFoldedProofKeepsTheFailedPremise(t *testing.T) {
 func TestMergedRowsStandForExactlyTheLines(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		var lines []reasoner.Access
-		want, got := map[string]int{}, map[string]int{}
+		want := map[string]int{}
+		got := map[string]int{}
 		for i := range 36 {
-			if condition := rapid.SampledFrom([]string{"absent", "", "", "c"}).Draw(t, "condition"); condition != "absent" {
-				p := reasoner.Permission{Object: fmt.Sprint(i / 9 % 2), Action: fmt.Sprint(i / 3 % 3), Namespace: []string{"", "m", "n"}[i%3]}
+			if condition := rapid.SampledFrom(
+				[]string{"absent", "", "", "c"},
+			).Draw(
+				t,
+				"condition",
+			); condition != "absent" {
+				p := reasoner.Permission{
+					Object:    fmt.Sprint(i / 9 % 2),
+					Action:    fmt.Sprint(i / 3 % 3),
+					Namespace: []string{"", "m", "n"}[i%3],
+				}
 				line := reasoner.Access{User: fmt.Sprint(i / 18), Permission: p, Condition: condition}
 				lines = append(lines, line)
 				want[fmt.Sprint(line)]++
@@ -115,7 +126,10 @@ func TestMergedRowsStandForExactlyTheLines(t *testing.T) {
 }
 
 func TestBarsAreForTerminals(t *testing.T) {
-	ranking := Ranking{Kinds: []string{"roles"}, Scores: reasoner.Scores{Roles: []reasoner.RoleScore{{Role: "a", Damage: 0.8}, {Role: "b", Damage: 0.2}}}}
+	ranking := Ranking{
+		Kinds:  []string{"roles"},
+		Scores: reasoner.Scores{Roles: []reasoner.RoleScore{{Role: "a", Damage: 0.8}, {Role: "b", Damage: 0.2}}},
+	}
 	for style, blocks := range map[Style]int{{}: 0, {Terminal: true}: 25} {
 		var out strings.Builder
 		ranking.Write(&out, style)

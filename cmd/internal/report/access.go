@@ -19,11 +19,14 @@ func (m *model) addAccess(ctx context.Context, r *reasoner.Reasoner, listing rea
 	users := slices.Clone(r.Facts().Names(facts.Users))
 	lines := map[string][]reasoner.Access{}
 	for rest := listing.Access; len(rest) > 0; {
-		user, n := rest[0].User, 1
+		user := rest[0].User
+		n := 1
 		for n < len(rest) && rest[n].User == user {
 			n++
 		}
-		users, lines[user], rest = append(users, user), rest[:n], rest[n:]
+		users = append(users, user)
+		lines[user] = rest[:n]
+		rest = rest[n:]
 	}
 	for _, held := range listing.External {
 		users = append(users, held.User)
@@ -36,7 +39,8 @@ func (m *model) addAccess(ctx context.Context, r *reasoner.Reasoner, listing rea
 		list := make([]int, len(lines[user]))
 		for i, line := range lines[user] {
 			grounds := m.index.Grounds(w, line)
-			if list[i] = m.line(line, grounds); budget == 0 || !needsProof(w.Start, line, grounds) {
+			list[i] = m.line(line, grounds)
+			if budget == 0 || !needsProof(w.Start, line, grounds) {
 				continue
 			}
 			budget--

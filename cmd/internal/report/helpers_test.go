@@ -71,7 +71,8 @@ type page struct {
 // open shows a report, and fails the test if the page ever complains or asks for anything but itself.
 func open(t *testing.T, in report.Input) page {
 	t.Helper()
-	browser, content := browsertest.Start(t), write(t, in)
+	browser := browsertest.Start(t)
+	content := write(t, in)
 	file := filepath.Join(t.TempDir(), "report.html")
 	if err := os.WriteFile(file, content, 0o600); err != nil {
 		t.Fatal(err)
@@ -101,7 +102,12 @@ func js(value any) string {
 // texts returns what the reader sees in each element that matches, on one line.
 func (p page) texts(selector string) []string {
 	p.t.Helper()
-	return browsertest.Eval[[]string](p.Page, `[...document.querySelectorAll(`+js(selector)+`)].map(e => (e.innerText ?? e.textContent).replace(/\s+/g, ' ').trim())`)
+	return browsertest.Eval[[]string](
+		p.Page,
+		`[...document.querySelectorAll(`+js(
+			selector,
+		)+`)].map(e => (e.innerText ?? e.textContent).replace(/\s+/g, ' ').trim())`,
+	)
 }
 
 func (p page) wantText(selector string, parts ...string) {

@@ -84,11 +84,13 @@ func newModel(ctx context.Context, found *results) (*model, error) {
 	for _, s := range m.index.Scores.Permissions {
 		id := m.permission(s.Action, s.Object)
 		p := m.Permissions.rows[id]
-		p.Severity, p.Damage = newFigure(s.Severity, s.Rank, 0), newFigure(s.Damage, 0, 0)
+		p.Severity = newFigure(s.Severity, s.Rank, 0)
+		p.Damage = newFigure(s.Damage, 0, 0)
 	}
 	for _, p := range r.Policies() {
 		n := m.at(graph.Node{Kind: graph.Policy, Name: p.ID})
-		n.Title, n.Place = render.Safe(p.Title), place(p.Source)
+		n.Title = render.Safe(p.Title)
+		n.Place = place(p.Source)
 	}
 	m.addFacts(r.Facts())
 	if err := m.addAccess(ctx, r, found.Listing); err != nil {

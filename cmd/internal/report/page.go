@@ -44,7 +44,8 @@ func writePage(w io.Writer, found *results, m *model) error {
 	if err != nil {
 		return err
 	}
-	style, script := joined("assets/*.css"), "'use strict';\n"+joined("assets/*.js")+"start();\n"
+	style := joined("assets/*.css")
+	script := "'use strict';\n" + joined("assets/*.js") + "start();\n"
 	policy := fmt.Sprintf("default-src 'none'; style-src '%s'; script-src '%s'; base-uri 'none'; form-action 'none'; "+
 		"require-trusted-types-for 'script'; trusted-types 'none'", digest(style), digest(script))
 	return layout.Execute(w, page{found, policy, template.CSS(style), template.JS(script), template.HTML(data)})

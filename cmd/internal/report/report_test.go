@@ -30,8 +30,17 @@ func TestFindingsAndChanges(t *testing.T) {
 	p.wantText(".finding.warning", "release-manager")
 	// bea gains one permission, and the three who are on call gain support's three and its refunds.
 	p.wantText(".tiles", "1 error", "13 gained, 1 lost")
-	p.wantText("#changes tbody tr", "Gained bea approve invoices + holds(bea, payment-approver)", "Lost amir read payroll - possesses(controller, read, payroll)")
-	equal(t, "added arrows", []string{"bea → payment-approver (added)", "on-call → support-agent (added)"}, slices.Sorted(slices.Values(p.texts(".edge.gain title"))))
+	p.wantText(
+		"#changes tbody tr",
+		"Gained bea approve invoices + holds(bea, payment-approver)",
+		"Lost amir read payroll - possesses(controller, read, payroll)",
+	)
+	equal(
+		t,
+		"added arrows",
+		[]string{"bea → payment-approver (added)", "on-call → support-agent (added)"},
+		slices.Sorted(slices.Values(p.texts(".edge.gain title"))),
+	)
 	p.wantText(".node title", "amir, user, −1", "kim, user, +4")
 	p.wantTidyGraph()
 	if *screenshot != "" {
@@ -103,9 +112,20 @@ func TestKeyboardThemeAndPrint(t *testing.T) {
 	p.Wait(`document.getElementById('roles-title').textContent === 'User hana'`)
 
 	const isDark = `parseInt(getComputedStyle(document.body).color.slice(4)) > 128`
-	p.Call("Emulation.setEmulatedMedia", browsertest.Params{"features": []browsertest.Params{{"name": "prefers-color-scheme", "value": "dark"}}}, nil)
+	p.Call(
+		"Emulation.setEmulatedMedia",
+		browsertest.Params{"features": []browsertest.Params{{"name": "prefers-color-scheme", "value": "dark"}}},
+		nil,
+	)
 	p.Wait(isDark)
-	p.Call("Emulation.setEmulatedMedia", browsertest.Params{"media": "print", "features": []browsertest.Params{{"name": "prefers-color-scheme", "value": "dark"}}}, nil)
+	p.Call(
+		"Emulation.setEmulatedMedia",
+		browsertest.Params{
+			"media":    "print",
+			"features": []browsertest.Params{{"name": "prefers-color-scheme", "value": "dark"}},
+		},
+		nil,
+	)
 	p.Wait(`!(` + isDark + `) && !document.getElementById('search').checkVisibility()`)
 }
 
@@ -128,10 +148,18 @@ func TestUndecidedNeverLooksClean(t *testing.T) {
 
 func TestHostileNamesStayText(t *testing.T) {
 	names := []string{
-		`</script><script>window.hacked=1</script>`, `x"><img/src="x"onerror=window.hacked=1>`, `<!--<script>`, `{{.Data}}`,
-		`javascript:window.hacked=1`, `__proto__`, `constructor`, `%zz#=&amp;'`, `</style></title><svg/onload=window.hacked=1>`,
+		`</script><script>window.hacked=1</script>`,
+		`x"><img/src="x"onerror=window.hacked=1>`,
+		`<!--<script>`,
+		`{{.Data}}`,
+		`javascript:window.hacked=1`,
+		`__proto__`,
+		`constructor`,
+		`%zz#=&amp;'`,
+		`</style></title><svg/onload=window.hacked=1>`,
 	}
-	users, roles := map[string]any{}, map[string]any{}
+	users := map[string]any{}
+	roles := map[string]any{}
 	for _, name := range names {
 		users["u"+name] = map[string]any{"roles": []string{name, "undefined" + name}}
 		roles[name] = map[string]any{"permissions": map[string][]string{name: {"read"}}}
@@ -151,8 +179,10 @@ func TestHostileNamesStayText(t *testing.T) {
 		p.wantTidyGraph()
 	}
 	p.search("mirror", `User "mirror\u202etxt"`)
-	equal(t, "harm", []int{0, 1, 0, 0}, browsertest.Eval[[]int](p.Page,
-		`[window.hacked ?? 0, document.scripts.length, document.images.length, document.querySelectorAll('a:not([href^="#"])').length]`))
+	equal(t, "harm", []int{0, 1, 0, 0}, browsertest.Eval[[]int](
+		p.Page,
+		`[window.hacked ?? 0, document.scripts.length, document.images.length, document.querySelectorAll('a:not([href^="#"])').length]`,
+	))
 }
 
 func TestPolicyBlocksOtherScripts(t *testing.T) {
@@ -208,7 +238,11 @@ func TestPublicData(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			in := corpus(t, name)
 			p := open(t, in)
-			if elements := browsertest.Eval[int](p.Page, `document.querySelectorAll('*').length`); p.size > 3<<20 || elements > 5000 {
+			if elements := browsertest.Eval[int](
+				p.Page,
+				`document.querySelectorAll('*').length`,
+			); p.size > 3<<20 ||
+				elements > 5000 {
 				t.Errorf("the report has %d bytes and starts with %d elements", p.size, elements)
 			}
 			p.wantTidyGraph()
@@ -225,7 +259,15 @@ func TestPublicData(t *testing.T) {
 				p.search(user, "User "+user)
 				p.showAll()
 				equal(t, user, want, p.texts(".access td:first-child a"))
-				equal(t, "lines without a grant", []string{}, slices.DeleteFunc(p.texts(".access td:last-child"), func(s string) bool { return strings.Contains(s, "possesses(") }))
+				equal(
+					t,
+					"lines without a grant",
+					[]string{},
+					slices.DeleteFunc(
+						p.texts(".access td:last-child"),
+						func(s string) bool { return strings.Contains(s, "possesses(") },
+					),
+				)
 				p.wantTidyGraph()
 			}
 		})
@@ -235,11 +277,22 @@ func TestPublicData(t *testing.T) {
 func TestEveryViewOfTheExamples(t *testing.T) {
 	for _, pair := range [][2]string{{"rego/finance", "testdata/lending"}, {"testdata/casbin", "testdata/damage"}, {"testdata/kubernetes/new", "testdata/kubernetes/old"}} {
 		t.Run(pair[0], func(t *testing.T) {
-			p := open(t, report.Input{Workspace: load(t, os.DirFS("../../../"+pair[0])), Base: load(t, os.DirFS("../../../"+pair[1]))})
-			equal(t, "views with a hole in them", []string{}, browsertest.Eval[[]string](p.Page, `model.things.filter(thing => {
+			p := open(
+				t,
+				report.Input{
+					Workspace: load(t, os.DirFS("../../../"+pair[0])),
+					Base:      load(t, os.DirFS("../../../"+pair[1])),
+				},
+			)
+			equal(
+				t,
+				"views with a hole in them",
+				[]string{},
+				browsertest.Eval[[]string](p.Page, `model.things.filter(thing => {
 				showFocus(thing);
 				return /undefined|NaN|\[object /.test(byId('focus').innerHTML);
-			}).map(address)`))
+			}).map(address)`),
+			)
 		})
 	}
 }

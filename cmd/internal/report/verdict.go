@@ -50,7 +50,8 @@ func (r *results) Tiles() []tile {
 		change.Value += ", delegation changed"
 	}
 	if n := len(r.Diff.Undecided); n > 0 {
-		change.Value, change.Tone = change.Value+", "+render.Number(n)+" undecided", "undecided"
+		change.Value = change.Value + ", " + render.Number(n) + " undecided"
+		change.Tone = "undecided"
 	}
 	return append(tiles, change)
 }

@@ -34,7 +34,8 @@ func (s *Stream) Answer(ctx context.Context, w io.Writer, decide Decider, closed
 		}
 		if err != nil {
 			decision.Error = err.Error()
-			if failed++; first == nil {
+			failed++
+			if first == nil {
 				first = err
 			}
 		}

@@ -47,7 +47,8 @@ func Parse(line string) (reasoner.Request, error) {
 }
 
 func set(request *reasoner.Request, key string, value any) error {
-	ok, want := false, "a string"
+	ok := false
+	want := "a string"
 	switch key {
 	case "user":
 		request.User, ok = value.(string)
@@ -85,7 +86,8 @@ func names(value any) ([]string, bool) {
 	var all []string
 	for _, item := range list {
 		name, isString := item.(string)
-		all, ok = append(all, name), ok && isString
+		all = append(all, name)
+		ok = ok && isString
 	}
 	return all, ok
 }

@@ -17,7 +17,12 @@ import (
 
 func TestStreamReadsEveryForm(t *testing.T) {
 	const line = `{"user": "zoë", "action": "a", "object": "o", "roles": null, "context": {"n": 9007199254740993}}`
-	want := reasoner.Request{User: "zoë", Action: "a", Object: "o", Context: map[string]any{"n": json.Number("9007199254740993")}}
+	want := reasoner.Request{
+		User:    "zoë",
+		Action:  "a",
+		Object:  "o",
+		Context: map[string]any{"n": json.Number("9007199254740993")},
+	}
 	for _, form := range []encoding.Encoding{
 		unicode.UTF8, unicode.UTF8BOM, charmap.Windows1252,
 		unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM),
@@ -56,7 +61,8 @@ func TestStreamGoesOnAfterABadLine(t *testing.T) {
 		strings.Repeat("x", maxLineBytes+9): "longer than",
 	} {
 		stream := NewStream("f", strings.NewReader("\n"+line+"\n"+`{"user": "next"}`), func() error { return nil })
-		if _, err := stream.Next(); err == nil || !strings.HasPrefix(err.Error(), "f:2: ") || !strings.Contains(err.Error(), want) {
+		if _, err := stream.Next(); err == nil || !strings.HasPrefix(err.Error(), "f:2: ") ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("%.40s: got %v, want %q at line 2", line, err, want)
 		}
 		if got, err := stream.Next(); err != nil || got.User != "next" {
@@ -66,10 +72,30 @@ func TestStreamGoesOnAfterABadLine(t *testing.T) {
 }
 
 func TestContextFollowsTheDeclaredTypes(t *testing.T) {
-	types := map[string]string{"code": "string", "amount": "number", "size": "number", "urgent": "boolean", "note": "string"}
-	got, warnings, err := Context([]string{"code=007", "amount=1.50", "size=0x10", "urgent=false", "note=a=b", "amont=1"}, types)
-	want := map[string]any{"code": "007", "amount": json.Number("1.50"), "size": "0x10", "urgent": false, "note": "a=b", "amont": "1"}
-	if diff := cmp.Diff(want, got); diff != "" || err != nil || len(warnings) != 1 || !strings.Contains(warnings[0], `did you mean "amount"?`) {
+	types := map[string]string{
+		"code":   "string",
+		"amount": "number",
+		"size":   "number",
+		"urgent": "boolean",
+		"note":   "string",
+	}
+	got, warnings, err := Context(
+		[]string{"code=007", "amount=1.50", "size=0x10", "urgent=false", "note=a=b", "amont=1"},
+		types,
+	)
+	want := map[string]any{
+		"code":   "007",
+		"amount": json.Number("1.50"),
+		"size":   "0x10",
+		"urgent": false,
+		"note":   "a=b",
+		"amont":  "1",
+	}
+	if diff := cmp.Diff(
+		want,
+		got,
+	); diff != "" || err != nil || len(warnings) != 1 ||
+		!strings.Contains(warnings[0], `did you mean "amount"?`) {
 		t.Errorf("%s %q %v", diff, warnings, err)
 	}
 }

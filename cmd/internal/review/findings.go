@@ -71,7 +71,8 @@ func (r *Review) findingSections(l limits) (major section, minor []section) {
 	major.entries = r.findingEntries(pressing, l)
 	noteTitle := "Notes"
 	if r.diff != nil {
-		major.title, noteTitle = "New findings", "New notes"
+		major.title = "New findings"
+		noteTitle = "New notes"
 	}
 	return major, []section{
 		advice(pressing), r.minorSection(noteTitle, notes, l),
@@ -105,7 +106,8 @@ func (r *Review) minorSection(title string, findings []reasoner.Finding, l limit
 		}
 		e.rows = append(e.rows, line)
 	}
-	if s.entries = []entry{e}; len(e.rows) < len(findings) {
+	s.entries = []entry{e}
+	if len(e.rows) < len(findings) {
 		s.title += " (--all lists each)"
 	}
 	return s
@@ -117,7 +119,8 @@ func gather(findings []reasoner.Finding, key func(reasoner.Finding) string) (gro
 	for _, f := range findings {
 		i, ok := position[key(f)]
 		if !ok {
-			i, groups = len(groups), append(groups, nil)
+			i = len(groups)
+			groups = append(groups, nil)
 			position[key(f)] = i
 		}
 		groups[i] = append(groups[i], f)
@@ -140,7 +143,8 @@ func (r *Review) findingEntries(findings []reasoner.Finding, l limits) (entries 
 		f := same[0]
 		e := entry{tone: levelTones[f.Level], label: string(f.Level), title: f.Rule, place: f.Source, text: f.Message}
 		if k, risky := riskOf(f); risky {
-			e.title, e.text = "kubernetes", k.binding
+			e.title = "kubernetes"
+			e.text = k.binding
 			e.details = append(e.details, detail{label: "risks", text: sayFew(same, len(same), func(f reasoner.Finding) string { return strings.TrimPrefix(f.Rule, "kubernetes-") })})
 		}
 		if f.Count > 1 {

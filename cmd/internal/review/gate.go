@@ -37,7 +37,8 @@ type Gate struct {
 // Validate refuses a gate that is mistyped, which would otherwise never trip. It trims FailOn.
 func (g Gate) Validate() error {
 	for i, word := range g.FailOn {
-		if g.FailOn[i] = strings.TrimSpace(word); !slices.Contains(Triggers, g.FailOn[i]) {
+		g.FailOn[i] = strings.TrimSpace(word)
+		if !slices.Contains(Triggers, g.FailOn[i]) {
 			return fmt.Errorf("--fail-on takes %s, not %q%s", strings.Join(Triggers, ", "), word, wording.Hint(word, Triggers))
 		}
 	}
@@ -97,7 +98,8 @@ func (g Gate) onDiff(d *reasoner.Diff) []string {
 			failures = append(failures, why)
 		}
 	}
-	gains, losses := len(d.Gained)+len(d.Delegation.Gained) > 0, len(d.Lost)+len(d.Delegation.Lost) > 0
+	gains := len(d.Gained)+len(d.Delegation.Gained) > 0
+	losses := len(d.Lost)+len(d.Delegation.Lost) > 0
 	fail(g.on(OnGain) && gains, "--fail-on gain: access is gained")
 	fail(g.on(OnLoss) && losses, "--fail-on loss: access is lost")
 	fail(g.on(OnChange) && (gains || losses || len(d.Change) > 0), "--fail-on change: the workspace changes")
@@ -117,10 +119,12 @@ func overLimit(d *reasoner.Diff, limit float64) string {
 			return fmt.Sprintf("%s gains %s, which has no score, so the rise is not known", sayUser(g.Users[0]), sayShift(g.Permissions[i]))
 		}
 	}
-	worst, most := "", limit+rounding
+	worst := ""
+	most := limit + rounding
 	consider := func(user string, rise float64) {
 		if rise > most || rise == most && user < worst {
-			worst, most = user, rise
+			worst = user
+			most = rise
 		}
 	}
 	for _, shift := range d.Damage {
@@ -144,10 +148,12 @@ func overLimit(d *reasoner.Diff, limit float64) string {
 func damageByUser(groups []reasoner.Group, conditional bool) map[string]float64 {
 	sums := map[string]float64{}
 	for _, g := range groups {
-		sum, counted := 0.0, map[reasoner.Pair]bool{}
+		sum := 0.0
+		counted := map[reasoner.Pair]bool{}
 		for _, s := range g.Permissions {
 			if pair := (reasoner.Pair{Action: s.Action, Object: s.Object}); s.Damage != nil && !counted[pair] && (conditional || s.Condition == "") {
-				sum, counted[pair] = sum+*s.Damage, true
+				sum = sum + *s.Damage
+				counted[pair] = true
 			}
 		}
 		for _, user := range g.Users {

@@ -22,7 +22,8 @@ func (r *Review) writeAnnotations(w io.Writer) {
 		if res.old {
 			continue
 		}
-		level, place := annotationLevels[res.level], ""
+		level := annotationLevels[res.level]
+		place := ""
 		if res.fails {
 			level = "error"
 		}

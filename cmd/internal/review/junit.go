@@ -52,7 +52,8 @@ func (r *Review) writeJUnit(w io.Writer) error {
 		c := junitCase{Class: "proviso." + res.rule, Name: res.title, File: safe(res.place.File), Line: res.place.Line}
 		// Viewers show one of several tests that share a name.
 		key := [2]string{c.Class, c.Name}
-		if seen[key]++; seen[key] > 1 {
+		seen[key]++
+		if seen[key] > 1 {
 			c.Name += fmt.Sprintf(" (%d)", seen[key])
 		}
 		if text := attachments.Replace(strings.Join(res.lines, "\n")); res.fails {

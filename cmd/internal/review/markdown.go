@@ -41,7 +41,8 @@ func (r *Review) writeMarkdown(w io.Writer) {
 		for _, s := range r.document(fit.limits) {
 			c.section(s)
 		}
-		if text = c.String(); len(text) < commentLimit {
+		text = c.String()
+		if len(text) < commentLimit {
 			break
 		}
 	}
@@ -157,7 +158,8 @@ func (c *comment) rows(rows []row) {
 }
 
 func (c *comment) clipped(s string) string {
-	if s = safe(s); len(s) > c.clip {
+	s = safe(s)
+	if len(s) > c.clip {
 		return strings.ToValidUTF8(s[:c.clip], "") + "…"
 	}
 	return s
@@ -166,9 +168,11 @@ func (c *comment) clipped(s string) string {
 func (c *comment) code(s string) string { return codeSpan(c.clipped(s)) }
 
 func codeSpan(s string) string {
-	longest, run := 0, 0
+	longest := 0
+	run := 0
 	for _, r := range s {
-		if run++; r != '`' {
+		run++
+		if r != '`' {
 			run = 0
 		}
 		longest = max(longest, run)
@@ -196,7 +200,8 @@ func (c *comment) prose(s string) string {
 			if name == "" {
 				name = joined
 			}
-			out, odd = append(out, codeSpan(name)+joined[len(name):]), nil
+			out = append(out, codeSpan(name)+joined[len(name):])
+			odd = nil
 		}
 	}
 	open := 0 // parentheses, so that a fact stays in one piece
@@ -206,7 +211,8 @@ func (c *comment) prose(s string) string {
 			out = append(out, word)
 			continue
 		}
-		odd, open = append(odd, word), max(0, open+strings.Count(word, "(")-strings.Count(word, ")"))
+		odd = append(odd, word)
+		open = max(0, open+strings.Count(word, "(")-strings.Count(word, ")"))
 		if open == 0 && strings.HasSuffix(word, ",") {
 			flush()
 		}

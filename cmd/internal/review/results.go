@@ -58,9 +58,11 @@ func (r *Review) results() []result {
 		}
 	}
 	if s := r.editSection(l); len(s.entries) > 0 {
-		e, title := s.entries[0], s.title+" of the workspace"
+		e := s.entries[0]
+		title := s.title + " of the workspace"
 		edits := result{rule: "workspace-edited", level: reasoner.LevelNote, title: title, lines: append([]string{title}, e.lines()...), fails: r.gate.on(OnChange)}
-		edits.place, edits.fingerprint = r.placeOf([]string{e.rows[0].text}), fingerprint(edits.rule, reasoner.Group{Because: r.diff.Change})
+		edits.place = r.placeOf([]string{e.rows[0].text})
+		edits.fingerprint = fingerprint(edits.rule, reasoner.Group{Because: r.diff.Change})
 		all = append(all, edits)
 	}
 	return all

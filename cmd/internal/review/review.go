@@ -78,7 +78,8 @@ func OfRevision(v *revision.Revision, allowUndecided bool) *Review {
 	gate := Gate{errors: true, AllowUndecided: allowUndecided}
 	r := &Review{command: "revise", verdict: "accepted", gate: gate, findings: v.Diff.Findings, diff: &v.Diff, steps: v.Steps, summary: sayDiff(&v.Diff)}
 	if !v.Accepted {
-		r.verdict, r.failures = "rejected", gate.onDiff(&v.Diff)
+		r.verdict = "rejected"
+		r.failures = gate.onDiff(&v.Diff)
 		if r.failures == nil {
 			r.failures = []string{"the change is rejected"}
 		}

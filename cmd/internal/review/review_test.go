@@ -26,41 +26,65 @@ func written(t *testing.T, r *review.Review, format string) string {
 // diffOf puts a name into every place of a diff that can hold one.
 func diffOf(name string, n int) reasoner.Diff {
 	var d reasoner.Diff
-	p, witness := reasoner.Permission{Action: name, Object: name, Namespace: name}, &reasoner.Request{User: name, Action: name, Object: name}
+	p := reasoner.Permission{Action: name, Object: name, Namespace: name}
+	witness := &reasoner.Request{User: name, Action: name, Object: name}
 	for i := range n {
 		g := reasoner.Group{}
 		for range n {
-			g.Users, g.Because = append(g.Users, name), append(g.Because, "+ "+name)
+			g.Users = append(g.Users, name)
+			g.Because = append(g.Because, "+ "+name)
 			g.Permissions = append(g.Permissions, reasoner.Shift{Permission: p, Condition: name, Witness: witness})
 		}
-		d.Gained, d.Change, d.Damage = append(d.Gained, g), append(d.Change, "- "+name+"2"), append(d.Damage, reasoner.DamageShift{User: name, After: 1})
+		d.Gained = append(d.Gained, g)
+		d.Change = append(d.Change, "- "+name+"2")
+		d.Damage = append(d.Damage, reasoner.DamageShift{User: name, After: 1})
 		for _, level := range []reasoner.Level{reasoner.LevelError, reasoner.LevelNote} {
 			d.Findings = append(d.Findings, reasoner.Finding{
-				Rule: "expectation", Level: level, Message: name + " may " + name, Count: 2, New: 1, Users: g.Users, Fingerprint: fmt.Sprint(level, i),
-				Source: facts.Source{File: name, Line: 1}, Witness: witness, Repairs: []reasoner.Repair{{Steps: g.Because, Gained: 2, Also: []reasoner.Permission{p}}},
+				Rule:        "expectation",
+				Level:       level,
+				Message:     name + " may " + name,
+				Count:       2,
+				New:         1,
+				Users:       g.Users,
+				Fingerprint: fmt.Sprint(level, i),
+				Source: facts.Source{
+					File: name,
+					Line: 1,
+				},
+				Witness: witness,
+				Repairs: []reasoner.Repair{{Steps: g.Because, Gained: 2, Also: []reasoner.Permission{p}}},
 			})
 		}
 	}
-	d.Lost, d.Undecided, d.Delegation = d.Gained, d.Gained, reasoner.Movement{Gained: d.Gained, Lost: d.Gained}
+	d.Lost = d.Gained
+	d.Undecided = d.Gained
+	d.Delegation = reasoner.Movement{Gained: d.Gained, Lost: d.Gained}
 	return d
 }
 
 // outsideCode returns the part of some Markdown that is in neither a fence nor a code span, by CommonMark's rules.
 func outsideCode(markdown string) string {
 	var out strings.Builder
-	ticks, fenced := regexp.MustCompile("`+"), false
+	ticks := regexp.MustCompile("`+")
+	fenced := false
 	for line := range strings.Lines(markdown) {
-		if trimmed := strings.TrimSpace(line); strings.HasPrefix(trimmed, "```") && (fenced == (strings.Trim(trimmed, "`") == "")) {
+		if trimmed := strings.TrimSpace(
+			line,
+		); strings.HasPrefix(trimmed, "```") &&
+			(fenced == (strings.Trim(trimmed, "`") == "")) {
 			fenced = !fenced
 			continue
 		}
-		open, from := 0, 0
+		open := 0
+		from := 0
 		for _, run := range ticks.FindAllStringIndex(line, -1) {
 			if open == 0 && !fenced {
 				out.WriteString(line[from:run[0]])
-				open, from = run[1]-run[0], run[0]
+				open = run[1] - run[0]
+				from = run[0]
 			} else if open == run[1]-run[0] {
-				open, from = 0, run[1]
+				open = 0
+				from = run[1]
 			}
 		}
 		if !fenced {
@@ -81,14 +105,17 @@ func TestNamesStayText(t *testing.T) {
 		if prose := outsideCode(written(t, r, "markdown")); strings.Contains(prose, "evil") {
 			t.Errorf("%q is outside code in Markdown:\n%s", name, prose)
 		}
-		annotation := regexp.MustCompile(`^(::(error|warning|notice) (file=[^:,]+,)?(line=1,)?title=[a-z -]+::|proviso diff: )`)
+		annotation := regexp.MustCompile(
+			`^(::(error|warning|notice) (file=[^:,]+,)?(line=1,)?title=[a-z -]+::|proviso diff: )`,
+		)
 		for _, format := range []string{"text", "markdown", "github"} {
 			for line := range strings.Lines(written(t, r, format)) {
 				command := strings.HasPrefix(strings.TrimSpace(line), "::")
 				if format == "github" {
 					command = !annotation.MatchString(line)
 				}
-				if command || strings.Contains(line, "##[") || strings.Contains(line, "##vso[") || strings.ContainsAny(line, "\r\x1b\x00\u202e") {
+				if command || strings.Contains(line, "##[") || strings.Contains(line, "##vso[") ||
+					strings.ContainsAny(line, "\r\x1b\x00\u202e") {
 					t.Errorf("%q gets through in %s: %q", name, format, line)
 				}
 			}
@@ -108,18 +135,21 @@ func TestNamesStayText(t *testing.T) {
 func TestCommentFitsAndKeepsItsVerdict(t *testing.T) {
 	for name, n := range map[string]int{"ann": 150, strings.Repeat("`", 3000): 6, strings.Repeat("@ a ", 1000): 6} {
 		comment := written(t, review.OfDiff(diffOf(name, n), review.Gate{FailOn: []string{"gain"}}), "markdown")
-		if len(comment) >= 65536 || !strings.HasPrefix(comment, "### ❌ Proviso failed") || strings.Count(comment, "<details>") != strings.Count(comment, "</details>") {
+		if len(comment) >= 65536 || !strings.HasPrefix(comment, "### ❌ Proviso failed") ||
+			strings.Count(comment, "<details>") != strings.Count(comment, "</details>") {
 			t.Errorf("%d bytes, starting %.100q", len(comment), comment)
 		}
 	}
 }
 
 func TestGates(t *testing.T) {
-	damage, limit := 0.3, 0.2
+	damage := 0.3
+	limit := 0.2
 	group := func(s reasoner.Shift) []reasoner.Group {
 		return []reasoner.Group{{Users: []string{"ann"}, Permissions: []reasoner.Shift{s}}}
 	}
-	scored, small := group(reasoner.Shift{Damage: &damage}), group(reasoner.Shift{Damage: &limit})
+	scored := group(reasoner.Shift{Damage: &damage})
+	small := group(reasoner.Shift{Damage: &limit})
 	finding := func(rule string, level reasoner.Level) reasoner.Diff {
 		return reasoner.Diff{Findings: []reasoner.Finding{{Rule: rule, Level: level, New: 1}}}
 	}
@@ -145,7 +175,8 @@ func TestGates(t *testing.T) {
 			for _, trigger := range []string{"gain", "loss", "change", "finding", "rise"} {
 				gate := review.Gate{FailOn: []string{trigger}, AllowUndecided: allow}
 				if trigger == "rise" {
-					gate.FailOn, gate.MaxDamageRise = nil, &limit
+					gate.FailOn = nil
+					gate.MaxDamageRise = &limit
 				}
 				if !review.OfDiff(c.diff, gate).Passed() {
 					got = append(got, trigger)
@@ -174,7 +205,10 @@ func TestHeadlines(t *testing.T) {
 	group := func(users string, objects ...string) reasoner.Group {
 		g := reasoner.Group{Users: strings.Fields(users)}
 		for _, object := range objects {
-			g.Permissions = append(g.Permissions, reasoner.Shift{Permission: reasoner.Permission{Action: "read", Object: object}})
+			g.Permissions = append(
+				g.Permissions,
+				reasoner.Shift{Permission: reasoner.Permission{Action: "read", Object: object}},
+			)
 		}
 		return g
 	}
@@ -184,7 +218,10 @@ func TestHeadlines(t *testing.T) {
 		"2 permissions gained across 1 user and 1 group":       {Gained: []reasoner.Group{group("ann", "a"), group("group:ops", "b")}},
 		"1 user, 1 group and any other user lose 1 permission": {Lost: []reasoner.Group{group("* ann group:ops", "a")}},
 	} {
-		if got, _, _ := strings.Cut(written(t, review.OfDiff(reasoner.Diff{Movement: m}, review.Gate{}), "text"), "\n"); got != want {
+		if got, _, _ := strings.Cut(
+			written(t, review.OfDiff(reasoner.Diff{Movement: m}, review.Gate{}), "text"),
+			"\n",
+		); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}

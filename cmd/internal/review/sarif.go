@@ -91,7 +91,8 @@ func (r *Review) writeSARIF(w io.Writer) error {
 	for _, res := range r.results() {
 		index := slices.IndexFunc(driver.Rules, func(rule sarifRule) bool { return rule.ID == res.rule })
 		if index < 0 {
-			index, driver.Rules = len(driver.Rules), append(driver.Rules, sarifRule{res.rule, sarifText{summaryOf(res)}})
+			index = len(driver.Rules)
+			driver.Rules = append(driver.Rules, sarifRule{res.rule, sarifText{summaryOf(res)}})
 		}
 		if res.place.File == "" {
 			res.place = r.anyPlace()

@@ -29,7 +29,8 @@ func sayDiff(d *reasoner.Diff) string {
 const noChange = "no change"
 
 func sayMoves(d *reasoner.Diff) (parts []string) {
-	gain, loss := tallyOf(d.Gained), tallyOf(d.Lost)
+	gain := tallyOf(d.Gained)
+	loss := tallyOf(d.Lost)
 	if len(gain.users) == 1 && slices.Equal(gain.users, loss.users) {
 		parts = append(parts, gain.say("gain", "gained")+" and loses "+render.Number(loss.permissions))
 	} else {
@@ -44,7 +45,8 @@ func sayMoves(d *reasoner.Diff) (parts []string) {
 	if len(d.Undecided) > 0 {
 		parts = append(parts, render.Plural(len(d.Undecided), "undecided effect"))
 	}
-	if parts = slices.DeleteFunc(parts, func(part string) bool { return part == "" }); len(parts) == 0 {
+	parts = slices.DeleteFunc(parts, func(part string) bool { return part == "" })
+	if len(parts) == 0 {
 		return nil
 	}
 	return parts
@@ -59,9 +61,11 @@ type tally struct {
 
 func tallyOf(groups []reasoner.Group) tally {
 	var users []string
-	permissions, pairs := map[string]bool{}, 0
+	permissions := map[string]bool{}
+	pairs := 0
 	for _, g := range groups {
-		users, pairs = append(users, g.Users...), pairs+len(g.Users)*len(g.Permissions)
+		users = append(users, g.Users...)
+		pairs = pairs + len(g.Users)*len(g.Permissions)
 		for _, s := range g.Permissions {
 			permissions[sayShift(s)] = true
 		}

@@ -36,7 +36,8 @@ func (t terminal) line(indent, text string) {
 }
 
 func (r *Review) writeText(w io.Writer) {
-	t, l := terminal{w, r.Style}, limits{entries: 25, rows: 10, names: 5}
+	t := terminal{w, r.Style}
+	l := limits{entries: 25, rows: 10, names: 5}
 	if r.Whole {
 		l = limits{unlimited, unlimited, unlimited, true}
 	}

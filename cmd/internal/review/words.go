@@ -126,9 +126,11 @@ func countFindings(findings []reasoner.Finding, base string) string {
 
 // sayRise shows a user's damage on each side, with enough digits to tell the two apart.
 func sayRise(d reasoner.DamageShift) string {
-	before, after := render.Figure(d.Before), render.Figure(d.After)
+	before := render.Figure(d.Before)
+	after := render.Figure(d.After)
 	for digits := 3; before == after && d.Before != d.After && digits <= 6; digits++ {
-		before, after = strconv.FormatFloat(d.Before, 'g', digits, 64), strconv.FormatFloat(d.After, 'g', digits, 64)
+		before = strconv.FormatFloat(d.Before, 'g', digits, 64)
+		after = strconv.FormatFloat(d.After, 'g', digits, 64)
 	}
 	return before + " → " + after
 }

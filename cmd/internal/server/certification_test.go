@@ -19,11 +19,15 @@ func startCertified(t *testing.T) *running {
 	lender.Close()
 	key, err := x509.MarshalPKCS8PrivateKey(lender.TLS.Certificates[0].PrivateKey)
 	must(t, err)
-	dir, roots := t.TempDir(), x509.NewCertPool()
+	dir := t.TempDir()
+	roots := x509.NewCertPool()
 	put(t, dir, "cert", string(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: lender.Certificate().Raw})))
 	put(t, dir, "key", string(pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key})))
 	roots.AddCert(lender.Certificate())
-	s := start(t, certification, func(c *Config) { c.TLSCert, c.TLSKey = filepath.Join(dir, "cert"), filepath.Join(dir, "key") })
+	s := start(t, certification, func(c *Config) {
+		c.TLSCert = filepath.Join(dir, "cert")
+		c.TLSKey = filepath.Join(dir, "key")
+	})
 	s.client.Transport = &http.Transport{TLSClientConfig: &tls.Config{RootCAs: roots}}
 	return s
 }
@@ -68,7 +72,15 @@ func TestCertificationEvaluation(t *testing.T) {
 		for _, body := range bodies {
 			// Without a list of evaluations, the batch endpoint is the single one.
 			for _, endpoint := range []string{"evaluation", "evaluations"} {
-				if id := s.expect(endpoint, body, want, "X-Request-ID", "r-17").header.Get("X-Request-ID"); id != "r-17" {
+				if id := s.expect(
+					endpoint,
+					body,
+					want,
+					"X-Request-ID",
+					"r-17",
+				).header.Get(
+					"X-Request-ID",
+				); id != "r-17" {
 					t.Errorf("%s: the request id came back as %q", body, id)
 				}
 			}
@@ -135,7 +147,11 @@ func TestCertificationSearch(t *testing.T) {
 
 func TestCertificationPaging(t *testing.T) {
 	s := startCertified(t)
-	token := s.expect("search/subject", object(anyUser, read, first, `"page":{"limit":1}`), "{user:alice}").Page.NextToken
+	token := s.expect(
+		"search/subject",
+		object(anyUser, read, first, `"page":{"limit":1}`),
+		"{user:alice}",
+	).Page.NextToken
 	next := `"page":{"limit":1,"token":"` + token + `"}`
 	if last := s.expect("search/subject", object(anyUser, read, first, next), "{user:bob}"); last.Page.NextToken != "" {
 		t.Errorf("the last page has a token: %s", last.text)

@@ -80,13 +80,15 @@ func isLoopback(host string) bool {
 
 // token returns the bearer token, or "" if none is set. The file wins over the environment.
 func (c *Config) token() (string, error) {
-	token, from := c.Token, TokenVariable
+	token := c.Token
+	from := TokenVariable
 	if c.TokenFile != "" {
 		content, err := os.ReadFile(c.TokenFile)
 		if err != nil {
 			return "", fmt.Errorf("cannot read the token: %w", err)
 		}
-		token, from = string(content), c.TokenFile
+		token = string(content)
+		from = c.TokenFile
 	} else if token == "" {
 		return "", nil
 	}

@@ -132,10 +132,13 @@ func (s *running) send(method, path, body string, headers ...string) (r reply) {
 	}
 	defer response.Body.Close()
 	text, err := io.ReadAll(response.Body)
-	if path != "/metrics" && (err != nil || json.Unmarshal(text, &r) != nil || response.Header.Get("Content-Type") != "application/json") {
+	if path != "/metrics" &&
+		(err != nil || json.Unmarshal(text, &r) != nil || response.Header.Get("Content-Type") != "application/json") {
 		s.t.Errorf("%s did not answer in JSON: %s", path, text)
 	}
-	r.status, r.header, r.text = response.StatusCode, response.Header, string(text)
+	r.status = response.StatusCode
+	r.header = response.Header
+	r.text = string(text)
 	if r.status != http.StatusOK && r.summary() != response.Status[:3] {
 		s.t.Errorf("%s came with the body %s", response.Status, text)
 	}

@@ -40,7 +40,12 @@ func TestTodoVectors(t *testing.T) {
 	must(t, err)
 	var facts string
 	for _, row := range rows[1:] {
-		facts += fmt.Sprintf("users[%q].attributes.email := %q\nusers[%[1]q].roles contains %[3]q\n", row[0], row[1], row[2])
+		facts += fmt.Sprintf(
+			"users[%q].attributes.email := %q\nusers[%[1]q].roles contains %[3]q\n",
+			row[0],
+			row[1],
+			row[2],
+		)
 	}
 	var file struct {
 		Evaluation  vectors[bool]
@@ -69,10 +74,20 @@ func TestSearchVectors(t *testing.T) {
 	must(t, json.Unmarshal(readCorpus(t, "search/records.json"), &records))
 	var facts string
 	for _, u := range users {
-		facts += fmt.Sprintf("users[%q] := {\"roles\": [%q], \"attributes\": {\"department\": %q}}\n", u.ID, u.Role, u.Department)
+		facts += fmt.Sprintf(
+			"users[%q] := {\"roles\": [%q], \"attributes\": {\"department\": %q}}\n",
+			u.ID,
+			u.Role,
+			u.Department,
+		)
 	}
 	for _, r := range records {
-		facts += fmt.Sprintf("objects[\"record/%v\"].attributes := {\"owner\": %q, \"department\": %q}\n", r.ID, r.Owner, r.Department)
+		facts += fmt.Sprintf(
+			"objects[\"record/%v\"].attributes := {\"owner\": %q, \"department\": %q}\n",
+			r.ID,
+			r.Owner,
+			r.Department,
+		)
 	}
 	s := startScenario(t, "search", facts)
 	for _, sought := range []string{"subject", "resource", "action"} {
@@ -81,7 +96,10 @@ func TestSearchVectors(t *testing.T) {
 			t.Fatal("there are no vectors")
 		}
 		for _, v := range file.Evaluation {
-			slices.SortFunc(v.Expected.Results, func(a, b struct{ Type, ID, Name string }) int { return strings.Compare(a.ID+a.Name, b.ID+b.Name) })
+			slices.SortFunc(
+				v.Expected.Results,
+				func(a, b struct{ Type, ID, Name string }) int { return strings.Compare(a.ID+a.Name, b.ID+b.Name) },
+			)
 			s.expect("search/"+sought, string(v.Request), v.Expected.summary())
 		}
 		t.Logf("%d %s searches", len(file.Evaluation), sought)
@@ -113,14 +131,18 @@ permit if { input.user == "ben"; input.object == "record/d" }
 delegable if rbac.holds(input.user, "some")
 `)
 	s := start(t, dir)
-	users, actions, records := []string{"ann", "ben", "root", "svc-a"}, []string{"read", "write", "zap"}, []string{"a", "b", "c"}
+	users := []string{"ann", "ben", "root", "svc-a"}
+	actions := []string{"read", "write", "zap"}
+	records := []string{"a", "b", "c"}
 	for _, context := range []string{
 		`{}`, `{"n":2}`, `{"n":"2"}`, `{"proviso":{"namespace":"paris"}}`, `{"proviso":{"roles":["some"]}}`,
 		`{"proviso":{"groups":["staff"]}}`, `{"proviso":{"delegate_to":"svc-a"}}`,
 	} {
 		context = `"context":` + context
 		for i := range len(users) * len(actions) * len(records) {
-			user, action, record := users[i%4], actions[i/4%3], records[i/12]
+			user := users[i%4]
+			action := actions[i/4%3]
+			record := records[i/12]
 			body := object(who(user), does(action), on(record), context)
 			permitted := *s.post("evaluation", body).Decision
 			for sought, entry := range map[string]string{"subject": "user:" + user, "action": action, "resource": "record:" + record} {

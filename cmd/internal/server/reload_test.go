@@ -11,12 +11,19 @@ import (
 )
 
 func readers(users ...string) string {
-	return "roles: {r: {permissions: {record/x: [read]}}}\nusers: {" + strings.Join(users, ": {roles: [r]}, ") + ": {roles: [r]}}\n"
+	return "roles: {r: {permissions: {record/x: [read]}}}\nusers: {" + strings.Join(
+		users,
+		": {roles: [r]}, ",
+	) + ": {roles: [r]}}\n"
 }
 
 func (s *running) awaitReaders(want string) {
 	s.t.Helper()
-	await(s.t, "the readers are "+want, func() bool { return s.post("search/subject", object(anyUser, read, on("x"))).summary() == want })
+	await(
+		s.t,
+		"the readers are "+want,
+		func() bool { return s.post("search/subject", object(anyUser, read, on("x"))).summary() == want },
+	)
 }
 
 func (s *running) awaitHealth(text string) {
@@ -101,8 +108,12 @@ func TestReloadRefusesOnlyNewErrors(t *testing.T) {
 func TestReloadUnderLoad(t *testing.T) {
 	dir := t.TempDir()
 	put(t, dir, "facts.yaml", readers("a"))
-	s := start(t, dir, func(c *Config) { c.AuditLog, c.RecordAll = filepath.Join(t.TempDir(), "audit.jsonl"), true })
-	a, b := object(who("a")), object(who("b"))
+	s := start(t, dir, func(c *Config) {
+		c.AuditLog = filepath.Join(t.TempDir(), "audit.jsonl")
+		c.RecordAll = true
+	})
+	a := object(who("a"))
+	b := object(who("b"))
 	batch := object(read, on("x"), each(a, b, a, b, a, b))
 	var byState sync.Map
 	var done atomic.Bool
@@ -114,7 +125,8 @@ func TestReloadUnderLoad(t *testing.T) {
 			for !done.Load() && !t.Failed() {
 				r := s.post("evaluations", batch)
 				same, _ := byState.LoadOrStore(r.header.Get("Proviso-Workspace"), r.summary())
-				if got := r.summary(); got != same || got != "[true false true false true false]" && got != "[false true false true false true]" {
+				if got := r.summary(); got != same ||
+					got != "[true false true false true false]" && got != "[false true false true false true]" {
 					t.Errorf("an answer from no one good state: %s", r.text)
 				}
 			}
@@ -122,7 +134,15 @@ func TestReloadUnderLoad(t *testing.T) {
 	}
 	for round := range 6 {
 		user := []string{"b", "a"}[round%2]
-		put(t, dir, "facts.yaml", readers("a", "b")+[]string{"oops: [", "expect: [{user: a, action: read, object: record/x, decision: deny}]"}[round%2])
+		put(
+			t,
+			dir,
+			"facts.yaml",
+			readers(
+				"a",
+				"b",
+			)+[]string{"oops: [", "expect: [{user: a, action: read, object: record/x, decision: deny}]"}[round%2],
+		)
 		s.awaitHealth("stale")
 		put(t, dir, "facts.yaml", readers(user))
 		s.hangUp()

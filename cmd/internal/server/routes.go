@@ -67,7 +67,8 @@ func (s *Server) routes() http.Handler {
 		routes[e.path] = route{http.MethodPost, false, s.api(e.operation)}
 	}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		began, name := time.Now(), r.URL.Path
+		began := time.Now()
+		name := r.URL.Path
 		if id := r.Header[requestID]; id != nil {
 			w.Header()[requestID] = id
 		}

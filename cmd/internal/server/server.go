@@ -82,7 +82,9 @@ func (s *Server) Serve(ctx context.Context, hangups <-chan os.Signal) (err error
 	}
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	web, ended, asked := s.httpServer(), make(chan error, 1), make(chan struct{}, 1)
+	web := s.httpServer()
+	ended := make(chan error, 1)
+	asked := make(chan struct{}, 1)
 	go s.watcher.Run(ctx, asked, s.reloaded)
 	go func() {
 		if s.config.TLSCert != "" {
@@ -120,7 +122,8 @@ func (s *Server) httpServer() *http.Server {
 }
 
 func (s *Server) announce() {
-	obligations, token := "all go to the caller", s.credentials.Load().token != nil
+	obligations := "all go to the caller"
+	token := s.credentials.Load().token != nil
 	if s.audit != nil {
 		obligations = "record is run here; all others go to the caller"
 	}

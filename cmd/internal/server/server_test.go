@@ -24,7 +24,10 @@ func TestOnlyLoopbackGoesWithoutAToken(t *testing.T) {
 	} {
 		for _, guard := range []Config{{}, {Token: "t"}, {TokenFile: "f"}, {AllowUnauthenticated: true}} {
 			c := Defaults()
-			c.Addr, c.Token, c.TokenFile, c.AllowUnauthenticated = addr, guard.Token, guard.TokenFile, guard.AllowUnauthenticated
+			c.Addr = addr
+			c.Token = guard.Token
+			c.TokenFile = guard.TokenFile
+			c.AllowUnauthenticated = guard.AllowUnauthenticated
 			if err := c.Validate(); (err == nil) != (loopback || guard.Token+guard.TokenFile != "" || guard.AllowUnauthenticated) {
 				t.Errorf("%s with %+v: %v", addr, guard, err)
 			}
@@ -33,23 +36,27 @@ func TestOnlyLoopbackGoesWithoutAToken(t *testing.T) {
 }
 
 func TestToken(t *testing.T) {
-	dir, secrets := t.TempDir(), t.TempDir()
+	dir := t.TempDir()
+	secrets := t.TempDir()
 	put(t, dir, "facts.yaml", readers("a"))
 	put(t, secrets, "token", "one\n")
 	s := start(t, dir, func(c *Config) {
-		c.TokenFile, c.PublicURL = filepath.Join(secrets, "token"), "https://pdp.example/tenant"
+		c.TokenFile = filepath.Join(secrets, "token")
+		c.PublicURL = "https://pdp.example/tenant"
 	})
 	body := object(who("a"), read, on("x"))
 	for header, want := range map[string]string{"": "401", "Bearer ": "401", "Bearer two": "401", "Basic one": "401", "Bearer one": "true", "bearer one": "true"} {
 		s.expect("evaluation", body, want, "Authorization", header)
 	}
-	if s.get("/metrics").status != http.StatusUnauthorized || !strings.Contains(s.get(discoveryPath+"/tenant").text, "https://pdp.example/tenant/access/v1/evaluation") {
+	if s.get("/metrics").status != http.StatusUnauthorized ||
+		!strings.Contains(s.get(discoveryPath+"/tenant").text, "https://pdp.example/tenant/access/v1/evaluation") {
 		t.Error("metrics must need the token, and discovery must not")
 	}
 
 	put(t, dir, "facts.yaml", "secret: [")
 	s.awaitHealth("stale")
-	if strings.Contains(s.get("/healthz").text, "facts.yaml") || !strings.Contains(s.get("/healthz", "Authorization", "Bearer one").text, "facts.yaml") {
+	if strings.Contains(s.get("/healthz").text, "facts.yaml") ||
+		!strings.Contains(s.get("/healthz", "Authorization", "Bearer one").text, "facts.yaml") {
 		t.Error("health must give the error to those with the token only")
 	}
 
@@ -59,12 +66,20 @@ func TestToken(t *testing.T) {
 	s.expect("evaluation", body, "401")
 	put(t, secrets, "token", "two")
 	s.hangUp()
-	await(t, "the new token works", func() bool { return s.post("evaluation", body, "Authorization", "Bearer two").summary() == "true" })
+	await(
+		t,
+		"the new token works",
+		func() bool { return s.post("evaluation", body, "Authorization", "Bearer two").summary() == "true" },
+	)
 	s.expect("evaluation", body, "401", "Authorization", "Bearer one")
 }
 
 func TestAmbiguousAndOversizedRequests(t *testing.T) {
-	s := start(t, certification, func(c *Config) { c.MaxBody, c.MaxBatch, c.MaxPage = 1000, 2, 1 })
+	s := start(t, certification, func(c *Config) {
+		c.MaxBody = 1000
+		c.MaxBatch = 2
+		c.MaxPage = 1
+	})
 	for body, want := range map[string]string{
 		object(bob, alice, write, first):                                                     "400",
 		object(bob, write, first, `"Subject":{"type":"user","id":"alice"}`):                  "false",
@@ -91,7 +106,12 @@ func TestAmbiguousAndOversizedRequests(t *testing.T) {
 func TestSlowPolicyIsDenied(t *testing.T) {
 	dir := t.TempDir()
 	put(t, dir, "facts.yaml", readers("a"))
-	put(t, dir, "p.rego", "package policies.p\nn := numbers.range(1, 10000)\nforbid if { some a in n; some b in n; some c in n; a + b + c < 0 }")
+	put(
+		t,
+		dir,
+		"p.rego",
+		"package policies.p\nn := numbers.range(1, 10000)\nforbid if { some a in n; some b in n; some c in n; a + b + c < 0 }",
+	)
 	s := start(t, dir, func(c *Config) { c.RequestTimeout = time.Second })
 	if r := s.expect("evaluation", object(who("a"), read, on("x")), "false"); r.Context.Reason != "error" {
 		t.Error(r.text)
@@ -100,12 +120,26 @@ func TestSlowPolicyIsDenied(t *testing.T) {
 
 func TestObligationsAndProof(t *testing.T) {
 	log := filepath.Join(t.TempDir(), "audit.jsonl")
-	s := start(t, "../../../testdata/lending", func(c *Config) { c.AuditLog, c.BareType = log, "record" })
+	s := start(t, "../../../testdata/lending", func(c *Config) {
+		c.AuditLog = log
+		c.BareType = "record"
+	})
 	loan := func(amount int, more ...string) string {
-		return object(append(more, alice, does("borrow"), on("loans"), fmt.Sprintf(`"context":{"identity":"verified","reputation":"satisfied","amount":%d}`, amount))...)
+		return object(
+			append(
+				more,
+				alice,
+				does("borrow"),
+				on("loans"),
+				fmt.Sprintf(`"context":{"identity":"verified","reputation":"satisfied","amount":%d}`, amount),
+			)...)
 	}
 	denied := s.expect("evaluation", loan(10000), "false").Context
-	if diff := cmp.Diff([][]string{{"deny_notification", "record", "termination"}, {"record"}}, [][]string{denied.Obligations, denied.Fulfilled}); diff != "" || denied.Proof != nil {
+	if diff := cmp.Diff(
+		[][]string{{"deny_notification", "record", "termination"}, {"record"}},
+		[][]string{denied.Obligations, denied.Fulfilled},
+	); diff != "" ||
+		denied.Proof != nil {
 		t.Errorf("%+v\n%s", denied, diff)
 	}
 	if proved := s.expect("evaluation", loan(5000, `"options":{"proof":true}`), "true"); proved.Context.Proof == nil {
@@ -126,13 +160,23 @@ func TestObligationsAndProof(t *testing.T) {
 	}
 
 	must(t, s.audit.Close())
-	if lost := s.expect("evaluation", loan(5000), "false"); lost.Context.Fulfilled != nil || !strings.Contains(s.get("/metrics").text, "proviso_audit_failures_total 1") {
+	if lost := s.expect(
+		"evaluation",
+		loan(5000),
+		"false",
+	); lost.Context.Fulfilled != nil ||
+		!strings.Contains(s.get("/metrics").text, "proviso_audit_failures_total 1") {
 		t.Errorf("a permit that cannot be recorded: %s", lost.text)
 	}
 	_ = s.audit.Reopen() // It reports that the old file was closed already.
 
 	bare := start(t, "../../../testdata/lending", func(c *Config) { c.BareType = "record" })
-	if r := bare.expect("evaluation", loan(5000), "true"); r.Context.Fulfilled != nil || len(r.Context.Obligations) != 2 {
+	if r := bare.expect(
+		"evaluation",
+		loan(5000),
+		"true",
+	); r.Context.Fulfilled != nil ||
+		len(r.Context.Obligations) != 2 {
 		t.Errorf("without a log, record is the caller's: %s", r.text)
 	}
 }
@@ -149,7 +193,11 @@ func TestShutdownLetsARequestFinish(t *testing.T) {
 		defer response.Body.Close()
 		return response.StatusCode
 	}
-	fmt.Fprintf(connection, "POST /access/v1/evaluation HTTP/1.1\r\nHost: x\r\nExpect: 100-continue\r\nContent-Type: application/json\r\nContent-Length: %d\r\n\r\n", len(aliceReads))
+	fmt.Fprintf(
+		connection,
+		"POST /access/v1/evaluation HTTP/1.1\r\nHost: x\r\nExpect: 100-continue\r\nContent-Type: application/json\r\nContent-Length: %d\r\n\r\n",
+		len(aliceReads),
+	)
 	if got := status(); got != http.StatusContinue {
 		t.Fatal(got)
 	}

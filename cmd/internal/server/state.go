@@ -70,7 +70,8 @@ func (s *Server) health(w http.ResponseWriter, r *http.Request) int {
 	}{Status: "ok", Workspace: now.Reasoner.Hash(), LoadedAt: now.since}
 	// The error quotes the workspace, which is not for every prober.
 	if now.refusal != nil {
-		if report.Status = "stale"; s.authorized(r) {
+		report.Status = "stale"
+		if s.authorized(r) {
 			report.Error = now.refusal.Error()
 		}
 	}

@@ -53,7 +53,8 @@ func Git(t *testing.T, args ...string) string {
 func Write(t *testing.T, files ...string) {
 	t.Helper()
 	for ; len(files) > 0; files = files[2:] {
-		name, content := files[0], files[1]
+		name := files[0]
+		content := files[1]
 		check(t, os.MkdirAll(filepath.Dir(name), 0o750))
 		check(t, os.RemoveAll(name))
 		if target, ok := strings.CutPrefix(content, "-> "); ok {

@@ -75,7 +75,8 @@ func (r *reader) roles() (isRole map[string]bool, held []facts.Fact) {
 	isRole, holder := map[string]bool{}, map[string]bool{}
 	declare := func(name string, at facts.Source) {
 		if !isRole[name] {
-			isRole[name], held = true, append(held, facts.Fact{Kind: facts.Holds, Subject: name, Name: name, Source: at})
+			isRole[name] = true
+			held = append(held, facts.Fact{Kind: facts.Holds, Subject: name, Name: name, Source: at})
 		}
 	}
 	for _, l := range r.links {
@@ -96,7 +97,8 @@ func (r *reader) facts() []facts.Fact {
 	open := false
 	for _, p := range r.rules {
 		if p.anyone && !open {
-			open, all = true, append(all,
+			open = true
+			all = append(all,
 				facts.Fact{Kind: facts.Includes, Subject: everyone, Object: "*", Source: p.Source},
 				facts.Fact{Kind: facts.GroupHolds, Subject: everyone, Name: everyone, Source: p.Source})
 		}

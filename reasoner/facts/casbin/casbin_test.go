@@ -25,7 +25,14 @@ const (
 
 // model puts r on line 2, g on 6, e on 8 and m on 10.
 func model(r, p, g, e, m string) string {
-	return fmt.Sprintf("[request_definition]\nr = %s\n[policy_definition]\np = %s\n[role_definition]\ng = %s\n[policy_effect]\ne = %s\n[matchers]\nm = %s\n", r, p, g, e, m)
+	return fmt.Sprintf(
+		"[request_definition]\nr = %s\n[policy_definition]\np = %s\n[role_definition]\ng = %s\n[policy_effect]\ne = %s\n[matchers]\nm = %s\n",
+		r,
+		p,
+		g,
+		e,
+		m,
+	)
 }
 
 func plain(m string) string { return model("sub, obj, act", "sub, obj, act", "_, _", allow, m) }
@@ -53,20 +60,60 @@ func chain(links int) string {
 }
 
 var cases = map[string]struct{ model, policy, want, warning string }{
-	"rows":                 {roles, "# c\np,r,o,a\n\n  p, r, \"x,y\", a\ng,u,r", "permit u a o; permit r a x,y; deny u b o", ""},
-	"semicolons":           {roles, "sep=;\n\"# a; b\";;;\np;r;x,y;a\n;;;\ng;u;r;", "permit u a x,y", "spreadsheet"},
-	"tabs":                 {roles, "\"p\"\tr\to\ta\ng\tu\tr\t", "permit u a o", "spreadsheet"},
-	"a title and a header": {roles, "Permissions,March,,\n\nptype,v0,v1,v2,v3\np,r,o,a,\ng,u,r,,", "permit u a o", "spreadsheet"},
-	"padding":              {roles, "p, u , o, a", "deny u a o", "keeps the space"},
-	"star":                 {roles, "p, u, *, a", "deny u a o; permit u a *", "matches only itself"},
-	"keyMatch":             {objectsBy("keyMatch"), "p, u, /a/*/b, a", "permit u a /a/x/c; permit u a /a/; deny u a /a", "ignores what follows"},
-	"keyMatch2":            {objectsBy("keyMatch2"), "p, u, /a/:id/*, a\np, v, *, a", "permit u a /a/1/x/y; deny u a /a//x; permit v a x", ""},
-	"colon":                {objectsBy("keyMatch2"), "p, u, doc:read, a", "permit u a doc:write", "start of a parameter"},
-	"dot":                  {objectsBy("keyMatch2"), "p, u, /a.json, a", "permit u a /aXjson", "any character"},
-	"keyMatch5":            {objectsBy("keyMatch5"), "p, u, /a/{id}/b, a", "permit u a /a/1/b?x=/y; deny u a /a/1?/b; deny u a /a/1/b/c", ""},
-	"globMatch":            {objectsBy("globMatch"), "p, u, /a/*, a\np, u, \"/{b,c}/**\", a", "permit u a /a/x; deny u a /a/x/y; permit u a /c/x/y; permit u a /b; deny u a /bx", ""},
-	"regexMatch":           {objectsBy("regexMatch"), "p, u, ^a|b$, a", "permit u a ax; permit u a xb; deny u a xa", "not anchored"},
-	"anchored":             {objectsBy("regexMatch"), "p, u, ^(a|b)$, a", "permit u a b; deny u a ab", ""},
+	"rows": {
+		roles,
+		"# c\np,r,o,a\n\n  p, r, \"x,y\", a\ng,u,r",
+		"permit u a o; permit r a x,y; deny u b o",
+		"",
+	},
+	"semicolons": {roles, "sep=;\n\"# a; b\";;;\np;r;x,y;a\n;;;\ng;u;r;", "permit u a x,y", "spreadsheet"},
+	"tabs":       {roles, "\"p\"\tr\to\ta\ng\tu\tr\t", "permit u a o", "spreadsheet"},
+	"a title and a header": {
+		roles,
+		"Permissions,March,,\n\nptype,v0,v1,v2,v3\np,r,o,a,\ng,u,r,,",
+		"permit u a o",
+		"spreadsheet",
+	},
+	"padding": {roles, "p, u , o, a", "deny u a o", "keeps the space"},
+	"star":    {roles, "p, u, *, a", "deny u a o; permit u a *", "matches only itself"},
+	"keyMatch": {
+		objectsBy("keyMatch"),
+		"p, u, /a/*/b, a",
+		"permit u a /a/x/c; permit u a /a/; deny u a /a",
+		"ignores what follows",
+	},
+	"keyMatch2": {
+		objectsBy("keyMatch2"),
+		"p, u, /a/:id/*, a\np, v, *, a",
+		"permit u a /a/1/x/y; deny u a /a//x; permit v a x",
+		"",
+	},
+	"colon": {
+		objectsBy("keyMatch2"),
+		"p, u, doc:read, a",
+		"permit u a doc:write",
+		"start of a parameter",
+	},
+	"dot": {objectsBy("keyMatch2"), "p, u, /a.json, a", "permit u a /aXjson", "any character"},
+	"keyMatch5": {
+		objectsBy("keyMatch5"),
+		"p, u, /a/{id}/b, a",
+		"permit u a /a/1/b?x=/y; deny u a /a/1?/b; deny u a /a/1/b/c",
+		"",
+	},
+	"globMatch": {
+		objectsBy("globMatch"),
+		"p, u, /a/*, a\np, u, \"/{b,c}/**\", a",
+		"permit u a /a/x; deny u a /a/x/y; permit u a /c/x/y; permit u a /b; deny u a /bx",
+		"",
+	},
+	"regexMatch": {
+		objectsBy("regexMatch"),
+		"p, u, ^a|b$, a",
+		"permit u a ax; permit u a xb; deny u a xa",
+		"not anchored",
+	},
+	"anchored": {objectsBy("regexMatch"), "p, u, ^(a|b)$, a", "permit u a b; deny u a ab", ""},
 	"wildcards": {
 		plain("(g(r.sub, p.sub) || p.sub == '*') && \\\n (p.obj == r.obj) && (p.act == \"*\" || r.act == p.act) # why"),
 		"p, *, o, a\np, u, x, *", "permit v a o; permit u b x; deny v b x", "",
@@ -76,14 +123,42 @@ var cases = map[string]struct{ model, policy, want, warning string }{
 		"p, u, o, a, , allow\np, v, o, a, x, allow\np, r, o, a, y, deny\ng, u, r", "deny u a o; permit v a o", "",
 	},
 	"deny without its effect": {
-		model("sub, obj, act", "sub, obj, act, eft", "_, _", allow, "g(r.sub, p.sub)"+equal), "p, u, o, a, allow\np, u, o, a, deny", "permit u a o", "no effect",
+		model(
+			"sub, obj, act",
+			"sub, obj, act, eft",
+			"_, _",
+			allow,
+			"g(r.sub, p.sub)"+equal,
+		),
+		"p, u, o, a, allow\np, u, o, a, deny",
+		"permit u a o",
+		"no effect",
 	},
 	"other names": {
-		model("user, action, thing", "role, thing, action", "_, _", allow, "g(r.user, p.role) && r.thing == p.thing && r.action == p.action"), "p, u, o, a", "permit u a o", "",
+		model(
+			"user, action, thing",
+			"role, thing, action",
+			"_, _",
+			allow,
+			"g(r.user, p.role) && r.thing == p.thing && r.action == p.action",
+		),
+		"p, u, o, a",
+		"permit u a o",
+		"",
 	},
-	"g unused":       {plain("r.sub == p.sub" + equal), "p, r, o, a\ng, u, r", "deny u a o", "does not call g"},
-	"domains":        {domains("r.dom == p.dom"), "p, r, d, o, a\np, r, e, o, a\ng, u, r, d", "permit u a o d; deny u a o e; deny u a o; permit r a o e", ""},
-	"any domain":     {domains(`(r.dom == p.dom || p.dom == "*")`), "p, r, *, o, a\ng, u, r, d\ng, v, r, *", "permit u a o d; deny u a o e; deny v a o d", "domain matching function"},
+	"g unused": {plain("r.sub == p.sub" + equal), "p, r, o, a\ng, u, r", "deny u a o", "does not call g"},
+	"domains": {
+		domains("r.dom == p.dom"),
+		"p, r, d, o, a\np, r, e, o, a\ng, u, r, d",
+		"permit u a o d; deny u a o e; deny u a o; permit r a o e",
+		"",
+	},
+	"any domain": {
+		domains(`(r.dom == p.dom || p.dom == "*")`),
+		"p, r, *, o, a\ng, u, r, d\ng, v, r, *",
+		"permit u a o d; deny u a o e; deny v a o d",
+		"domain matching function",
+	},
 	"domain pattern": {domains("keyMatch(r.dom, p.dom)"), "p, r, *, o, a\ng, v, r, *", "permit v a o d", ""},
 	"ten links":      {roles, chain(10), "permit n0 a o", ""},
 	"eleven links":   {roles, chain(11), "deny n0 a o; permit n1 a o", "at most 10 links"},
@@ -166,7 +241,8 @@ func TestLinks(t *testing.T) {
 		var policy string
 		var links [][3]int
 		add := func(from, to, domain int) {
-			links, policy = append(links, [3]int{from, to, domain}), policy+fmt.Sprintf("g, n%d, n%d, %s\n", from, to, []string{"*", "d1", "d2"}[domain])
+			links = append(links, [3]int{from, to, domain})
+			policy = policy + fmt.Sprintf("g, n%d, n%d, %s\n", from, to, []string{"*", "d1", "d2"}[domain])
 		}
 		node := rapid.IntRange(0, size-1)
 		for i := range size {
@@ -183,7 +259,8 @@ func TestLinks(t *testing.T) {
 			t.Fatal(err)
 		}
 		for start := range size * 3 {
-			user, domain := start/3, 1+start%3
+			user := start / 3
+			domain := 1 + start%3
 			held := []int{user}
 			for range 10 {
 				before := slices.Clone(held)
@@ -194,7 +271,12 @@ func TestLinks(t *testing.T) {
 				}
 			}
 			for role := range size {
-				q := plaintest.Request{User: fmt.Sprint("n", user), Action: "a", Object: fmt.Sprint("o", role), Namespace: fmt.Sprint("d", domain)}
+				q := plaintest.Request{
+					User:      fmt.Sprint("n", user),
+					Action:    "a",
+					Object:    fmt.Sprint("o", role),
+					Namespace: fmt.Sprint("d", domain),
+				}
 				if got := plaintest.Permits(all, q); got != slices.Contains(held, role) {
 					t.Fatalf("%v: got %v", q, got)
 				}
@@ -249,5 +331,11 @@ func TestExample(t *testing.T) {
 	if err != nil || len(notices) > 0 {
 		t.Fatal(err, notices)
 	}
-	plaintest.Check(t, all, "permit lisa PUT /orders/7 north", "deny lisa POST /orders/7/refund north", "deny lisa PUT /orders/7 south")
+	plaintest.Check(
+		t,
+		all,
+		"permit lisa PUT /orders/7 north",
+		"deny lisa POST /orders/7/refund north",
+		"deny lisa PUT /orders/7 south",
+	)
 }

@@ -69,7 +69,8 @@ func (g *graph) measure(name string) int {
 	for _, l := range g.out[name] {
 		below := g.measure(l.to)
 		if below == open {
-			g.cut[name], below = true, maxLinks
+			g.cut[name] = true
+			below = maxLinks
 		}
 		height = max(height, below+1)
 	}
@@ -130,7 +131,9 @@ func (g *graph) walk(name, domain string) (within []link, beyond *link) {
 			if distance[l.from] == maxLinks {
 				return within, &l
 			}
-			distance[l.to], within, queue = distance[l.from]+1, append(within, l), append(queue, l.to)
+			distance[l.to] = distance[l.from] + 1
+			within = append(within, l)
+			queue = append(queue, l.to)
 		}
 	}
 	return within, nil

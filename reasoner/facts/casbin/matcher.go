@@ -81,12 +81,14 @@ func (r *reader) clause(clause string, at facts.Source) (name string, f field, o
 		case i > 0 && column != f.column || name != "" && a.request != "" && a.request != name || f.linked && a.linkWidth != 0:
 			r.fail(at, "|| %s is not supported; || may only join tests of one column", text)
 		default:
-			f.column, f.tests = column, append(f.tests, a.test)
+			f.column = column
+			f.tests = append(f.tests, a.test)
 			if a.request != "" {
 				name = a.request
 			}
 			if a.linkWidth != 0 {
-				f.linked, f.linkDomain = true, a.linkDomain
+				f.linked = true
+				f.linkDomain = a.linkDomain
 			}
 			continue
 		}
@@ -115,7 +117,9 @@ func parseAtom(text string) (atom, bool) {
 	}
 	a := atom{request: m[2], column: m[3], linkDomain: m[4]}
 	if m[1] == "g" {
-		if a.syntax, a.linkWidth = facts.Exact, 2; a.linkDomain != "" {
+		a.syntax = facts.Exact
+		a.linkWidth = 2
+		if a.linkDomain != "" {
 			a.linkWidth = 3
 		}
 		return a, true
@@ -130,7 +134,8 @@ func parseAtom(text string) (atom, bool) {
 func operands(expr, operator string) []string {
 	expr = strings.TrimSpace(expr)
 	cuts := map[string][]int{}
-	depth, closings := 0, 0
+	depth := 0
+	closings := 0
 	var quote byte
 	for i := 0; i < len(expr); i++ {
 		switch c := expr[i]; {
@@ -143,7 +148,8 @@ func operands(expr, operator string) []string {
 		case c == '(':
 			depth++
 		case c == ')':
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				closings++
 			}
 		case depth == 0 && (strings.HasPrefix(expr[i:], "&&") || strings.HasPrefix(expr[i:], "||")):
@@ -160,7 +166,8 @@ func operands(expr, operator string) []string {
 	var parts []string
 	start := 0
 	for _, end := range append(cuts[operator], len(expr)) {
-		parts, start = append(parts, operands(expr[start:end], operator)...), end+2
+		parts = append(parts, operands(expr[start:end], operator)...)
+		start = end + 2
 	}
 	return parts
 }

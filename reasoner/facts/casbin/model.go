@@ -61,7 +61,8 @@ func (r *reader) readModel(file File) {
 	// Casbin compares the effect as text, spaces included.
 	e := defined["e"]
 	e.value = strings.ReplaceAll(e.value, "p_eft", "p.eft")
-	if r.denies = e.value == allowAndDeny; !r.denies && e.value != allowOverride {
+	r.denies = e.value == allowAndDeny
+	if !r.denies && e.value != allowOverride {
 		r.fail(e.at, "the effect %q is not supported; only %q and %q are", e.value, allowOverride, allowAndDeny)
 	}
 	fields := r.matcher(defined["m"], request)
@@ -98,9 +99,11 @@ func (r *reader) definitions(file File) map[string]definition {
 			line = strings.TrimSpace(line) + " "
 		}
 		if comment := strings.IndexAny(line, "#;"); comment >= 0 {
-			line, continued = line[:comment], continued && comment > 0
+			line = line[:comment]
+			continued = continued && comment > 0
 		}
-		if pending.value += line; !continued {
+		pending.value += line
+		if !continued {
 			flush()
 		}
 	}
@@ -129,7 +132,8 @@ func (r *reader) define(defined map[string]definition, section string, line defi
 func (r *reader) names(d definition) []string {
 	var names []string
 	for name := range strings.SplitSeq(d.value, ",") {
-		if name = strings.TrimSpace(name); !identifier.MatchString(name) || slices.Contains(names, name) {
+		name = strings.TrimSpace(name)
+		if !identifier.MatchString(name) || slices.Contains(names, name) {
 			r.fail(d.at, "%q cannot name a field; give each field its own name, with commas between", name)
 		}
 		names = append(names, name)
@@ -153,7 +157,8 @@ func (r *reader) assign(request []string, fields map[string]field, requestAt, ma
 	var linked, linkDomain string
 	for _, name := range request {
 		if fields[name].linked {
-			linked, linkDomain = name, fields[name].linkDomain
+			linked = name
+			linkDomain = fields[name].linkDomain
 		}
 	}
 	subject := take("sub", "subject", linked, "user", request[0])
@@ -173,7 +178,10 @@ func (r *reader) assign(request []string, fields map[string]field, requestAt, ma
 		r.fail(requestAt, "the request %q is not supported; only sub, obj, act and sub, dom, obj, act are", strings.Join(request, ", "))
 		return
 	}
-	r.subject, r.domain, r.object, r.action = fields[subject], fields[domain], fields[object], fields[action]
+	r.subject = fields[subject]
+	r.domain = fields[domain]
+	r.object = fields[object]
+	r.action = fields[action]
 	for _, name := range []string{subject, object, action} {
 		if fields[name].tests == nil {
 			r.fail(matcherAt, "a matcher that does not compare r.%s with the policy is not supported", name)

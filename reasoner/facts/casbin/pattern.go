@@ -67,7 +67,8 @@ func (r *reader) compiles(p facts.Pattern, at facts.Source) bool {
 	err, known := r.compiled[p]
 	if !known {
 		_, err = regexp.Compile(p.Expr())
-		if r.compiled[p] = err; err == nil {
+		r.compiled[p] = err
+		if err == nil {
 			r.surprises(p, at)
 		}
 	}
@@ -101,7 +102,8 @@ func (r *reader) surprises(p facts.Pattern, at facts.Source) {
 
 // isAnchored reports whether every alternative says how a name starts and ends.
 func isAnchored(expr string) bool {
-	depth, start := 0, 0
+	depth := 0
+	start := 0
 	for i := 0; i < len(expr); i++ {
 		switch c := expr[i]; {
 		case c == '\\':

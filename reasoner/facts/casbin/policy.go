@@ -21,7 +21,8 @@ type rule struct {
 func (r *reader) readPolicy(file File) {
 	started := false
 	for row := range casbinfile.Rows(text.Name(file.Text)) {
-		at, kind := facts.Source{File: file.Name, Line: row.Line}, row.Cells[0]
+		at := facts.Source{File: file.Name, Line: row.Line}
+		kind := row.Cells[0]
 		if row.Foreign {
 			r.spreadsheet(at)
 		}
@@ -107,7 +108,8 @@ func (r *reader) cell(value string, at facts.Source) string {
 func (r *reader) rule(row []string, at facts.Source) {
 	p := rule{Fact: facts.Fact{Source: at}}
 	if i := slices.Index(r.columns, "eft"); i >= 0 && row[i] != "allow" {
-		if p.deny = row[i] == "deny"; !p.deny {
+		p.deny = row[i] == "deny"
+		if !p.deny {
 			r.warn(ruleRow, at, "Casbin passes over rows whose effect is %q; write allow or deny", row[i])
 			return
 		}
@@ -116,7 +118,8 @@ func (r *reader) rule(row []string, at facts.Source) {
 			return
 		}
 	}
-	if p.Subject, p.anyone = r.oneOrAll(r.subject, row, at); p.anyone {
+	p.Subject, p.anyone = r.oneOrAll(r.subject, row, at)
+	if p.anyone {
 		p.Subject = everyone
 	}
 	if r.domain.tests != nil {
@@ -125,7 +128,10 @@ func (r *reader) rule(row []string, at facts.Source) {
 	actions := r.patterns(r.action, row, at)
 	for _, object := range r.patterns(r.object, row, at) {
 		for _, action := range actions {
-			p.Name, p.ActionSyntax, p.Object, p.ObjectSyntax = action.Text, action.Syntax, object.Text, object.Syntax
+			p.Name = action.Text
+			p.ActionSyntax = action.Syntax
+			p.Object = object.Text
+			p.ObjectSyntax = object.Syntax
 			r.rules = append(r.rules, p)
 		}
 	}
@@ -137,7 +143,8 @@ func (r *reader) oneOrAll(f field, row []string, at facts.Source) (name string, 
 		if p == anything {
 			return "", true
 		}
-		if name = p.Text; !p.Literal() {
+		name = p.Text
+		if !p.Literal() {
 			r.fail(at, "the pattern %q is not supported as p.%s; only a name or a pattern that matches everything is", name, r.columns[f.column])
 		}
 	}

@@ -67,7 +67,8 @@ func single(rule *ast.Rule) bool { return !isSet(rule) && rule.Head.Ref().IsGrou
 // document, which other rules may iterate over.
 func twin(rule *ast.Rule, name string) *ast.Rule {
 	copied := rule.Copy()
-	copied.Annotations, copied.Default = nil, false
+	copied.Annotations = nil
+	copied.Default = false
 	placed := func(t *ast.Term) *ast.Term { return t.SetLocation(rule.Location) }
 	if !single(rule) {
 		entry := placed(ast.ArrayTerm(placed(ast.ArrayTerm(pathOf(copied)...)), headValue(copied)))
@@ -126,7 +127,8 @@ func (p *program) compile(rules []*ast.Rule) (*ast.Compiler, error) {
 		}
 		// A twin repeats the faults of its rule.
 		if err := errorAt(failed.Location, "%s", message); !seen[err.Error()] {
-			seen[err.Error()], faults = true, append(faults, err)
+			seen[err.Error()] = true
+			faults = append(faults, err)
 		}
 	}
 	return compiler, errors.Join(faults...)

@@ -54,7 +54,8 @@ func newProgram(modules, helpers []*ast.Module, computed []*ast.Rule, known *tre
 	p.modules = append([]*ast.Module{literals}, p.helpers...)
 	for _, module := range modules {
 		kept := *module
-		kept.Comments, kept.Annotations = nil, nil
+		kept.Comments = nil
+		kept.Annotations = nil
 		kept.Rules = slices.DeleteFunc(slices.Clone(module.Rules), func(rule *ast.Rule) bool {
 			root := rootOf(rule)
 			read := p.allFacts || p.words[root] || len(module.Package.Path) > len(factsRoot)
@@ -114,7 +115,8 @@ func (r *reads) follow(ref ast.Ref, at *ast.Location, helpers []*ast.Module) {
 		if !meets(helper.Package.Path) {
 			continue
 		}
-		if found = true; !slices.Contains(r.helpers, helper) {
+		found = true
+		if !slices.Contains(r.helpers, helper) {
 			r.helpers = append(r.helpers, helper)
 			r.scanImports(helper, helpers)
 			for _, rule := range helper.Rules {
@@ -130,7 +132,8 @@ func (r *reads) follow(ref ast.Ref, at *ast.Location, helpers []*ast.Module) {
 func errorAt(at *ast.Location, format string, args ...any) error {
 	err := facts.Errorf(facts.Source{File: "package facts"}, format, args...)
 	if at != nil && at.File != "" {
-		err.Source, err.Column = facts.Source{File: at.File, Line: at.Row}, at.Col
+		err.Source = facts.Source{File: at.File, Line: at.Row}
+		err.Column = at.Col
 	}
 	return err
 }

@@ -108,7 +108,8 @@ expect contains {"action": "a", "object": "o", "only": object.keys(users)}`},
 		if err != nil {
 			t.Fatal(err)
 		}
-		want, got := state(t)(document.JSON("opa", facts.Encode(results[0].Expressions[0].Value), document.Limits{})), state(t)(readRego(document.Limits{}, sources...))
+		want := state(t)(document.JSON("opa", facts.Encode(results[0].Expressions[0].Value), document.Limits{}))
+		got := state(t)(readRego(document.Limits{}, sources...))
 		if missing, extra := facts.Difference(want, got); len(missing)+len(extra) > 0 {
 			t.Errorf("%s\nlacks %v and adds %v", sources[0], missing, extra)
 		}
@@ -142,7 +143,11 @@ func TestRegoRefusals(t *testing.T) {
 		"users.a.roles contains data.nowhere.role":             "cannot depend on data.nowhere.role",
 		"users.a.roles contains r":                             "unsafe",
 	} {
-		if _, err := readRego(document.Limits{}, "package facts\n"+rules); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := readRego(
+			document.Limits{},
+			"package facts\n"+rules,
+		); err == nil ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", rules, err, want)
 		}
 	}

@@ -27,7 +27,8 @@ type edge struct {
 // add puts a rule's value at a path. With no value it only makes sure of the
 // empty set or object that a partial rule gives when it never applies.
 func (b *builder) add(rule *ast.Rule, path []*ast.Term, value *ast.Term) {
-	n, whole := b.root, len(path) == len(rule.Module.Package.Path)-len(factsRoot)+len(rule.Head.Ref())
+	n := b.root
+	whole := len(path) == len(rule.Module.Package.Path)-len(factsRoot)+len(rule.Head.Ref())
 	for i, step := range path {
 		// Most steps have been taken before, by the rules of the same section.
 		if name, ok := step.Value.(ast.String); ok && i < len(path)-1 {
@@ -43,10 +44,12 @@ func (b *builder) add(rule *ast.Rule, path []*ast.Term, value *ast.Term) {
 			if isSet(rule) {
 				next.Kind = tree.Set
 			} else {
-				next, key.Implied = b.node(rule, value, len(path)), false
+				next = b.node(rule, value, len(path))
+				key.Implied = false
 			}
 		}
-		if n = b.enter(n, key, next); n == nil {
+		n = b.enter(n, key, next)
+		if n == nil {
 			return
 		}
 	}
@@ -97,11 +100,14 @@ func (b *builder) node(rule *ast.Rule, t *ast.Term, depth int) *tree.Node {
 	item := func(t *ast.Term) { n.Items = append(n.Items, b.node(rule, t, depth+1)) }
 	switch v := t.Value.(type) {
 	case ast.String:
-		n.Kind, n.Text = tree.String, scalarText(t)
+		n.Kind = tree.String
+		n.Text = scalarText(t)
 	case ast.Number:
-		n.Kind, n.Text = tree.Number, scalarText(t)
+		n.Kind = tree.Number
+		n.Text = scalarText(t)
 	case ast.Boolean:
-		n.Kind, n.Text = tree.Bool, scalarText(t)
+		n.Kind = tree.Bool
+		n.Text = scalarText(t)
 	case *ast.Array:
 		n.Kind = tree.List
 		v.Foreach(item)

@@ -9,7 +9,8 @@ import (
 // What makes a rule valid is for [facts.Fact.Canonical] to say.
 
 func (w *walker) constraint(n *tree.Node) {
-	owner, before := tree.Owner{Sort: "a constraint"}, w.Count()
+	owner := tree.Owner{Sort: "a constraint"}
+	before := w.Count()
 	id := w.Name(n.Get("id"), "constraint")
 	if id != "" {
 		owner = tree.Owner{Sort: "constraint", Name: id}
@@ -41,7 +42,8 @@ func (w *walker) constraint(n *tree.Node) {
 var listed = map[string]string{"only": "user or group", "roles": "role", "groups": "group"}
 
 func (w *walker) expectation(n *tree.Node) {
-	owner, before := tree.Owner{Sort: "an expectation"}, w.Count()
+	owner := tree.Owner{Sort: "an expectation"}
+	before := w.Count()
 	rule := map[string]any{}
 	for _, field := range w.Fields(n, owner, "user", "action", "object", "decision", "only", "namespace", "context", "roles", "groups", "reason") {
 		switch key := field.Key.Text; {

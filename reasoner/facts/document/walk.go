@@ -79,7 +79,8 @@ func leaves(n *tree.Node) (count int) {
 
 func (w *walker) subjects(entries []tree.Pair, of facts.Entity, sort string, body func(*tree.Node, tree.Owner)) {
 	for _, entry := range entries {
-		owner, before := tree.Owner{Sort: sort, Name: w.Name(entry.Key, sort)}, len(w.facts)
+		owner := tree.Owner{Sort: sort, Name: w.Name(entry.Key, sort)}
+		before := len(w.facts)
 		if !entry.Key.Implied {
 			w.emit(entry.Key, facts.Declaration(of, owner.Name))
 		}
@@ -210,7 +211,8 @@ func (w *walker) permissions(field tree.Pair, owner tree.Owner, f facts.Fact) {
 func (w *walker) values(field tree.Pair, owner tree.Owner, kind facts.Kind, sort string) {
 	for _, entry := range w.Pairs(field.Value, field.Key.Text, owner) {
 		before := w.Count()
-		f, value := facts.Fact{Kind: kind, Subject: owner.Name, Name: w.Name(entry.Key, sort)}, w.Value(entry.Value)
+		f := facts.Fact{Kind: kind, Subject: owner.Name, Name: w.Name(entry.Key, sort)}
+		value := w.Value(entry.Value)
 		if w.Count() == before {
 			w.emitValue(entry.Key, f, value)
 		}

@@ -25,11 +25,14 @@ func (r *reader) binding(o object, top mapping) {
 	content := []string{b.role.text}
 	for _, n := range r.list(top, "subjects") {
 		f := r.subject(o, n)
-		f.Name, f.Namespace, f.Source = b.role.text, o.namespace, r.at(n)
+		f.Name = b.role.text
+		f.Namespace = o.namespace
+		f.Source = r.at(n)
 		if f.Kind == facts.GroupHolds && f.Subject == "system:masters" && (f.Name != "cluster-admin" || f.Namespace != "") {
 			r.warn(ruleManifest, f.Source, "the API server permits system:masters everything, whatever it is bound to; bind another group")
 		}
-		b.holders, content = append(b.holders, f), append(content, f.String())
+		b.holders = append(b.holders, f)
+		content = append(content, f.String())
 	}
 	if r.define(o, content) {
 		r.bindings = append(r.bindings, b)
@@ -41,7 +44,8 @@ func (r *reader) roleRef(o object, n *yaml.Node) word {
 		r.fail(o.at, "this %s has no roleRef; add one or, if it is a patch, render the overlay first", o.kind)
 		return word{}
 	}
-	m, at := r.lenient(n, "roleRef", "apiGroup", "kind", "name"), r.at(n)
+	m := r.lenient(n, "roleRef", "apiGroup", "kind", "name")
+	at := r.at(n)
 	ref := identity{kind: r.text(m, "kind"), name: r.text(m, "name")}
 	r.checkName(ref.name, "roleRef.name", at)
 	if group := r.text(m, "apiGroup"); group != "" && group != rbacGroup {
@@ -61,7 +65,8 @@ func (r *reader) roleRef(o object, n *yaml.Node) word {
 
 // subject returns the kind and subject of the fact that has it hold the role.
 func (r *reader) subject(o object, n *yaml.Node) facts.Fact {
-	m, at := r.lenient(n, "a subject", "kind", "name", "namespace", "apiGroup", "apiVersion"), r.at(n)
+	m := r.lenient(n, "a subject", "kind", "name", "namespace", "apiGroup", "apiVersion")
+	at := r.at(n)
 	f := facts.Fact{Kind: facts.Holds, Subject: r.text(m, "name")}
 	if f.Subject == "" {
 		r.fail(at, "this subject has no name; add one")

@@ -73,7 +73,11 @@ func TestWarnings(t *testing.T) {
 		bindAll("view", "{kind: Group, name: system:masters}"):                          "everything",
 		bindAll("view", "{kind: ServiceAccount, name: s}"):                              "read as in namespace default",
 	} {
-		if _, notices := read(t, text); len(notices) != 1 || notices[0].Rule == "" || !strings.Contains(notices[0].Message, want) {
+		if _, notices := read(
+			t,
+			text,
+		); len(notices) != 1 || notices[0].Rule == "" ||
+			!strings.Contains(notices[0].Message, want) {
 			t.Errorf("%s\ngot %v, want %s", text, notices, want)
 		}
 	}
@@ -101,10 +105,14 @@ func FuzzRead(f *testing.F) {
 	f.Add(annHas(`apiGroups: ["*"], resources: [a/b], verbs: [get]`) + clusterRole("s", selecting("")))
 	f.Fuzz(func(t *testing.T, text string) {
 		kubernetes.Recognize(text)
-		all, _, _ := kubernetes.Read([]kubernetes.File{{Name: "f", Text: strings.ToValidUTF8(text, "")}}, kubernetes.Options{})
+		all, _, _ := kubernetes.Read(
+			[]kubernetes.File{{Name: "f", Text: strings.ToValidUTF8(text, "")}},
+			kubernetes.Options{},
+		)
 		for _, fact := range all {
 			_, err := regexp.Compile(fact.Permission().Object.Expr())
-			if err != nil || fact.Subject == "" || fact.Source.Line == 0 || fact.Kind == facts.Possesses && fact.Object == "" {
+			if err != nil || fact.Subject == "" || fact.Source.Line == 0 ||
+				fact.Kind == facts.Possesses && fact.Object == "" {
 				t.Errorf("%v at %v: %v", fact, fact.Source, err)
 			}
 		}

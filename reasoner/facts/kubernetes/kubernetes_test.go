@@ -21,7 +21,11 @@ func clusterRole(name, rest string) string {
 }
 
 func bindAll(role, subject string) string {
-	return fmt.Sprintf(head+"kind: ClusterRoleBinding\nmetadata: {name: %s}\nroleRef: {kind: ClusterRole, name: %[1]s}\nsubjects: [%s]\n", role, subject)
+	return fmt.Sprintf(
+		head+"kind: ClusterRoleBinding\nmetadata: {name: %s}\nroleRef: {kind: ClusterRole, name: %[1]s}\nsubjects: [%s]\n",
+		role,
+		subject,
+	)
 }
 
 const ann = "{kind: User, name: ann}"
@@ -131,8 +135,22 @@ func spelled(all []facts.Fact, kinds ...facts.Kind) []string {
 }
 
 func TestLinesAndExternalRoles(t *testing.T) {
-	all, _ := read(t, clusterRole("r", "rules:\n- apiGroups: [apps]\n  resources:\n  - a\n  - b/c\n  verbs: [get]")+bindAll("edit", ann))
-	want := []string{"possesses(r, get, a.apps) by kubernetes f:8", "possesses(r, get, b.apps:c) by kubernetes f:9", "holds(ann, edit) f:16", "is_external(edit) f:15"}
+	all, _ := read(
+		t,
+		clusterRole(
+			"r",
+			"rules:\n- apiGroups: [apps]\n  resources:\n  - a\n  - b/c\n  verbs: [get]",
+		)+bindAll(
+			"edit",
+			ann,
+		),
+	)
+	want := []string{
+		"possesses(r, get, a.apps) by kubernetes f:8",
+		"possesses(r, get, b.apps:c) by kubernetes f:9",
+		"holds(ann, edit) f:16",
+		"is_external(edit) f:15",
+	}
 	if diff := cmp.Diff(want, spelled(all, facts.Possesses, facts.Holds, facts.IsExternal)); diff != "" {
 		t.Error(diff)
 	}
@@ -143,8 +161,11 @@ func TestLinesAndExternalRoles(t *testing.T) {
 }
 
 func TestAggregationCycle(t *testing.T) {
-	all, _ := read(t, clusterRole("a, labels: {x: y}", selecting("x: y"))+clusterRole("b, labels: {x: y, z: w}", selecting("z: w"))+
-		clusterRole("c, labels: {z: w}", selecting("x: y"))+clusterRole("leaf, labels: {z: w}", getOn("pods")))
+	all, _ := read(
+		t,
+		clusterRole("a, labels: {x: y}", selecting("x: y"))+clusterRole("b, labels: {x: y, z: w}", selecting("z: w"))+
+			clusterRole("c, labels: {z: w}", selecting("x: y"))+clusterRole("leaf, labels: {z: w}", getOn("pods")),
+	)
 	want := []string{"inherits(a, leaf) f:11", "inherits(b, leaf) f:11", "inherits(c, leaf) f:11"}
 	if diff := cmp.Diff(want, spelled(all, facts.Inherits)); diff != "" {
 		t.Error(diff)

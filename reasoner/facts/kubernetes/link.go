@@ -48,7 +48,8 @@ func (r *reader) link() {
 	l := linker{r, map[string]*role{}, nil, map[*role][]choice{}, map[*role]map[*role]bool{}, map[string]bool{}}
 	for _, ro := range slices.Concat(r.roles, builtInRoles()) {
 		if l.byName[ro.name] == nil {
-			if l.byName[ro.name] = ro; ro.cluster {
+			l.byName[ro.name] = ro
+			if ro.cluster {
 				l.cluster = append(l.cluster, ro)
 			}
 		}
@@ -68,7 +69,8 @@ func (r *reader) link() {
 	}
 	for _, b := range r.bindings {
 		for _, f := range b.holders {
-			if r.facts = append(r.facts, f); f.Kind == facts.GroupHolds {
+			r.facts = append(r.facts, f)
+			if f.Kind == facts.GroupHolds {
 				r.facts = append(r.facts, implicitMembers(f.Subject, f.Source)...)
 			}
 			l.refer(b.role.text, b.role.at)
@@ -139,7 +141,8 @@ func (l *linker) reach(ro *role) map[*role]bool {
 	for queue := []*role{ro}; len(queue) > 0; queue = queue[1:] {
 		for _, c := range l.selected[queue[0]] {
 			if !found[c.role] {
-				found[c.role], queue = true, append(queue, c.role)
+				found[c.role] = true
+				queue = append(queue, c.role)
 			}
 		}
 	}

@@ -70,12 +70,14 @@ func visit(n *yaml.Node) *yaml.Node {
 func mappingOf(n *yaml.Node) mapping { return mapping{entries(n, false)} }
 
 func entries(n *yaml.Node, inMerge bool) []entry {
-	if n = visit(n); n == nil || n.Kind != yaml.MappingNode {
+	n = visit(n)
+	if n == nil || n.Kind != yaml.MappingNode {
 		return nil
 	}
 	var own, merged []entry
 	for pair := range slices.Chunk(n.Content, 2) {
-		key, value := visit(pair[0]), visit(pair[1])
+		key := visit(pair[0])
+		value := visit(pair[1])
 		switch {
 		case key == nil:
 		case key.Tag != "!!merge":

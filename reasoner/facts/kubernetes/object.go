@@ -58,7 +58,8 @@ type object struct {
 
 // document reads one object or list. The items of a RoleList may leave their type to the list.
 func (r *reader) document(n *yaml.Node, implied objectType) {
-	if n = visit(n); n == nil {
+	n = visit(n)
+	if n == nil {
 		return
 	}
 	top := mappingOf(n)
@@ -136,7 +137,8 @@ func (r *reader) rbac(n *yaml.Node, kind string) {
 		r.fail(r.at(n), "a %s with items is applied as a list; use kind: List", kind)
 	}
 	o := object{at: r.at(n), metadata: r.lenient(top.get("metadata"), "metadata", metadataKeys...)}
-	o.kind, o.name = kind, r.text(o.metadata, "name")
+	o.kind = kind
+	o.name = r.text(o.metadata, "name")
 	if !strings.HasPrefix(kind, "Cluster") {
 		o.namespace = r.namespace(o.metadata, r.defaultNamespace)
 	}

@@ -31,14 +31,18 @@ func parseJSON(text string) (documents []*yaml.Node, ok bool) {
 	}
 	decoder := json.NewDecoder(strings.NewReader(text))
 	decoder.UseNumber()
-	open, line, offset := []*yaml.Node{{}}, 1, int64(0)
+	open := []*yaml.Node{{}}
+	line := 1
+	offset := int64(0)
 	for len(open) < maxDepth {
 		token, err := decoder.Token()
 		if err != nil {
 			return open[0].Content, errors.Is(err, io.EOF) && len(open) == 1
 		}
-		line, offset = line+strings.Count(text[offset:decoder.InputOffset()], "\n"), decoder.InputOffset()
-		parent, node := open[len(open)-1], &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Line: line}
+		line = line + strings.Count(text[offset:decoder.InputOffset()], "\n")
+		offset = decoder.InputOffset()
+		parent := open[len(open)-1]
+		node := &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Line: line}
 		switch token {
 		case json.Delim('}'), json.Delim(']'):
 			open = open[:len(open)-1]

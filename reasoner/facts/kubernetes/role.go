@@ -27,7 +27,8 @@ func (r *reader) role(o object, top mapping) {
 	}
 	var content []string
 	if ro.cluster {
-		ro.labels, ro.selectors = r.labels(o.metadata, "labels"), r.selectors(top.get("aggregationRule"))
+		ro.labels = r.labels(o.metadata, "labels")
+		ro.selectors = r.selectors(top.get("aggregationRule"))
 		content = append(content, fmt.Sprintf("%q", ro.labels))
 	}
 	for _, s := range ro.selectors {
@@ -45,8 +46,11 @@ func (r *reader) role(o object, top mapping) {
 func (r *reader) rule(o object, n *yaml.Node) []facts.Fact {
 	faults := len(r.faults)
 	m := r.strict(n, "a rule", "apiGroups", "resources", "resourceNames", "nonResourceURLs", "verbs")
-	verbs, urls := r.words(m, "verbs"), r.words(m, "nonResourceURLs")
-	groups, resources, names := r.words(m, "apiGroups"), r.words(m, "resources"), r.words(m, "resourceNames")
+	verbs := r.words(m, "verbs")
+	urls := r.words(m, "nonResourceURLs")
+	groups := r.words(m, "apiGroups")
+	resources := r.words(m, "resources")
+	names := r.words(m, "resourceNames")
 	size := float64(len(verbs)) * (float64(len(urls)) + float64(len(groups))*float64(len(resources))*float64(max(len(names), 1)))
 	switch at := r.at(n); {
 	case len(r.faults) > faults:
@@ -73,9 +77,12 @@ func (r *reader) rule(o object, n *yaml.Node) []facts.Fact {
 func (r *reader) grants(o object, verbs []word, targets []facts.Fact) []facts.Fact {
 	grants := make([]facts.Fact, 0, len(targets)*len(verbs))
 	for _, f := range targets {
-		f.Kind, f.Subject, f.Namespace = facts.Possesses, o.qualified(), o.namespace
+		f.Kind = facts.Possesses
+		f.Subject = o.qualified()
+		f.Namespace = o.namespace
 		for _, verb := range verbs {
-			f.Name, f.ActionSyntax = verb.text, facts.Glob
+			f.Name = verb.text
+			f.ActionSyntax = facts.Glob
 			if verb.text != "*" && strings.Contains(verb.text, "*") {
 				f.ActionSyntax = facts.Exact
 				r.warn(ruleIneffective, verb.at, "* is a wildcard only as a whole verb, so %q matches only itself; list the verbs", verb.text)
@@ -110,7 +117,8 @@ func (r *reader) resources(groups, resources, names []word) []facts.Fact {
 	for _, resource := range resources {
 		o := kubeobject.Object{Named: len(names) > 0}
 		var split bool
-		if o.Resource, o.Subresource, split = strings.Cut(resource.text, "/"); o.Resource == "" || split && o.Subresource == "" {
+		o.Resource, o.Subresource, split = strings.Cut(resource.text, "/")
+		if o.Resource == "" || split && o.Subresource == "" {
 			r.warn(ruleIneffective, resource.at, "the resource %q matches no request; write RESOURCE or RESOURCE/SUBRESOURCE", resource.text)
 			continue
 		}

@@ -38,7 +38,8 @@ func (r *reader) selectors(aggregationRule *yaml.Node) []selector {
 	var selectors []selector
 	faults := len(r.faults)
 	for _, n := range r.list(r.strict(aggregationRule, "aggregationRule", "clusterRoleSelectors"), "clusterRoleSelectors") {
-		m, s := r.strict(n, "a selector", "matchLabels", "matchExpressions"), selector{at: r.at(n)}
+		m := r.strict(n, "a selector", "matchLabels", "matchExpressions")
+		s := selector{at: r.at(n)}
 		labels := r.labels(m, "matchLabels")
 		for _, key := range slices.Sorted(maps.Keys(labels)) {
 			s.requirements = append(s.requirements, requirement{key, "In", []string{labels[key]}})

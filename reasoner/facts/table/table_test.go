@@ -31,7 +31,11 @@ var sameTable = []string{
 
 func TestFormsOfOneTable(t *testing.T) {
 	for _, source := range sameTable {
-		if list, notices, err := table.Read("f", source); fmt.Sprint(list) != "[holds(lisa, admin) holds(007, clerk)]" || notices != nil {
+		if list, notices, err := table.Read(
+			"f",
+			source,
+		); fmt.Sprint(list) != "[holds(lisa, admin) holds(007, clerk)]" ||
+			notices != nil {
 			t.Errorf("%q: got %v, %v, %v", source, list, notices, err)
 		}
 	}
@@ -104,7 +108,11 @@ func TestRefusals(t *testing.T) {
 
 func TestChoicesAreAnnounced(t *testing.T) {
 	for _, source := range []string{"user_id,username,role\n1,lisa,admin", "user,role,Secondary Role\nlisa,admin,clerk", "Roles, March\n\nuser,role\nlisa,admin"} {
-		if list, notices, err := table.Read("f", source); fmt.Sprint(list) != "[holds(lisa, admin)]" || len(notices) != 1 {
+		if list, notices, err := table.Read(
+			"f",
+			source,
+		); fmt.Sprint(list) != "[holds(lisa, admin)]" ||
+			len(notices) != 1 {
 			t.Errorf("%q: got %v, %v, %v", source, list, notices, err)
 		}
 	}
@@ -116,10 +124,12 @@ func TestReadsWhatEncodingCSVWrites(t *testing.T) {
 		var source strings.Builder
 		w := csv.NewWriter(&source)
 		w.Comma = rapid.SampledFrom([]rune(",;\t|")).Draw(t, "delimiter")
-		rows, want := [][]string{{"user", "role"}}, []facts.Fact{}
+		rows := [][]string{{"user", "role"}}
+		want := []facts.Fact{}
 		for range 3 {
 			f := facts.Fact{Kind: facts.Holds, Subject: name.Draw(t, "user"), Name: name.Draw(t, "role")}
-			rows, want = append(rows, []string{f.Subject, f.Name}), append(want, f)
+			rows = append(rows, []string{f.Subject, f.Name})
+			want = append(want, f)
 		}
 		if err := w.WriteAll(rows); err != nil {
 			t.Fatal(err)
@@ -133,18 +143,25 @@ func TestReadsWhatEncodingCSVWrites(t *testing.T) {
 func TestWorkbook(t *testing.T) {
 	book := excelize.NewFile()
 	_, err := book.NewSheet("Notes")
-	err = errors.Join(err, book.SetCellValue("Notes", "A1", "Reviewed"),
+	err = errors.Join(
+		err,
+		book.SetCellValue("Notes", "A1", "Reviewed"),
 		book.SetSheetRow("Sheet1", "B2", &[]any{"User", "Role", "Tenant"}),
 		book.SetSheetRow("Sheet1", "B3", &[]any{"jose\u0301 ", "admin", "paris"}),
 		book.SetSheetRow("Sheet1", "B4", &[]any{1001, "clerk"}),
-		book.AddChartSheet("Chart", &excelize.Chart{Type: excelize.Col, Series: []excelize.ChartSeries{{Values: "Sheet1!$B$4"}}}),
-		book.MergeCell("Sheet1", "D3", "D4"))
+		book.AddChartSheet(
+			"Chart",
+			&excelize.Chart{Type: excelize.Col, Series: []excelize.ChartSeries{{Values: "Sheet1!$B$4"}}},
+		),
+		book.MergeCell("Sheet1", "D3", "D4"),
+	)
 	raw, saveErr := book.WriteToBuffer()
 	if err := errors.Join(err, saveErr); err != nil {
 		t.Fatal(err)
 	}
 	list, notices, err := table.ReadWorkbook("f", raw.Bytes(), 1<<20)
-	if fmt.Sprint(list) != "[holds(josé, admin, paris) holds(1001, clerk, paris)]" || list[1].Source.String() != "f[Sheet1]:4" {
+	if fmt.Sprint(list) != "[holds(josé, admin, paris) holds(1001, clerk, paris)]" ||
+		list[1].Source.String() != "f[Sheet1]:4" {
 		t.Fatalf("got %v, %v", list, err)
 	}
 	if len(notices) != 1 || notices[0].Source.String() != "f[Notes]" {
@@ -166,7 +183,12 @@ func TestFormulaWithoutItsValue(t *testing.T) {
 	if err := errors.Join(err, saveErr); err != nil {
 		t.Fatal(err)
 	}
-	if list, _, err := table.ReadWorkbook("f", raw.Bytes(), 1<<20); err == nil || !strings.Contains(err.Error(), "C2 has never been computed") {
+	if list, _, err := table.ReadWorkbook(
+		"f",
+		raw.Bytes(),
+		1<<20,
+	); err == nil ||
+		!strings.Contains(err.Error(), "C2 has never been computed") {
 		t.Errorf("got %v, %v", list, err)
 	}
 }

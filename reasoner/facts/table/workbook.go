@@ -46,7 +46,9 @@ func ReadWorkbook(file string, raw []byte, maxBytes int64) ([]facts.Fact, []fact
 			continue
 		}
 		tables++
-		all, notices, faults = append(all, list...), append(notices, more...), append(faults, err)
+		all = append(all, list...)
+		notices = append(notices, more...)
+		faults = append(faults, err)
 	}
 	if err := errors.Join(faults...); err != nil {
 		return nil, nil, err
@@ -74,7 +76,8 @@ func sheetRows(book *excelize.File, name string, budget int64) ([][]string, erro
 		if err != nil {
 			return nil, err
 		}
-		if budget -= cellBytes * int64(1+len(cells)); budget < 0 {
+		budget -= cellBytes * int64(1+len(cells))
+		if budget < 0 {
 			return nil, errTooManyCells
 		}
 		rows = append(rows, cells)
@@ -129,10 +132,12 @@ func fillMerged(book *excelize.File, name string, rows [][]string, budget int64)
 		}
 		for y := top; y < min(bottom, len(rows)); y++ {
 			missing := max(x-len(rows[y]), 0)
-			if budget -= cellBytes * int64(1+missing); budget < 0 {
+			budget -= cellBytes * int64(1+missing)
+			if budget < 0 {
 				return errTooManyCells
 			}
-			if rows[y] = append(rows[y], make([]string, missing)...); x <= len(rows[top-1]) {
+			rows[y] = append(rows[y], make([]string, missing)...)
+			if x <= len(rows[top-1]) {
 				rows[y][x-1] = rows[top-1][x-1]
 			}
 		}

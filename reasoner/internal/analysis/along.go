@@ -45,7 +45,8 @@ func Along(ctx context.Context, stages []Stage) ([][]Finding, error) {
 	if err := work.Wait(); err != nil {
 		return nil, err
 	}
-	findings, rules := make([][]Finding, len(stages)), map[string]string{}
+	findings := make([][]Finding, len(stages))
+	rules := map[string]string{}
 	for i, s := range surveys {
 		maps.DeleteFunc(rules, func(user, _ string) bool {
 			_, reached := slices.BinarySearch(s.reached, user)

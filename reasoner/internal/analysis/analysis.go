@@ -51,7 +51,9 @@ func newAnalysis(ctx context.Context, judges ...*decide.Decider) *analysis {
 			}
 		}
 	}
-	a.users, a.singledOut, a.cells = sync.OnceValue(a.namedUsers), sync.OnceValue(a.usersInPolicies), sync.OnceValue(a.namedCells)
+	a.users = sync.OnceValue(a.namedUsers)
+	a.singledOut = sync.OnceValue(a.usersInPolicies)
+	a.cells = sync.OnceValue(a.namedCells)
 	return a
 }
 

@@ -46,7 +46,8 @@ func (c *Change) behind(sc *scene, w *witness, has int) []cause {
 	if reason := w.rulings[1-has].Reason; reason == decide.Forbidden || reason == decide.Contradiction && rules == nil || len(causes)+len(rules) == 0 {
 		causes = append(causes, inProof(1-has)...)
 	}
-	if causes = append(causes, rules...); causes == nil {
+	causes = append(causes, rules...)
+	if causes == nil {
 		return c.suspects(sc)
 	}
 	return causes
@@ -173,14 +174,17 @@ func (c *Change) group(classes []*class, findings func(class int) []finding) (su
 			byHeadline[k] = append(byHeadline[k], f)
 		}
 		for _, k := range headlines {
-			list, entry := byHeadline[k], new(Entry)
+			list := byHeadline[k]
+			entry := new(Entry)
 			var spelled strings.Builder
 			for _, f := range list {
 				entry.Shifts = append(entry.Shifts, f.Shift)
 				fmt.Fprintf(&spelled, "%q %q\n", f.Line, f.Role)
 			}
-			if k.shifts = spelled.String(); entries[k] == nil {
-				entries[k], order = entry, append(order, k)
+			k.shifts = spelled.String()
+			if entries[k] == nil {
+				entries[k] = entry
+				order = append(order, k)
 			}
 			entries[k].Users = append(entries[k].Users, cl.labels...)
 			entries[k].Because = append(entries[k].Because, c.because(cl, list)...)
@@ -189,7 +193,8 @@ func (c *Change) group(classes []*class, findings func(class int) []finding) (su
 	for _, k := range order {
 		entry := entries[k]
 		slices.Sort(entry.Users)
-		if entry.Because = withoutRepeats(entry.Because); k.undecided {
+		entry.Because = withoutRepeats(entry.Because)
+		if k.undecided {
 			unsure = append(unsure, *entry)
 		} else {
 			sure = append(sure, *entry)
@@ -210,7 +215,8 @@ func (c *Change) because(cl *class, list []finding) []string {
 			if seen[part] {
 				continue
 			}
-			if seen[part] = true; part.text != "" || part.fact.Kind.About() != facts.Users || part.fact.Subject != cl.user {
+			seen[part] = true
+			if part.text != "" || part.fact.Kind.About() != facts.Users || part.fact.Subject != cl.user {
 				lines = append(lines, part.String())
 				continue
 			}

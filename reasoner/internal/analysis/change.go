@@ -29,7 +29,8 @@ func Changed(old, next *decide.Decider) *Change {
 		other := judges[1-side]
 		c.facts[side] = make(map[facts.Fact]bool, len(c.Facts[side]))
 		for _, f := range c.Facts[side] {
-			if c.facts[side][f.Key()] = true; f.Kind.About() == facts.Users {
+			c.facts[side][f.Key()] = true
+			if f.Kind.About() == facts.Users {
 				c.byUser[f.Subject] = append(c.byUser[f.Subject], cause{side: side, fact: f.Key()})
 			}
 		}

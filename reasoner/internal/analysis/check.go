@@ -176,7 +176,8 @@ func gather(ctx context.Context, all [][]violation, base past) []Finding {
 	for _, v := range slices.Concat(all...) {
 		i, ok := position[[2]string{v.rule, v.cause}]
 		if !ok {
-			i, findings = len(findings), append(findings, Finding{Rule: v.rule, Level: Note, Cause: v.cause})
+			i = len(findings)
+			findings = append(findings, Finding{Rule: v.rule, Level: Note, Cause: v.cause})
 			position[[2]string{v.rule, v.cause}] = i
 		}
 		f := &findings[i]
@@ -186,12 +187,16 @@ func gather(ctx context.Context, all [][]violation, base past) []Finding {
 		}
 		if !ok || f.New == 0 && fresh != nil {
 			shown := v.about(fresh)
-			f.Message, f.Source, f.Witness = shown.message, shown.source, shown.witness
+			f.Message = shown.message
+			f.Source = shown.source
+			f.Witness = shown.witness
 		}
 		if !v.expected || fresh != nil {
 			f.Level = min(f.Level, v.level)
 		}
-		f.Count, f.New, f.Users = f.Count+len(v.each()), f.New+len(fresh), append(f.Users, v.users...)
+		f.Count = f.Count + len(v.each())
+		f.New = f.New + len(fresh)
+		f.Users = append(f.Users, v.users...)
 	}
 	for i := range findings {
 		findings[i].Users = sortedSet(findings[i].Users)

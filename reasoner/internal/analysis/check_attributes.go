@@ -47,7 +47,8 @@ func (a *analysis) passedOver(p *policy.Policy, attribute policy.Attribute, caus
 		}
 		byType[kind] = append(byType[kind], name)
 	}
-	kinds, usual := slices.Sorted(maps.Keys(byType)), ""
+	kinds := slices.Sorted(maps.Keys(byType))
+	usual := ""
 	for _, kind := range kinds {
 		if kind != "" && (usual == "" || len(byType[kind]) > len(byType[usual])) {
 			usual = kind
@@ -67,12 +68,15 @@ func (a *analysis) passedOver(p *policy.Policy, attribute policy.Attribute, caus
 		}
 		names := byType[kind]
 		if attribute.Of == facts.Users {
-			v.users, v.message, v.witness = names, message(whoever), a.example(named(names[0]), p.Scope)
+			v.users = names
+			v.message = message(whoever)
+			v.witness = a.example(named(names[0]), p.Scope)
 			found = append(found, v)
 			continue
 		}
 		for _, object := range names {
-			v.detail, v.message = object, message(facts.Quote(object))
+			v.detail = object
+			v.message = message(facts.Quote(object))
 			v.witness = a.example(a.someone(facts.Permission{})[0], logic.And(p.Scope, logic.In(rbac.ObjectVar, object)))
 			found = append(found, v)
 		}

@@ -145,7 +145,9 @@ func (d duties) violation(c facts.Constraint, cl *class, namespace string, exten
 	}
 	v.message = fmt.Sprintf("%s %s %s%s, and %s allows at most %d of these", whoever, has, wording.All(d.sure), wording.In(namespace), facts.Quote(c.ID), c.AtMost)
 	if len(d.sure) <= c.AtMost {
-		v.rule, v.cause, v.witness = Undecided, "constraint "+c.ID, nil
+		v.rule = Undecided
+		v.cause = "constraint " + c.ID
+		v.witness = nil
 		v.message = fmt.Sprintf("cannot tell whether %s may %s%s, which would break %s", whoever, wording.All(d.unsure), wording.In(namespace), facts.Quote(c.ID))
 	}
 	return v

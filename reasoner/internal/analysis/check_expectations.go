@@ -61,7 +61,8 @@ func requestOf(e facts.Expectation) decide.Request {
 
 // pinned checks an expectation about one request.
 func (a *analysis) pinned(e facts.Expectation) []violation {
-	s, request := a.sides[0], requestOf(e)
+	s := a.sides[0]
+	request := requestOf(e)
 	var r decide.Decision
 	s.Decide(a.ctx, &request, decide.Options{AllRoles: true}, &r)
 	v := violation{rule: expectationRule, cause: e.Fact().Value, source: e.Source, witness: s.shown(request)}
@@ -79,9 +80,12 @@ func (a *analysis) pinned(e facts.Expectation) []violation {
 	case e.Reason != "" && e.Reason != string(r.Reason):
 		v.message = fmt.Sprintf("the reason for the request of %s is %s, and is expected to be %s", what, r.Reason, e.Reason)
 	case r.Reason == decide.NeedsContext && e.Reason == "":
-		v.message, v.extent = fmt.Sprintf("the workspace permits %s if %s, which is expected to be denied", what, r.Condition), r.Condition
-		if v.witness = a.completed(request, &r); v.witness == nil {
-			v.rule, v.message = Undecided, fmt.Sprintf("cannot tell whether %s, which would permit %s against an expectation", r.Condition, what)
+		v.message = fmt.Sprintf("the workspace permits %s if %s, which is expected to be denied", what, r.Condition)
+		v.extent = r.Condition
+		v.witness = a.completed(request, &r)
+		if v.witness == nil {
+			v.rule = Undecided
+			v.message = fmt.Sprintf("cannot tell whether %s, which would permit %s against an expectation", r.Condition, what)
 		}
 	default:
 		return nil
@@ -142,9 +146,11 @@ func (sc *scene) excluded(e facts.Expectation, users []string) (found []violatio
 		case logic.Never:
 			continue
 		case logic.Witnessed:
-			v.message, v.witness = fmt.Sprintf("%s may %s, %s", whoever, l.say(), expected), s.shown(witness.request)
+			v.message = fmt.Sprintf("%s may %s, %s", whoever, l.say(), expected)
+			v.witness = s.shown(witness.request)
 		case logic.Undecided:
-			v.rule, v.message = Undecided, fmt.Sprintf("cannot tell whether %s may %s, %s", whoever, l.say(), expected)
+			v.rule = Undecided
+			v.message = fmt.Sprintf("cannot tell whether %s may %s, %s", whoever, l.say(), expected)
 		}
 		found = append(found, v)
 	}

@@ -34,7 +34,8 @@ func cycles(_ *analysis, w Workspace) check {
 
 // loopingLinks returns every link among the roles that are in a loop with a cycle's, so that one more is a new violation.
 func loopingLinks(w Workspace, cycle []*facts.Fact) *logic.Formula {
-	first, namespace := cycle[0].Subject, ""
+	first := cycle[0].Subject
+	namespace := ""
 	for _, f := range cycle {
 		namespace = cmp.Or(namespace, f.Namespace)
 	}

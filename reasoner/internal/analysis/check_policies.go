@@ -35,12 +35,14 @@ func contradictions(a *analysis, w Workspace) check {
 				continue
 			}
 			permit, deny := sc.in(l.namespace.name)[0].opponents(l, witness)
-			v.cause, v.source = strings.Join(permit, " ")+" against "+strings.Join(deny, " "), w.Set.Find(deny[0]).Rules[policy.Permit].Source
+			v.cause = strings.Join(permit, " ") + " against " + strings.Join(deny, " ")
+			v.source = w.Set.Find(deny[0]).Rules[policy.Permit].Source
 			if witness != nil {
 				v.message = fmt.Sprintf("%s %s %s to %s, which the exclusive %s %s", wording.All(permit), verb("permit", permit), whoever, l.say(), wording.All(deny), verb("deny", deny))
 				v.witness = a.sides[0].shown(witness.request)
 			} else {
-				v.rule, v.cause = Undecided, UndecidedContradiction+v.cause
+				v.rule = Undecided
+				v.cause = UndecidedContradiction + v.cause
 				v.message = fmt.Sprintf("cannot tell whether %s contradicts the exclusive %s when %s asks to %s", wording.All(permit), wording.All(deny), whoever, l.say())
 			}
 			found = append(found, v)
@@ -67,11 +69,14 @@ func (v *view) opponents(l *line, w *witness) (permit, deny []string) {
 			continue
 		}
 		p := vote.Policy
-		permits, denies := false, false
+		permits := false
+		denies := false
 		if w == nil {
-			permits, denies = may(logic.And(p.Scope, vote.Holds)), may(logic.Without(p.Scope, vote.Holds))
+			permits = may(logic.And(p.Scope, vote.Holds))
+			denies = may(logic.Without(p.Scope, vote.Holds))
 		} else if i := slices.IndexFunc(w.rulings[0].Results, func(cast decide.RuleResult) bool { return cast.Rule == vote.Rule }); i >= 0 {
-			permits, denies = w.rulings[0].Results[i].Holds != logic.False, w.rulings[0].Results[i].Holds != logic.True
+			permits = w.rulings[0].Results[i].Holds != logic.False
+			denies = w.rulings[0].Results[i].Holds != logic.True
 		}
 		if permits {
 			permit = append(permit, p.ID)
@@ -156,9 +161,11 @@ func failures(a *analysis, w Workspace) check {
 				l.condition = logic.True
 				switch {
 				case witness != nil:
-					v.message, v.witness = fmt.Sprintf("%s is denied %s by an error: %v", whoever, l.say(), witness.rulings[0].Err), a.sides[0].shown(witness.request)
+					v.message = fmt.Sprintf("%s is denied %s by an error: %v", whoever, l.say(), witness.rulings[0].Err)
+					v.witness = a.sides[0].shown(witness.request)
 				case v.level == Error:
-					v.rule, v.message = Undecided, fmt.Sprintf("cannot tell on which requests of %s to %s the rule %s fails", whoever, l.say(), vote.Name())
+					v.rule = Undecided
+					v.message = fmt.Sprintf("cannot tell on which requests of %s to %s the rule %s fails", whoever, l.say(), vote.Name())
 				default:
 					continue
 				}

@@ -114,6 +114,7 @@ func (h *holdings) covers(wide, narrow *facts.Fact) bool {
 		}
 		return span{language: h.index.Language(inner)}.within(h.index, outer)
 	}
-	w, n := wide.Permission(), narrow.Permission()
+	w := wide.Permission()
+	n := narrow.Permission()
 	return (wide.Namespace == "" || wide.Namespace == narrow.Namespace) && within(n.Action, w.Action) && within(n.Object, w.Object)
 }

@@ -27,7 +27,8 @@ func ineffectiveGrants(a *analysis, w Workspace) check {
 		namespace string
 	}
 	var mu sync.Mutex
-	effective, idle := map[*facts.Fact]bool{}, map[*facts.Fact]holder{}
+	effective := map[*facts.Fact]bool{}
+	idle := map[*facts.Fact]holder{}
 	visit := func(_ *class, sc *scene) []violation {
 		for _, views := range sc.views {
 			v := views[0]
@@ -83,7 +84,8 @@ func unreachablePermissions(a *analysis, w Workspace) check {
 		*facts.Fact
 		used atomic.Bool
 	}
-	objects, offers := w.Index.State.Names(facts.Objects), map[string][]*offer{}
+	objects := w.Index.State.Names(facts.Objects)
+	offers := map[string][]*offer{}
 	for _, object := range objects {
 		for _, f := range w.Index.State.About(facts.Objects, object) {
 			if f.Kind == facts.Offers {
@@ -136,12 +138,14 @@ func unreachablePermissions(a *analysis, w Workspace) check {
 // unusedRoles finds the roles that no user or group holds, not even through a senior.
 func unusedRoles(_ *analysis, w Workspace) check {
 	return check{finish: func() (found []violation) {
-		state, used := w.Index.State, map[string]bool{}
+		state := w.Index.State
+		used := map[string]bool{}
 		var queue []string
 		reach := func(own []*facts.Fact) {
 			for _, f := range own {
 				if linksRole(f) && !used[f.Name] {
-					used[f.Name], queue = true, append(queue, f.Name)
+					used[f.Name] = true
+					queue = append(queue, f.Name)
 				}
 			}
 		}

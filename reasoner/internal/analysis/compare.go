@@ -92,7 +92,8 @@ func (sc *scene) shifts(r right, has int, change *Change) []finding {
 	q := question{want: func(views []*view) *logic.Formula { return logic.Without(r.of(views[has]), r.of(views[lacks])) }}
 	if has == after {
 		// A gain of reports/* is still that if the user had one report before.
-		q.allow, q.growing = func(views []*view) *logic.Formula { return r.of(views[after]) }, r.recipients == nil
+		q.allow = func(views []*view) *logic.Formula { return r.of(views[after]) }
+		q.growing = r.recipients == nil
 	}
 	confirm := func(rulings []*decide.Decision) bool {
 		return rulings[has].Reason == decide.Granted && rulings[lacks].Reason != decide.Granted
@@ -107,9 +108,11 @@ func (sc *scene) shifts(r right, has int, change *Change) []finding {
 		case logic.Never:
 			continue
 		case logic.Undecided:
-			f.undecided, f.causes = true, change.ofPolicies(sc, l)
+			f.undecided = true
+			f.causes = change.ofPolicies(sc, l)
 		case logic.Witnessed:
-			if f.causes = change.behind(sc, w, has); !l.literal() || l.condition != logic.True {
+			f.causes = change.behind(sc, w, has)
+			if !l.literal() || l.condition != logic.True {
 				f.Witness = sc.sides[has].shown(w.request)
 			}
 		}

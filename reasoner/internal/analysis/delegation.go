@@ -62,14 +62,16 @@ func (v *view) delegable(settled func(*logic.Formula) *logic.Formula) *logic.For
 		t.Forbids = append(t.Forbids, v.Index.Formula(bans))
 	}
 	for _, vote := range v.votes {
-		vote.Holds, vote.Fails = settled(vote.Holds), settled(vote.Fails)
+		vote.Holds = settled(vote.Holds)
+		vote.Fails = settled(vote.Fails)
 		switch {
 		case vote.Reads.Permitted:
 			own := v.tally.Granted()
 			if !vote.Permitted {
 				own = logic.Not(own)
 			}
-			vote.Holds, vote.Fails = logic.And(own, vote.Holds), logic.Or(logic.And(own, vote.Fails), logic.Or(v.tally.Fails...))
+			vote.Holds = logic.And(own, vote.Holds)
+			vote.Fails = logic.Or(logic.And(own, vote.Fails), logic.Or(v.tally.Fails...))
 			vote.count(&t)
 		case vote.Delegating, vote.Effect == policy.Forbid && !vote.Reads.Has(rbac.RecipientVar):
 			vote.count(&t)

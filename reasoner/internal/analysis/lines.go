@@ -51,7 +51,9 @@ func (sc *scene) lines(q question) []*line {
 		if want == logic.False {
 			continue
 		}
-		w.scope, w.allow, w.known = i, q.allow(views), logic.False
+		w.scope = i
+		w.allow = q.allow(views)
+		w.known = logic.False
 		if sc.beyond != nil {
 			w.known = q.want(sc.beyond.in(sc.namespace(i)))
 		}
@@ -156,11 +158,13 @@ func (w *writer) offer(l *line) {
 		// A user whom only a policy names has lines of their own. Without any, nothing else would show that they are left out.
 		l.condition = logic.And(l.condition.Except(rbac.UserVar, w.isNamed), l.condition)
 	}
-	if l.condition = w.tidy(l.condition); l.condition == logic.False {
+	l.condition = w.tidy(l.condition)
+	if l.condition == logic.False {
 		return
 	}
 	// In a table of plain grants, no line can cover another.
-	if l.scope = w.scope; w.plain && l.literal() && l.exact == logic.True {
+	l.scope = w.scope
+	if w.plain && l.literal() && l.exact == logic.True {
 		w.lines = append(w.lines, l)
 		return
 	}
@@ -179,10 +183,12 @@ func (w *writer) offer(l *line) {
 	if !w.possible(l.exact, l.condition, logic.Not(logic.Or(covered...)), w.bounds(l)) {
 		return
 	}
-	if l.except = w.exceptions(l); w.replace(l) {
+	l.except = w.exceptions(l)
+	if w.replace(l) {
 		return
 	}
-	if w.lines = append(w.lines, l); l.object.literal() {
+	w.lines = append(w.lines, l)
+	if l.object.literal() {
 		w.byObject[l.object.name] = append(w.byObject[l.object.name], l)
 	} else {
 		w.wild = append(w.wild, l)

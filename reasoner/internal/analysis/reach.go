@@ -14,7 +14,8 @@ const maxTraced, maxReached = 200, 5000
 func (a *analysis) classesReachedBy(changed []facts.Fact) (classes []*class, users []string, narrowed bool) {
 	for _, s := range a.sides {
 		reached, anyone := s.reach(changed)
-		if users = merged(users, reached); anyone || len(users) > maxReached {
+		users = merged(users, reached)
+		if anyone || len(users) > maxReached {
 			return a.classes(), nil, false
 		}
 	}

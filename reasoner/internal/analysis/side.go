@@ -116,7 +116,8 @@ func (s *side) kindOf(user string) uint64 {
 		self := p.selves[i].As(user, own)
 		for _, ask := range asks {
 			outcome := s.query.Rule(ask.Rule, &self, ask.Mode)
-			if key = mix(key, s.treatment(outcome, user)); outcome.Scoped {
+			key = mix(key, s.treatment(outcome, user))
+			if outcome.Scoped {
 				// How the user fares in other namespaces is not known here.
 				return mix(key, maphash.String(seed, user))
 			}
@@ -131,7 +132,8 @@ func (s *side) profile(key uint64, user string) *profile {
 	s.mu.RUnlock()
 	if p == nil {
 		s.mu.Lock()
-		if p = s.profiles[key]; p == nil {
+		p = s.profiles[key]
+		if p == nil {
 			p = new(profile)
 			s.profiles[key] = p
 		}
@@ -146,7 +148,8 @@ func (s *side) profile(key uint64, user string) *profile {
 					personal = append(personal, ask)
 				}
 			}
-			p.selves, p.personal = append(p.selves, self), append(p.personal, personal)
+			p.selves = append(p.selves, self)
+			p.personal = append(p.personal, personal)
 		}
 	})
 	return p

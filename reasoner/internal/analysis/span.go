@@ -172,7 +172,8 @@ func (a *analysis) namedCells() []cell {
 	add := func(p facts.Permission) {
 		c := cell{object: span{name: p.Object.Text}, action: span{name: p.Action.Text}}
 		if p.Action.Literal() && p.Object.Literal() && p.Object.Syntax == facts.Glob && !seen[c] {
-			seen[c], cells = true, append(cells, c)
+			seen[c] = true
+			cells = append(cells, c)
 		}
 	}
 	for _, s := range a.sides {

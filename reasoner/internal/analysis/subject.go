@@ -57,7 +57,8 @@ func merged(a, b []string) []string {
 	all := make([]string, 0, max(len(a), len(b))+8)
 	for len(a) > 0 && len(b) > 0 {
 		next := min(a[0], b[0])
-		if all = append(all, next); a[0] == next {
+		all = append(all, next)
+		if a[0] == next {
 			a = a[1:]
 		}
 		if b[0] == next {
@@ -83,7 +84,8 @@ func (a *analysis) strangers() []*subject {
 	if slices.ContainsFunc(a.sides, (*side).testsNames) {
 		unnamed = logic.Not(logic.In(rbac.UserVar, slices.Clone(a.users())...))
 	}
-	shapes, open := map[string]*logic.Formula{}, []string{}
+	shapes := map[string]*logic.Formula{}
+	open := []string{}
 	for _, s := range a.sides {
 		for _, f := range s.Index.Implicit() {
 			shapes[f.Subject] = s.Index.Test(rbac.UserVar, f.Permission().Object)
@@ -108,7 +110,8 @@ func (a *analysis) strangers() []*subject {
 	for _, group := range open {
 		member := &subject{label: facts.GroupPrefix + group, user: plain, groups: []string{group}, region: anyone.region, beyond: anyone}
 		if shape := shapes[group]; shape != nil && !slices.Contains(particular, shape) {
-			member.user, member.beyond = "", &subject{region: anyone.region}
+			member.user = ""
+			member.beyond = &subject{region: anyone.region}
 		} else if shape != nil {
 			a.byShape(member, logic.And(shape, unnamed), shape, particular)
 		}
@@ -127,12 +130,16 @@ func (a *analysis) byShape(member *subject, region, shape *logic.Formula, others
 	}
 	if len(outer) == 1 {
 		if example := outer[0].Prefix + a.freshName() + ":x"; region.With(rbac.UserVar, example) == logic.True {
-			member.user, member.groups, member.region = example, nil, region
+			member.user = example
+			member.groups = nil
+			member.region = region
 			return
 		}
 	}
 	if values, verdict := logic.Solve(a.ctx, region, nil); verdict == logic.Witnessed {
-		member.user, member.groups, member.region = string(values[rbac.UserVar].(ast.String)), nil, region
+		member.user = string(values[rbac.UserVar].(ast.String))
+		member.groups = nil
+		member.region = region
 	}
 }
 
@@ -167,7 +174,8 @@ func (a *analysis) classesAmong(users []string) []*class {
 		c := byKey[keys[i]]
 		if c == nil {
 			c = &class{subject: named(user)}
-			byKey[keys[i]], classes = c, append(classes, c)
+			byKey[keys[i]] = c
+			classes = append(classes, c)
 		}
 		c.labels = append(c.labels, user)
 	}

@@ -13,7 +13,8 @@ func (v *view) via(l *line) []string {
 	var roles, policies []string
 	for _, vote := range v.votes {
 		if vote.Effect == policy.Permit && v.analysis.possible(l.restrict(logic.And(vote.Policy.Scope, vote.Holds)), l.condition) {
-			roles, policies = append(roles, v.deciding(&vote, l)...), append(policies, "policy "+vote.Policy.ID)
+			roles = append(roles, v.deciding(&vote, l)...)
+			policies = append(policies, "policy "+vote.Policy.ID)
 		}
 	}
 	direct := false
@@ -34,7 +35,8 @@ func (v *view) via(l *line) []string {
 			}
 		}
 	}
-	if roles = sortedSet(roles); direct {
+	roles = sortedSet(roles)
+	if direct {
 		roles = append(roles, "direct grant")
 	}
 	return append(roles, policies...)

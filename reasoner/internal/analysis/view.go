@@ -40,8 +40,10 @@ func (s *side) view(who *subject, namespace string) *view {
 	}
 	for _, ask := range s.asks {
 		outcome := v.self.Fill(*s.query.Rule(ask.Rule, v.self, ask.Mode))
-		outcome.Holds, outcome.Fails = s.settle(outcome.Holds, ask.Policy, who, namespace), s.settle(outcome.Fails, ask.Policy, who, namespace)
-		if v.votes = append(v.votes, vote{ask, outcome}); !ask.Delegating {
+		outcome.Holds = s.settle(outcome.Holds, ask.Policy, who, namespace)
+		outcome.Fails = s.settle(outcome.Fails, ask.Policy, who, namespace)
+		v.votes = append(v.votes, vote{ask, outcome})
+		if !ask.Delegating {
 			v.votes[len(v.votes)-1].count(&v.tally)
 		}
 	}

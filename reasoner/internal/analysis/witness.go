@@ -29,10 +29,12 @@ func (sc *scene) find(l *line, confirm func([]*decide.Decision) bool) (*witness,
 	}
 	f := logic.And(l.exact, l.condition, sc.bounds(l))
 	// A pattern's own text, where it is a member, is the plainest witness: pods for the pattern pods.
-	plain, rest := logic.Assignment{}, f
+	plain := logic.Assignment{}
+	rest := f
 	for v, s := range map[logic.Var]span{rbac.ObjectVar: l.object, rbac.ActionVar: l.action} {
 		if s.language != nil && s.language.Has(s.language.Pattern) && !strings.Contains(s.language.Pattern, "*") {
-			plain[v], rest = ast.String(s.language.Pattern), rest.With(v, s.language.Pattern)
+			plain[v] = ast.String(s.language.Pattern)
+			rest = rest.With(v, s.language.Pattern)
 		}
 	}
 	if len(plain) > 0 {

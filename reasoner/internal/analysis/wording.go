@@ -18,7 +18,8 @@ func (v violation) about(users []string) violation {
 		return v
 	}
 	user := cmp.Or(append(users, v.users[0])...)
-	if v.message = strings.ReplaceAll(v.message, whoever, sayUser(user)); v.witness != nil && user != Anyone && !strings.HasPrefix(user, facts.GroupPrefix) {
+	v.message = strings.ReplaceAll(v.message, whoever, sayUser(user))
+	if v.witness != nil && user != Anyone && !strings.HasPrefix(user, facts.GroupPrefix) {
 		witness := *v.witness
 		witness.User, v.witness = user, &witness
 	}

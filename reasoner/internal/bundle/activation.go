@@ -29,7 +29,8 @@ type limit struct {
 const maxVerdicts = 20_000
 
 func newActivation(j *decide.Decider) activation {
-	a, state := activation{Levels: map[string]int{}, Admitted: map[string]bool{}}, j.Index.State
+	a := activation{Levels: map[string]int{}, Admitted: map[string]bool{}}
+	state := j.Index.State
 	for _, c := range state.Constraints() {
 		if c.When == "active" && len(c.ExclusiveRoles) > 0 {
 			a.Limits = append(a.Limits, limit{c.ExclusiveRoles, c.AtMost})
@@ -55,9 +56,12 @@ func (a *activation) tabulate(rated map[float64][]string, mutex scoring.Mutex) {
 		}
 	}
 	for i := 0; i < len(sets); i++ {
-		set, keys, values := sets[i], []string{}, []float64{}
+		set := sets[i]
+		keys := []string{}
+		values := []float64{}
 		for _, level := range set {
-			keys, values = append(keys, strconv.Itoa(level)), append(values, sensitivities[level])
+			keys = append(keys, strconv.Itoa(level))
+			values = append(values, sensitivities[level])
 		}
 		if mutex.Assess(values...).Admitted {
 			a.Admitted[strings.Join(keys, ",")] = true

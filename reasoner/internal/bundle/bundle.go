@@ -89,7 +89,8 @@ func rootsOf(set *policy.Set) ([]string, error) {
 	var faults []error
 	for _, m := range set.Modules {
 		root := string(m.Parsed.Package.Path[1].Value.(ast.String))
-		if roots = append(roots, root); root == "system" {
+		roots = append(roots, root)
+		if root == "system" {
 			faults = append(faults, facts.Errorf(policy.Place(m.Parsed.Package.Location),
 				"%s cannot be bundled: an OPA takes its own access rules and log masks from data.system; rename the package", m.Parsed.Package))
 		}

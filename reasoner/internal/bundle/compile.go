@@ -26,7 +26,8 @@ func compile(set *policy.Set, others files) ([]byte, error) {
 	if err != nil || len(set.Policies) == 0 {
 		return text, err
 	}
-	if err = loads(text, others); err == nil {
+	err = loads(text, others)
+	if err == nil {
 		return text, nil
 	}
 	for _, p := range set.Policies {
@@ -67,7 +68,8 @@ func compilePolicies(set *policy.Set, policies []*policy.Policy) ([]byte, error)
 }
 
 func loads(compiled []byte, others files) error {
-	all, modules := maps.Clone(others), map[string]*ast.Module{}
+	all := maps.Clone(others)
+	modules := map[string]*ast.Module{}
 	all["compiled.rego"] = compiled
 	for name, text := range all {
 		if !strings.HasSuffix(name, ".rego") {

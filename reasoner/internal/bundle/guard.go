@@ -64,7 +64,8 @@ func (g *guards) add(head *ast.Head, body ast.Body) {
 
 func (g *guards) define(guard *guard, args []*ast.Term, body ast.Body) {
 	head := ast.NewHead(guard.name, nil, ast.BooleanTerm(true))
-	head.Args, guard.needed = args, true
+	head.Args = args
+	guard.needed = true
 	g.add(head, body)
 }
 
@@ -105,7 +106,8 @@ func (g *guards) branches(rule *ast.Rule) []branch {
 		for _, taken := range earlier {
 			b.reached = append(b.reached, taken.call(rule.Head.Args).Complement())
 		}
-		if all = append(all, b); rule.Else != nil {
+		all = append(all, b)
+		if rule.Else != nil {
 			taken := g.newGuard("taken")
 			g.define(taken, rule.Head.Args, slices.Concat(b.reached, rule.Body))
 			earlier = append(earlier, taken)

@@ -68,7 +68,8 @@ func newPlan(j *decide.Decider) (*plan, error) {
 	var faults []error
 	for _, written := range j.Set.Policies {
 		planned, err := planPolicy(written)
-		p.Policies[written.ID], faults = planned, append(faults, err)
+		p.Policies[written.ID] = planned
+		faults = append(faults, err)
 		p.addScopes(written)
 	}
 	return p, errors.Join(faults...)

@@ -108,7 +108,8 @@ func (w *walker) closure(before, body ast.Body, heads ...*ast.Term) (done bool) 
 // enter fails where a rule or function does.
 func (w *walker) enter(before ast.Body, path ast.Ref, args []*ast.Term) {
 	callee := w.of(path)
-	if w.guard.refusal = cmp.Or(w.guard.refusal, callee.refusal); callee.needed {
+	w.guard.refusal = cmp.Or(w.guard.refusal, callee.refusal)
+	if callee.needed {
 		w.failsIf(before, callee.call(args))
 	}
 }

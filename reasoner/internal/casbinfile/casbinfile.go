@@ -51,13 +51,15 @@ func IsHeader(cells []string) bool { return typeTitle.MatchString(strings.TrimSp
 
 // start returns what stands above the first rule, and that rule's delimiter or 0.
 func start(text string) (above string, delimiter rune) {
-	offset, seen := 0, 0
+	offset := 0
+	seen := 0
 	for line := range strings.Lines(text) {
 		if !strings.HasPrefix(strings.TrimSpace(line), "#") {
 			if m := firstRule.FindStringSubmatch(line); m != nil {
 				return text[:offset], rune(strings.Join(m[1:], "")[0])
 			}
-			if seen += len(strings.TrimSpace(line)); seen > searched {
+			seen += len(strings.TrimSpace(line))
+			if seen > searched {
 				break
 			}
 		}
@@ -89,7 +91,8 @@ func split(text string, delimiter rune) iter.Seq[Row] {
 		row := Row{Foreign: delimiter != ','}
 		for line := range strings.Lines(text) {
 			row.Line++
-			if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
+			line = strings.TrimSpace(line)
+			if line == "" || line[0] == '#' {
 				continue
 			}
 			row.Cells, row.Err = cells(line, delimiter)
@@ -109,8 +112,10 @@ func split(text string, delimiter rune) iter.Seq[Row] {
 func cells(line string, delimiter rune) (row []string, err error) {
 	if strings.Contains(line, `"`) {
 		reader := csv.NewReader(strings.NewReader(line))
-		reader.Comma, reader.TrimLeadingSpace = delimiter, delimiter != '\t'
-		if row, err = reader.Read(); err == nil {
+		reader.Comma = delimiter
+		reader.TrimLeadingSpace = delimiter != '\t'
+		row, err = reader.Read()
+		if err == nil {
 			return row, nil
 		}
 		if fault, ok := errors.AsType[*csv.ParseError](err); ok {

@@ -70,7 +70,8 @@ type hearing struct {
 // Decide rules on a request. Whatever goes wrong, the ruling is a denial that says so.
 func (j *Decider) Decide(ctx context.Context, request *Request, options Options, r *Decision) {
 	h := hearing{Decider: j, Options: options, ctx: ctx}
-	if r.Input, r.Err = request.input(); r.Err == nil {
+	r.Input, r.Err = request.input()
+	if r.Err == nil {
 		r.Err = h.hear(request, r)
 	}
 	if r.Err != nil {
@@ -129,7 +130,8 @@ func (h *hearing) forbids(r *Decision, standing *rbac.Holdings) (err error) {
 		}
 		r.Clash = h.clash(in.Active, standing)
 	}
-	if r.Banned = standing.Banned(in.Action, in.Object); h.ThroughRego && standing.HasBans() {
+	r.Banned = standing.Banned(in.Action, in.Object)
+	if h.ThroughRego && standing.HasBans() {
 		if r.Banned, err = h.Holds(h.ctx, policy.BuiltinForbid, *in, nil, true); err != nil {
 			return err
 		}
@@ -189,25 +191,30 @@ func (r *Decision) tally() *Effects {
 	}
 	if r.Recipient != nil {
 		recipient := r.Recipient.tally()
-		t.Forbids, t.Fails = append(t.Forbids, recipient.Forbids...), append(t.Fails, recipient.Fails...)
+		t.Forbids = append(t.Forbids, recipient.Forbids...)
+		t.Fails = append(t.Fails, recipient.Fails...)
 	}
 	return t
 }
 
 // conclude picks the first row of the table that fits.
 func (h *hearing) conclude(r *Decision) {
-	forbidden, granted, contradicts := r.Banned || r.Clash != nil, logic.Const(r.Possesses), false
+	forbidden := r.Banned || r.Clash != nil
+	granted := logic.Const(r.Possesses)
+	contradicts := false
 	if len(r.Results) > 0 || r.Recipient != nil {
 		t := r.tally()
 		surely := func(f *logic.Formula) bool { return !logic.Possible(h.ctx, logic.Not(f)) }
-		forbidden, granted = surely(logic.Or(t.Forbids...)), logic.Tidy(h.ctx, t.Granted())
+		forbidden = surely(logic.Or(t.Forbids...))
+		granted = logic.Tidy(h.ctx, t.Granted())
 		contradicts = granted == logic.False && surely(logic.And(logic.Or(t.Permits...), logic.Or(t.Denials...)))
 	}
 	switch {
 	case forbidden:
 		r.Reason = Forbidden
 	case granted != logic.True && granted != logic.False:
-		r.Reason, r.Condition = NeedsContext, granted
+		r.Reason = NeedsContext
+		r.Condition = granted
 	case contradicts:
 		r.Reason = Contradiction
 	case granted == logic.True:

@@ -16,7 +16,10 @@ func (h *hearing) delegation(r *Decision) error {
 	}
 	r.Recipient = &Decision{Input: r.Input}
 	to := &r.Recipient.Input
-	to.User, to.Recipient, to.Groups, to.Active = to.Recipient, "", nil, nil
+	to.User = to.Recipient
+	to.Recipient = ""
+	to.Groups = nil
+	to.Active = nil
 	standing = h.Index.Holdings(Session(to))
 	if err := h.forbids(r.Recipient, &standing); err != nil {
 		r.failed = r.Recipient.failed
@@ -62,7 +65,8 @@ func (h *hearing) given(rule *policy.Rule, in *policy.Input, own *logic.Formula)
 		if err != nil {
 			return RuleResult{}, err
 		}
-		sum.Holds, sum.Fails = logic.Or(sum.Holds, logic.And(when, vote.Holds)), logic.Or(sum.Fails, logic.And(when, vote.Fails))
+		sum.Holds = logic.Or(sum.Holds, logic.And(when, vote.Holds))
+		sum.Fails = logic.Or(sum.Fails, logic.And(when, vote.Fails))
 	}
 	return sum, nil
 }

@@ -20,7 +20,8 @@ func (j *Decider) collectNamed() []Named {
 	seen := map[facts.Permission]bool{}
 	add := func(p facts.Permission, f *facts.Fact) {
 		if !seen[p] {
-			seen[p], all = true, append(all, Named{p, f})
+			seen[p] = true
+			all = append(all, Named{p, f})
 		}
 	}
 	for _, object := range j.Index.State.Names(facts.Objects) {

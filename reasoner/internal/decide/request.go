@@ -115,7 +115,8 @@ func lookUp(context map[string]any, path []string) (value any, found bool, err e
 			return nil, false, errors.New("it is given twice")
 		}
 		if ok {
-			value, found = next, true
+			value = next
+			found = true
 		}
 	}
 	return value, found, nil

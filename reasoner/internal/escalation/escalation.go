@@ -116,7 +116,8 @@ func (f *finder) hits(s scope) []hit {
 	for queue := []string{s.role}; len(queue) > 0; queue = queue[1:] {
 		for _, fact := range f.state.About(facts.Roles, queue[0]) {
 			if fact.Kind == facts.Inherits && fact.Namespace == "" && !seen[fact.Name] {
-				seen[fact.Name], queue = true, append(queue, fact.Name)
+				seen[fact.Name] = true
+				queue = append(queue, fact.Name)
 			}
 			grant, _ := shapeOf(fact)
 			for _, m := range f.verdicts[grant] {

@@ -51,18 +51,34 @@ func bind(user, role, namespace string) string {
 	if namespace == "" {
 		kind = "Cluster" + kind
 	}
-	return fmt.Sprintf(head+"kind: %s\nmetadata: {generateName: b, namespace: %q}\nroleRef: {kind: ClusterRole, name: %q}\nsubjects: [{kind: User, name: %q}]\n", kind, namespace, role, user)
+	return fmt.Sprintf(
+		head+"kind: %s\nmetadata: {generateName: b, namespace: %q}\nroleRef: {kind: ClusterRole, name: %q}\nsubjects: [{kind: User, name: %q}]\n",
+		kind,
+		namespace,
+		role,
+		user,
+	)
 }
 
 func TestFind(t *testing.T) {
 	const controller = "system:controller:job"
 	text := role("all", `{apiGroups: ["*"], resources: ["*"], verbs: ["*"]}`) +
 		role(controller, `{apiGroups: [""], resources: [nodes/proxy, pods/exec], resourceNames: [a], verbs: [get]}`) +
-		bind("system:anonymous", "all", "") + bind("ann", controller, "shop") + bind("bob", "edit", "shop") + bind("bob", "view", "") +
+		bind(
+			"system:anonymous",
+			"all",
+			"",
+		) + bind("ann", controller, "shop") + bind("bob", "edit", "shop") + bind("bob", "view", "") +
 		bind("system:serviceaccount:kube-system:job", controller, "")
 	var got []string
 	for _, r := range find(t, kubernetes.File{Name: "f", Text: text}) {
-		got = append(got, strings.Join(strings.Fields(fmt.Sprintln(r.Rule, r.Subject, r.Action, r.Object, r.Namespace, r.BuiltIn)), " "))
+		got = append(
+			got,
+			strings.Join(
+				strings.Fields(fmt.Sprintln(r.Rule, r.Subject, r.Action, r.Object, r.Namespace, r.BuiltIn)),
+				" ",
+			),
+		)
 	}
 	want := []string{
 		"kubernetes-anonymous system:anonymous delete secrets false",
@@ -102,7 +118,16 @@ func BenchmarkNamespaces(b *testing.B) {
 	var text strings.Builder
 	for i := range 5000 {
 		name := fmt.Sprint("n", i)
-		text.WriteString(role(name, `{apiGroups: [""], resources: [pods, secrets], verbs: [get, list, create]}`) + bind(name, name, name))
+		text.WriteString(
+			role(
+				name,
+				`{apiGroups: [""], resources: [pods, secrets], verbs: [get, list, create]}`,
+			) + bind(
+				name,
+				name,
+				name,
+			),
+		)
 	}
 	all, _, err := kubernetes.Read([]kubernetes.File{{Name: "f", Text: text.String()}}, kubernetes.Options{})
 	if err != nil {

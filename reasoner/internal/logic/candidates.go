@@ -25,7 +25,8 @@ func landmarksOf(f *Formula, v Var) landmarks {
 	for i := 0; i < len(group); i++ {
 		w := group[i]
 		names, languages := f.Mentions(w)
-		l.names, l.languages = append(l.names, names...), append(l.languages, languages...)
+		l.names = append(l.names, names...)
+		l.languages = append(l.languages, languages...)
 		f.visit(w.bit(), func(t *Formula) {
 			switch {
 			case !t.tests(w):
@@ -42,7 +43,8 @@ func landmarksOf(f *Formula, v Var) landmarks {
 	}
 	slices.Sort(l.names)
 	slices.SortFunc(l.numbers, (*big.Rat).Cmp)
-	l.names, l.numbers = slices.Compact(l.names), slices.CompactFunc(l.numbers, func(a, b *big.Rat) bool { return a.Cmp(b) == 0 })
+	l.names = slices.Compact(l.names)
+	l.numbers = slices.CompactFunc(l.numbers, func(a, b *big.Rat) bool { return a.Cmp(b) == 0 })
 	return l
 }
 
@@ -159,7 +161,8 @@ func unnamed(languages []*Language, names []string, yield func(string) bool) (co
 		return true
 	}
 	// Steering round the names is costly, and seldom needed.
-	collided, stopped := false, false
+	collided := false
+	stopped := false
 	complete = explore(languages, nil, false, func(text string) bool {
 		if !has(names, text+fresh) && sameLanguages(languages, text, text+fresh) {
 			text += fresh
@@ -180,7 +183,8 @@ func sameLanguages(languages []*Language, a, b string) bool {
 
 // numbersAround returns a number between each two neighbours, the numbers themselves, and one beyond each end.
 func (l *landmarks) numbersAround() []*big.Rat {
-	marks, one := l.numbers, big.NewRat(1, 1)
+	marks := l.numbers
+	one := big.NewRat(1, 1)
 	if len(marks) == 0 {
 		marks = []*big.Rat{one}
 	}

@@ -30,12 +30,14 @@ func explore(languages []*Language, avoid []string, inFirst bool, yield func(str
 		start.running = append(start.running, runner{int32(i), started})
 	}
 	letters := alphabet(machines, avoid)
-	seen, found := map[string]bool{}, map[string]bool{}
+	seen := map[string]bool{}
+	found := map[string]bool{}
 	var key, class []byte
 	for queue := []position{start}; len(queue) > 0; queue = queue[1:] {
 		for _, r := range letters {
 			next := position{text: queue[0].text + string(r)}
-			key, class = key[:0], class[:0]
+			key = key[:0]
+			class = class[:0]
 			for _, at := range queue[0].running {
 				to, accepting := machines[at.machine].step(at.state, r)
 				if to != rejected {
@@ -56,7 +58,8 @@ func explore(languages []*Language, avoid []string, inFirst bool, yield func(str
 				seen[string(key)] = true
 			}
 			if !avoided && !found[string(class)] {
-				if found[string(class)] = true; !yield(next.text) {
+				found[string(class)] = true
+				if !yield(next.text) {
 					return true
 				}
 			}

@@ -130,7 +130,8 @@ func node(o op, kids []*Formula) *Formula {
 		f.antihash += kid.antihash
 		f.mask |= kid.mask
 	}
-	f.hash, f.antihash = mix(uint64(o), f.hash), mix(uint64(o^1), f.antihash)
+	f.hash = mix(uint64(o), f.hash)
+	f.antihash = mix(uint64(o^1), f.antihash)
 	return f
 }
 
@@ -153,7 +154,8 @@ func Not(f *Formula) *Formula {
 		g.neg = !f.neg
 		return &g
 	}
-	g.op, g.kids = f.op^1, make([]*Formula, len(f.kids))
+	g.op = f.op ^ 1
+	g.kids = make([]*Formula, len(f.kids))
 	for i, kid := range f.kids {
 		g.kids[i] = Not(kid)
 	}
@@ -183,14 +185,17 @@ func If(condition, then, otherwise *Formula) *Formula {
 }
 
 func join(o op, parts []*Formula) *Formula {
-	neutral, absorbing := Const(o == opAnd), Const(o != opAnd)
-	only, count := neutral, 0
+	neutral := Const(o == opAnd)
+	absorbing := Const(o != opAnd)
+	only := neutral
+	count := 0
 	for _, part := range parts {
 		if part == absorbing {
 			return absorbing
 		}
 		if part != neutral {
-			only, count = part, count+1
+			only = part
+			count = count + 1
 		}
 	}
 	if count < 2 {
@@ -232,9 +237,11 @@ func settle(o op, kids []*Formula, seen *hashSet) *Formula {
 		opposed := func(g *Formula) bool { return seen.has(g.antihash) }
 		switch {
 		case slices.ContainsFunc(kid.kids, func(g *Formula) bool { return seen.has(g.hash) }):
-			kids[i], changed = Const(o == opAnd), true
+			kids[i] = Const(o == opAnd)
+			changed = true
 		case slices.ContainsFunc(kid.kids, opposed):
-			kids[i], changed = join(kid.op, slices.DeleteFunc(slices.Clone(kid.kids), opposed)), true
+			kids[i] = join(kid.op, slices.DeleteFunc(slices.Clone(kid.kids), opposed))
+			changed = true
 		}
 	}
 	switch {

@@ -55,7 +55,8 @@ func before(limit string, rel Relation) *Language {
 	choices := []string{nothing}
 	for i, r := range limit {
 		prefix := regexp.QuoteMeta(limit[:i])
-		if choices = append(choices, prefix+`$`); r > 0 {
+		choices = append(choices, prefix+`$`)
+		if r > 0 {
 			choices = append(choices, fmt.Sprintf(`%s[\x00-\x{%x}]`, prefix, r-1))
 		}
 	}
@@ -103,7 +104,8 @@ func (l *Language) overlap(other *Language) overlap {
 	see := func(text string) bool {
 		if l.Has(text) {
 			inside := other.Has(text)
-			o.inside, o.outside = o.inside || inside, o.outside || !inside
+			o.inside = o.inside || inside
+			o.outside = o.outside || !inside
 		}
 		return !o.inside || !o.outside
 	}

@@ -17,7 +17,58 @@ var (
 
 	expressions = []string{`^a`, `b$`, `^a.*b$`, `ab`, `^(a|b)$`, `(?i)^A$`, `^.$`, `\ba\b`}
 	// Every class that the generated tests can tell apart has a member here.
-	texts   = []string{"", "a", "b", "A", "c", "d", "aa", "ab", "ba", "bb", "cc", "dd", "ac", "ad", "cb", "db", "acb", "adb", "cab", "dab", "abc", "abd", "cabc", "a-", "-a", "a-b", "-a-b", "a-ab", "-a-ab", "a-abc", "-a-abc", "ab-a", "ab-a-", "aab", "0", "00", "0b", "0ab", "0abc", "c-a", "c-a-b", "c-a-ab", "c-a-abc", "aac", "aacb", "aabc", "ac-a", "ac-a-b", "ab-a-b", "acab"}
+	texts = []string{
+		"",
+		"a",
+		"b",
+		"A",
+		"c",
+		"d",
+		"aa",
+		"ab",
+		"ba",
+		"bb",
+		"cc",
+		"dd",
+		"ac",
+		"ad",
+		"cb",
+		"db",
+		"acb",
+		"adb",
+		"cab",
+		"dab",
+		"abc",
+		"abd",
+		"cabc",
+		"a-",
+		"-a",
+		"a-b",
+		"-a-b",
+		"a-ab",
+		"-a-ab",
+		"a-abc",
+		"-a-abc",
+		"ab-a",
+		"ab-a-",
+		"aab",
+		"0",
+		"00",
+		"0b",
+		"0ab",
+		"0abc",
+		"c-a",
+		"c-a-b",
+		"c-a-ab",
+		"c-a-abc",
+		"aac",
+		"aacb",
+		"aabc",
+		"ac-a",
+		"ac-a-b",
+		"ab-a-b",
+		"acab",
+	}
 	numbers = []ast.Number{"-1", "0", "1", "1.25", "1.5", "2", "3", "4"}
 )
 
@@ -38,30 +89,43 @@ func drawSample(t *rapid.T, depth int) sample {
 		expr := rapid.SampledFrom(expressions).Draw(t, "expr")
 		language, _ := NewLanguage(expr, "", "%s ~ "+expr)
 		re := regexp.MustCompile(expr)
-		return sample{Match(text, language), func(v Assignment) bool { return re.MatchString(string(v[text].(ast.String))) }}
+		return sample{
+			Match(text, language),
+			func(v Assignment) bool { return re.MatchString(string(v[text].(ast.String))) },
+		}
 	case 2:
-		n, c := rapid.SampledFrom([]Var{numberX, numberY}).Draw(t, "number"), rapid.SampledFrom([]ast.Number{"1", "2"}).Draw(t, "c")
+		n := rapid.SampledFrom([]Var{numberX, numberY}).Draw(t, "number")
+		c := rapid.SampledFrom([]ast.Number{"1", "2"}).Draw(t, "c")
 		return sample{Compare(n, rel, c), func(v Assignment) bool { return rel.Holds(v[n], c) }}
 	case 3:
-		return sample{Relate(numberY, rel, numberX), func(v Assignment) bool { return rel.Holds(v[numberY], v[numberX]) }}
+		return sample{
+			Relate(numberY, rel, numberX),
+			func(v Assignment) bool { return rel.Holds(v[numberY], v[numberX]) },
+		}
 	case 4:
 		return sample{Relate(textA, Equal, textB), func(v Assignment) bool { return v[textA] == v[textB] }}
 	case 5:
-		return sample{Compare(flag, rel, ast.Boolean(true)), func(v Assignment) bool { return rel.Holds(v[flag], ast.Boolean(true)) }}
+		return sample{
+			Compare(flag, rel, ast.Boolean(true)),
+			func(v Assignment) bool { return rel.Holds(v[flag], ast.Boolean(true)) },
+		}
 	case 6, 7:
 		a := drawSample(t, depth-1)
 		return sample{Not(a.formula), func(v Assignment) bool { return !a.holds(v) }}
 	case 8, 9:
-		a, b := drawSample(t, depth-1), drawSample(t, depth-1)
+		a := drawSample(t, depth-1)
+		b := drawSample(t, depth-1)
 		return sample{Gather(a.formula, b.formula), func(v Assignment) bool { return a.holds(v) || b.holds(v) }}
 	default:
-		a, b := drawSample(t, depth-1), drawSample(t, depth-1)
+		a := drawSample(t, depth-1)
+		b := drawSample(t, depth-1)
 		return sample{And(a.formula, b.formula), func(v Assignment) bool { return a.holds(v) && b.holds(v) }}
 	}
 }
 
 func drawValues(t *rapid.T) Assignment {
-	text, number := rapid.SampledFrom(texts), rapid.SampledFrom(numbers)
+	text := rapid.SampledFrom(texts)
+	number := rapid.SampledFrom(numbers)
 	return Assignment{
 		textA: ast.String(text.Draw(t, "a")), textB: ast.String(text.Draw(t, "b")),
 		numberX: number.Draw(t, "x"), numberY: number.Draw(t, "y"), flag: ast.Boolean(rapid.Bool().Draw(t, "f")),
@@ -82,7 +146,8 @@ func TestSolverAgreesWithPlainEvaluation(t *testing.T) {
 		if verdict == Undecided {
 			t.Fatalf("%v is undecided", s.formula)
 		}
-		tidy, always := Tidy(t.Context(), s.formula), ForAll(t.Context(), s.formula, numberX)
+		tidy := Tidy(t.Context(), s.formula)
+		always := ForAll(t.Context(), s.formula, numberX)
 		for range 40 {
 			values := drawValues(t)
 			want := s.holds(values)
@@ -110,7 +175,8 @@ func TestPatternsMeetAtANameNobodyWrote(t *testing.T) {
 	secret, _ := NewLanguage(`(?s)^.*/secret$`, "", "")
 	f := And(Match(Object, reports), Match(Object, secret), Not(In(Object, "reports/secret")))
 	witness, verdict := Solve(t.Context(), f, nil)
-	if name, _ := witness[Object].(ast.String); verdict != Witnessed || !regexp.MustCompile(`^reports/.*/secret$`).MatchString(string(name)) {
+	if name, _ := witness[Object].(ast.String); verdict != Witnessed ||
+		!regexp.MustCompile(`^reports/.*/secret$`).MatchString(string(name)) {
 		t.Errorf("got %v at %v", verdict, witness)
 	}
 	if reports.SubsetOf(secret) || !reports.Meets(secret) {
@@ -126,11 +192,21 @@ func TestAFiniteLanguageCanBeUsedUp(t *testing.T) {
 }
 
 func TestAnOpaqueTestIsNeverRefutedBySampling(t *testing.T) {
-	rare := Ask(&Opaque{Key: "rare", Vars: []Var{numberX}, Bind: func(_ Var, x ast.Value) *Formula { return Const(x == ast.Number("123456")) }})
+	rare := Ask(
+		&Opaque{
+			Key:  "rare",
+			Vars: []Var{numberX},
+			Bind: func(_ Var, x ast.Value) *Formula { return Const(x == ast.Number("123456")) },
+		},
+	)
 	if _, verdict := Solve(t.Context(), rare, nil); verdict != Undecided {
 		t.Errorf("got %v, want undecided", verdict)
 	}
-	if _, verdict := Solve(t.Context(), And(Or(rare, In(textA, "a")), Not(rare), In(textA, "b")), nil); verdict != Never {
+	if _, verdict := Solve(
+		t.Context(),
+		And(Or(rare, In(textA, "a")), Not(rare), In(textA, "b")),
+		nil,
+	); verdict != Never {
 		t.Errorf("got %v for a formula that is false whatever the test says", verdict)
 	}
 }

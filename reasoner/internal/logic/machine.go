@@ -83,7 +83,8 @@ func (m *machine) follow(threads []uint32, context syntax.EmptyOp) (waiting []*s
 	seen := make([]bool, len(m.program.Inst))
 	for todo := slices.Clone(threads); len(todo) > 0; {
 		pc := todo[len(todo)-1]
-		if todo = todo[:len(todo)-1]; seen[pc] {
+		todo = todo[:len(todo)-1]
+		if seen[pc] {
 			continue
 		}
 		seen[pc] = true

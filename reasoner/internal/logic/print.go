@@ -21,7 +21,8 @@ func (f *Formula) String() string {
 	}
 	parts := make([]string, len(f.kids))
 	for i, kid := range f.kids {
-		if parts[i] = kid.String(); kid.test == nil {
+		parts[i] = kid.String()
+		if kid.test == nil {
 			parts[i] = "(" + parts[i] + ")"
 		}
 	}

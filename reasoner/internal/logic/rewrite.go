@@ -33,13 +33,15 @@ func (f *Formula) rewrite(mask uint64, with func(*Formula) *Formula) *Formula {
 		return f
 	}
 	var buffer [8]*Formula
-	kids, changed := buffer[:0], false
+	kids := buffer[:0]
+	changed := false
 	for _, kid := range f.kids {
 		g := kid.rewrite(mask, with)
 		if g == Const(f.op == opOr) {
 			return g
 		}
-		if changed = changed || g != kid; g != Const(f.op == opAnd) {
+		changed = changed || g != kid
+		if g != Const(f.op == opAnd) {
 			kids = append(kids, g)
 		}
 	}

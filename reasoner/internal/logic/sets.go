@@ -106,9 +106,11 @@ func gatherOn(f *Formula, v Var) *Formula {
 	var groups []*group
 	byRest := map[uint64]*group{}
 	for _, kid := range f.kids {
-		conjuncts, set := kid.Conjuncts(), True
+		conjuncts := kid.Conjuncts()
+		set := True
 		if i := slices.IndexFunc(conjuncts, func(g *Formula) bool { return g.op == opIn && g.v == v }); i >= 0 {
-			set, conjuncts = conjuncts[i], slices.Delete(slices.Clone(conjuncts), i, i+1)
+			set = conjuncts[i]
+			conjuncts = slices.Delete(slices.Clone(conjuncts), i, i+1)
 		}
 		rest := And(conjuncts...)
 		if byRest[rest.hash] == nil {
@@ -138,7 +140,8 @@ func (f *Formula) Support(v Var) ([]string, bool) {
 		found := false
 		for _, kid := range f.kids {
 			if names, ok := kid.Support(v); ok && (!found || len(names) < len(least)) {
-				least, found = names, true
+				least = names
+				found = true
 			}
 		}
 		return least, found

@@ -61,7 +61,8 @@ func Tidy(ctx context.Context, f *Formula) *Formula {
 		for _, value := range []*Formula{False, True} {
 			n := i
 			if g := f.replaceNth(&n, value); g != f && !Possible(ctx, Or(Without(f, g), Without(g, f))) {
-				f, i = g, g.size()
+				f = g
+				i = g.size()
 				break
 			}
 		}
@@ -76,7 +77,8 @@ func (f *Formula) size() (n int) {
 
 func (f *Formula) replaceNth(n *int, value *Formula) *Formula {
 	return f.rewrite(^uint64(0), func(*Formula) *Formula {
-		if *n--; *n == -1 {
+		*n--
+		if *n == -1 {
 			return value
 		}
 		return nil

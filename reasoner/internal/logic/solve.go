@@ -59,9 +59,14 @@ func Possible(ctx context.Context, f *Formula) bool {
 // possible treats each opaque test as free to be true or false.
 func (s *solver) possible(f *Formula) bool {
 	f = f.Expand(func(o *Opaque) *Formula { return Compare(Var{"?" + o.Key, Boolean}, Equal, ast.Boolean(true)) })
-	confirm, values := s.confirm, s.values
-	s.confirm, s.values = nil, maps.Clone(values)
-	defer func() { s.confirm, s.values = confirm, values }()
+	confirm := s.confirm
+	values := s.values
+	s.confirm = nil
+	s.values = maps.Clone(values)
+	defer func() {
+		s.confirm = confirm
+		s.values = values
+	}()
 	return s.search(f) != Never
 }
 
@@ -69,7 +74,8 @@ func (s *solver) search(f *Formula) Verdict {
 	if f == False || s.refuted[f.hash] {
 		return Never
 	}
-	if s.steps++; s.steps > maxSteps || s.evaluations > maxEvaluations || s.steps%64 == 0 && s.ctx.Err() != nil {
+	s.steps++
+	if s.steps > maxSteps || s.evaluations > maxEvaluations || s.steps%64 == 0 && s.ctx.Err() != nil {
 		return Undecided
 	}
 	var verdict Verdict
@@ -107,7 +113,8 @@ func (s *solver) finish(f *Formula) Verdict {
 		}
 		return Undecided
 	}
-	if s.evaluations++; s.confirm(s.values) {
+	s.evaluations++
+	if s.confirm(s.values) {
 		return Witnessed
 	}
 	return Undecided

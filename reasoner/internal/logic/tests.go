@@ -156,7 +156,8 @@ func Labelled(f *Formula, label string) *Formula {
 	if f.test == nil || f.neg {
 		return f
 	}
-	g, t := *f, *f.test
+	g := *f
+	t := *f.test
 	t.label, g.test = label, &t
 	return &g
 }

@@ -14,7 +14,15 @@ import (
 func TestSimilar(t *testing.T) {
 	var list []facts.Fact
 	for i, pair := range [][2]string{{"lisa", "admin"}, {"Lisa", "Tom"}, {"tom", "ad\u200bmin"}, {"A b", "ÉTÉ"}, {"a\u00a0B ", "ÉTÉ"}, {"ann", "ete"}, {"zoe ", "ete"}} {
-		list = append(list, facts.Fact{Kind: facts.Holds, Subject: pair[0], Name: pair[1], Source: facts.Source{File: "f", Line: i + 1}})
+		list = append(
+			list,
+			facts.Fact{
+				Kind:    facts.Holds,
+				Subject: pair[0],
+				Name:    pair[1],
+				Source:  facts.Source{File: "f", Line: i + 1},
+			},
+		)
 	}
 	state, err := facts.NewState(list)
 	if err != nil {

@@ -39,7 +39,8 @@ func Permits(all []facts.Fact, q Request) bool {
 	if strings.HasPrefix(q.Object, "/") && slices.ContainsFunc(all, func(f facts.Fact) bool { return f.ObjectSyntax == facts.KubernetesURL }) {
 		q.Namespace = ""
 	}
-	roles, granted := rolesOf(all, q), false
+	roles := rolesOf(all, q)
+	granted := false
 	for i := range all {
 		f := &all[i]
 		mine := (f.Kind == facts.Granted || f.Kind == facts.Denied) && f.Subject == q.User ||
@@ -58,7 +59,8 @@ func Permits(all []facts.Fact, q Request) bool {
 func applies(f *facts.Fact, q Request) bool { return f.Namespace == "" || f.Namespace == q.Namespace }
 
 func rolesOf(all []facts.Fact, q Request) map[string]bool {
-	roles, groups := map[string]bool{}, map[string]bool{}
+	roles := map[string]bool{}
+	groups := map[string]bool{}
 	for _, group := range q.Groups {
 		groups[group] = true
 	}

@@ -68,13 +68,15 @@ func (r *Run) Cancel() { r.err = context.Canceled }
 // Cancelled implements topdown.Cancel. OPA asks before every step, so looking at
 // the clock now and then costs less than a timer for each query would.
 func (r *Run) Cancelled() bool {
-	if r.polls++; r.err == nil && (r.polls == 1 || r.polls%16 == 0) {
+	r.polls++
+	if r.err == nil && (r.polls == 1 || r.polls%16 == 0) {
 		sandbox.Heartbeat()
 		now := time.Now()
 		if r.deadline.IsZero() {
 			r.deadline = now.Add(r.limit)
 		}
-		if r.err = r.ctx.Err(); r.err == nil && now.After(r.deadline) {
+		r.err = r.ctx.Err()
+		if r.err == nil && now.After(r.deadline) {
 			r.err = fmt.Errorf("%w of %v; simplify the policy or raise the limit", ErrTooSlow, r.limit)
 		}
 	}

@@ -76,7 +76,9 @@ func (f *flow) enter(rules []*ast.Rule, args [][]value) []value {
 		return anything
 	}
 	var results []value
-	definitions, uniform, iterates := 0, true, false
+	definitions := 0
+	uniform := true
+	iterates := false
 	for _, rule := range rules {
 		if !rule.Default {
 			definitions++
@@ -112,7 +114,8 @@ func limit(values []value) []value {
 			v = value{}
 		}
 		if key := fmt.Sprint(v); !seen[key] {
-			seen[key], kept = true, append(kept, v)
+			seen[key] = true
+			kept = append(kept, v)
 		}
 	}
 	return kept
@@ -168,7 +171,8 @@ func (s *frame) body(body ast.Body) {
 	defer func() { s.negated = outer }()
 	for _, expr := range body {
 		_, isNot := expr.Terms.(*ast.Not)
-		s.negated, s.at = outer != (expr.Negated || isNot), cmp.Or(expr.Location, s.at)
+		s.negated = outer != (expr.Negated || isNot)
+		s.at = cmp.Or(expr.Location, s.at)
 		switch terms := expr.Terms.(type) {
 		case *ast.Term:
 			s.use(s.term(terms), expr.Location)

@@ -139,9 +139,11 @@ func elements(constant *ast.Term) []value {
 
 // call follows a call, whose last term may take its result.
 func (s *frame) call(terms []*ast.Term, at *ast.Location) []value {
-	operator, operands := terms[0].Value.(ast.Ref), terms[1:]
+	operator := terms[0].Value.(ast.Ref)
+	operands := terms[1:]
 	if operator.Equal(ast.Equality.Ref()) {
-		target, source := operands[0], operands[1]
+		target := operands[0]
+		source := operands[1]
 		if !s.fresh(target) {
 			target, source = source, target
 		}

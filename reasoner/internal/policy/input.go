@@ -51,7 +51,8 @@ func (in *Input) field(v logic.Var) *string {
 func (in *Input) Session(effect Effect, user string) rbac.Session {
 	session := rbac.Session{User: user, Namespace: in.Namespace}
 	if user == in.User {
-		if session.Groups = in.Groups; effect != Forbid {
+		session.Groups = in.Groups
+		if effect != Forbid {
 			session.Active = in.Active
 		}
 	}
@@ -140,7 +141,8 @@ func RefOf(v logic.Var) ast.Ref {
 
 // Leads reports whether a reference into the input leads to a variable, and whether all the way.
 func Leads(ref ast.Ref, v logic.Var) (whole, leads bool) {
-	rest, more := v.Name, true
+	rest := v.Name
+	more := true
 	for _, term := range ref[1:] {
 		if !more {
 			return false, false

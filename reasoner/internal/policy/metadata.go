@@ -182,7 +182,8 @@ func (m *metadata) defaults(node *yaml.Node, prefix string) {
 			return
 		}
 		k := &m.policy.Context[i]
-		if k.Default = scalar(value); k.Default == nil || !k.Accepts(k.Default) {
+		k.Default = scalar(value)
+		if k.Default == nil || !k.Accepts(k.Default) {
 			m.fail(value, "the default of %s must be a %s", name, k.Type)
 		}
 	})

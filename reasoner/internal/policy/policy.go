@@ -99,7 +99,8 @@ func glob(p facts.Pattern) *logic.Language {
 
 func (s *scopes) add(p *Policy) {
 	if s.exact == nil {
-		s.exact, s.byPrefix = map[string][]scope{}, map[string][]scope{}
+		s.exact = map[string][]scope{}
+		s.byPrefix = map[string][]scope{}
 	}
 	governs := p.Governs
 	if governs == nil {

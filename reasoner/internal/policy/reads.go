@@ -105,7 +105,8 @@ func (f *flow) readContext(names []string, computed bool, at *ast.Location, used
 	var declared []string
 	inside := len(names) == 0
 	for _, key := range p.Context {
-		if declared = append(declared, key.Name); slices.Equal(key.Path, names) && !computed {
+		declared = append(declared, key.Name)
+		if slices.Equal(key.Path, names) && !computed {
 			f.note(key.Var)
 			return
 		}

@@ -24,7 +24,8 @@ func errorIn(p *Policy, format string, args ...any) error {
 var metadataCalls = ast.MustParseRef("rego.metadata")
 
 func checkModule(m *ast.Module) []error {
-	path, at := m.Package.Path, m.Package.Location
+	path := m.Package.Path
+	at := m.Package.Location
 	switch {
 	case path.HasPrefix(provisoRoot) || path.HasPrefix(FactsRoot):
 		return []error{errorAt(at, "%s is reserved; choose another name, such as lib.%s", m.Package, lastName(path))}
@@ -58,7 +59,8 @@ func checkModule(m *ast.Module) []error {
 
 func checkHead(m *ast.Module, rule *ast.Rule) error {
 	ref := rule.Head.Ref()
-	name, last := lastName(ref[:1]), lastName(ref)
+	name := lastName(ref[:1])
+	last := lastName(ref)
 	switch isEffect := slices.Contains(effectNames, name); {
 	case !isPolicy(m) && (isEffect || slices.Contains(effectNames, last)):
 		return errorAt(rule.Location, "%s in %s decides nothing; move it to a package policies.NAME, or rename it", ref, m.Package)
@@ -106,7 +108,8 @@ func (s *Set) inspect(p *Policy) []error {
 		r.Reads, errs = follow(s.Compiler(), r)
 		faults = append(append(faults, errs...), s.checkBoolean(r)...)
 		for rule := range r.Reads.rules {
-			files, used[ruleKey(rule)] = append(files, rule.Location.File), true
+			files = append(files, rule.Location.File)
+			used[ruleKey(rule)] = true
 		}
 	}
 	for _, file := range p.Files {

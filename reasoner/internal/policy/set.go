@@ -135,7 +135,8 @@ func (s *Set) declare() error {
 			continue
 		}
 		p, err := newPolicy(modules)
-		s.Policies, faults = append(s.Policies, p), append(faults, err)
+		s.Policies = append(s.Policies, p)
+		faults = append(faults, err)
 	}
 	slices.SortStableFunc(s.Policies, byID)
 	for i, p := range s.Policies {
@@ -163,7 +164,8 @@ func newPolicy(modules []workspace.Module) (*Policy, error) {
 			case described:
 				faults = append(faults, errorAt(block.Location, "the policy has METADATA at %s already; keep one block", p.Source))
 			default:
-				described, p.Source = true, Place(m.Parsed.Package.Location)
+				described = true
+				p.Source = Place(m.Parsed.Package.Location)
 				faults = append(faults, readMetadata(p, m, block))
 			}
 		}
@@ -190,7 +192,9 @@ func normalText(modules []workspace.Module, keep func(*ast.Rule) bool) string {
 	texts := make([]string, len(modules))
 	for i, m := range modules {
 		bare := *m.Parsed
-		if bare.Annotations, bare.Comments = nil, nil; keep != nil {
+		bare.Annotations = nil
+		bare.Comments = nil
+		if keep != nil {
 			bare.Rules = slices.DeleteFunc(slices.Clone(bare.Rules), func(rule *ast.Rule) bool { return !keep(rule) })
 		}
 		texts[i] = bare.String()

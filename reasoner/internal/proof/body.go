@@ -48,7 +48,8 @@ func (e *explainer) define(expr *ast.Expr, s scope) ast.VarSet {
 	switch arity := e.Set.Compiler().GetArity(expr.Operator()); {
 	case expr.IsEquality():
 		source := terms[2]
-		if target = terms[1]; !s.introduces(target) {
+		target = terms[1]
+		if !s.introduces(target) {
 			target, source = source, target
 		}
 		e.defineKeys(source, s)
@@ -144,7 +145,8 @@ func (e *explainer) test(expr *ast.Expr, s scope, holds bool) []*Node {
 func isTrue(n *Node) bool { return n.Holds }
 
 func (e *explainer) call(expr *ast.Expr, terms []*ast.Term, s scope, holds bool) []*Node {
-	operator, at := expr.Operator(), policy.Place(expr.Location)
+	operator := expr.Operator()
+	at := policy.Place(expr.Location)
 	if expr.IsEquality() {
 		premises := append(e.origin(terms[1], s).whole(), e.origin(terms[2], s).whole()...)
 		if !holds && (s.introduces(terms[1]) || s.introduces(terms[2])) && len(premises) > 0 && !isTrue(premises[len(premises)-1]) {
@@ -206,7 +208,8 @@ func (e *explainer) sides(s scope, holds bool, bodies ...ast.Body) []*Node {
 }
 
 func (e *explainer) every(every *ast.Every, s scope, holds bool) []*Node {
-	domain, key := e.origin(every.Domain, s), every.Key
+	domain := e.origin(every.Domain, s)
+	key := every.Key
 	if key == nil {
 		key = ast.VarTerm("__key__")
 	}
@@ -236,7 +239,8 @@ func (e *explainer) every(every *ast.Every, s scope, holds bool) []*Node {
 
 // failure explains a body that has no solution: how far it gets, and what stops each attempt there.
 func (e *explainer) failure(body ast.Body, s scope) []*Node {
-	attempts, stop := []topdown.QueryResult{s.values}, 0
+	attempts := []topdown.QueryResult{s.values}
+	stop := 0
 	for ; stop < len(body)-1; stop++ {
 		further := e.solve(body[:stop+1], s.values, e.alternatives()+1)
 		if further == nil {

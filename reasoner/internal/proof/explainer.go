@@ -53,7 +53,8 @@ func (e *explainer) solve(body ast.Body, given topdown.QueryResult, limit int) [
 	if len(body) == 0 {
 		return []topdown.QueryResult{given}
 	}
-	if *e.queries++; *e.queries > maxQueries {
+	*e.queries++
+	if *e.queries > maxQueries {
 		return nil
 	}
 	query := make(ast.Body, 0, len(given)+len(body))
@@ -66,7 +67,8 @@ func (e *explainer) solve(body ast.Body, given topdown.QueryResult, limit int) [
 		for v, value := range solution {
 			solution[v] = plug(value, solution)
 		}
-		if solutions = append(solutions, solution); len(solutions) == limit {
+		solutions = append(solutions, solution)
+		if len(solutions) == limit {
 			return errEnough
 		}
 		return nil
@@ -180,7 +182,8 @@ func (e *explainer) known(body ast.Body) (kept ast.Body, awaited []*Node) {
 	if e.awaits(body, facts.Source{}, map[*ast.Rule]bool{}) == nil {
 		return body, nil
 	}
-	bound, unknown := ast.NewVarSet(), ast.NewVarSet()
+	bound := ast.NewVarSet()
+	unknown := ast.NewVarSet()
 	for _, expr := range body {
 		vars := policy.Locals(expr)
 		leaves := e.awaits(expr, policy.Place(expr.Location), map[*ast.Rule]bool{})

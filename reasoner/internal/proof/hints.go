@@ -114,10 +114,12 @@ func vocabulary(j *decide.Decider) (actions, objects []facts.Pattern) {
 	seen := map[[2]string]bool{}
 	add := func(p facts.Permission) {
 		if !seen[[2]string{p.Action.Text}] {
-			seen[[2]string{p.Action.Text}], actions = true, append(actions, p.Action)
+			seen[[2]string{p.Action.Text}] = true
+			actions = append(actions, p.Action)
 		}
 		if !seen[[2]string{"", p.Object.Text}] {
-			seen[[2]string{"", p.Object.Text}], objects = true, append(objects, p.Object)
+			seen[[2]string{"", p.Object.Text}] = true
+			objects = append(objects, p.Object)
 		}
 	}
 	for _, p := range j.Named() {

@@ -86,7 +86,8 @@ func distinct(nodes []*Node) []*Node {
 			k.source = facts.Source{}
 		}
 		if first := seen[k]; first == nil || !slices.EqualFunc(first.Premises, n.Premises, func(a, b *Node) bool { return a.Claim == b.Claim }) {
-			seen[k], kept = n, append(kept, n)
+			seen[k] = n
+			kept = append(kept, n)
 		}
 	}
 	return kept

@@ -62,7 +62,8 @@ func (p *prover) holds(session rbac.Session, role string, at facts.Source) []*No
 
 // roles explains all the roles that a session has.
 func (p *prover) roles(session rbac.Session, at facts.Source) []*Node {
-	standing, walk := p.Index.Holdings(session), p.Index.WalkSession(session)
+	standing := p.Index.Holdings(session)
+	walk := p.Index.WalkSession(session)
 	var nodes []*Node
 	for _, role := range standing.Granting {
 		chain, _ := walk.Shortest(role.Name)
@@ -114,7 +115,8 @@ func (p *prover) derive(claim string, walk *rbac.Walk, session rbac.Session, fin
 }
 
 func (p *prover) possesses(role, action, object string, at facts.Source) []*Node {
-	namespace, claim := p.ruling.Input.Namespace, permission(facts.Possesses, role, action, object)
+	namespace := p.ruling.Input.Namespace
+	claim := permission(facts.Possesses, role, action, object)
 	nodes := p.derive(claim, p.Index.WalkRole(role, namespace), rbac.Session{}, func(accept func(*facts.Fact) bool) {
 		for _, junior := range p.Index.Role(role).Closure(namespace) {
 			for f := range junior.Grants().Matching(action, object, namespace) {
@@ -129,7 +131,8 @@ func (p *prover) possesses(role, action, object string, at facts.Source) []*Node
 }
 
 func (p *prover) granted(session rbac.Session, action, object string, at facts.Source) []*Node {
-	standing, walk := p.Index.Holdings(session), p.Index.WalkSession(session)
+	standing := p.Index.Holdings(session)
+	walk := p.Index.WalkSession(session)
 	nodes := p.derive(permission(facts.Granted, session.User, action, object), walk, session, func(accept func(*facts.Fact) bool) {
 		standing.AnyGrant(action, object, accept)
 	})

@@ -103,11 +103,13 @@ func (e *explainer) failures(rules []*ast.Rule, args []*ast.Term, origins []orig
 			case solutions == nil:
 				d.premises = e.failure(body, s)
 			case awaited != nil:
-				d.open, d.premises = true, append(e.success(body, s.with(solutions[0]), nil), awaited...)
+				d.open = true
+				d.premises = append(e.success(body, s.with(solutions[0]), nil), awaited...)
 			default:
 				d.premises = e.otherValue(rule, s.with(solutions[0]), want)
 			}
-			if all = append(all, d); solutions != nil && awaited == nil {
+			all = append(all, d)
+			if solutions != nil && awaited == nil {
 				break
 			}
 		}
@@ -185,7 +187,8 @@ func (e *explainer) ofCollection(rules []*ast.Rule) origin {
 				inner := s.with(solution)
 				premises := e.success(rule.Body, inner, nil)
 				claim := ruleName(rule) + " has " + abridged(e.valueOf(head, inner))
-				if nodes = append(nodes, &Node{Kind: Rule, Claim: claim, Holds: true, Source: policy.Place(rule.Location), Premises: distinct(premises)}); key != nil && !e.all {
+				nodes = append(nodes, &Node{Kind: Rule, Claim: claim, Holds: true, Source: policy.Place(rule.Location), Premises: distinct(premises)})
+				if key != nil && !e.all {
 					return nodes
 				}
 			}

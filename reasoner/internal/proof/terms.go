@@ -83,7 +83,8 @@ func (e *explainer) ofPackage(path ast.Ref, s scope) origin {
 			slices.SortFunc(rules, func(a, b *ast.Rule) int { return a.Location.Compare(b.Location) })
 			for _, rule := range rules {
 				if name := rule.Ref().GroundPrefix(); len(rule.Head.Args) == 0 && len(name) > len(path) && !slices.Contains(done, name.String()) {
-					done, nodes = append(done, name.String()), append(nodes, e.ofPackage(name, s).whole()...)
+					done = append(done, name.String())
+					nodes = append(nodes, e.ofPackage(name, s).whole()...)
 				}
 			}
 			return nodes
@@ -124,9 +125,11 @@ func (e *explainer) ofComprehension(term *ast.Term, body ast.Body, head *ast.Ter
 
 // ofCall is the origin of a call's value, which is nil where it is undefined.
 func (e *explainer) ofCall(operator ast.Ref, operands []*ast.Term, value *ast.Term, at facts.Source, s scope) origin {
-	args, origins := make([]*ast.Term, len(operands)), make([]origin, len(operands))
+	args := make([]*ast.Term, len(operands))
+	origins := make([]origin, len(operands))
 	for i, operand := range operands {
-		args[i], origins[i] = e.valueOf(operand, s), e.origin(operand, s)
+		args[i] = e.valueOf(operand, s)
+		origins[i] = e.origin(operand, s)
 	}
 	used := func() (nodes []*Node) {
 		for _, o := range origins {

@@ -122,7 +122,8 @@ func (w *Walk) All(role string) iter.Seq[Chain] {
 }
 
 func (w *Walk) back(at place, tail Chain, visiting map[place]bool, budget *int, yield func(Chain) bool) bool {
-	if *budget--; visiting[at] {
+	*budget--
+	if visiting[at] {
 		return *budget > 0
 	}
 	visiting[at] = true

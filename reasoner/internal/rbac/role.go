@@ -180,7 +180,8 @@ func (x *Index) onCycles(namespace string) []string {
 	}
 	for i := 0; i < len(free); i++ {
 		juniors(free[i], func(junior string) {
-			if seniors[junior]--; seniors[junior] == 0 {
+			seniors[junior]--
+			if seniors[junior] == 0 {
 				free = append(free, junior)
 			}
 		})

@@ -33,7 +33,8 @@ func (x *Index) Holdings(s Session) Holdings {
 	var buffer [8]string
 	groups := x.groupsOf(s, st.Own)
 	st.Held = x.Closure(x.assigned(buffer[:0], st.Own, groups, s.Namespace), s.Namespace)
-	st.Granting, st.global = st.Held, st.Held
+	st.Granting = st.Held
+	st.global = st.Held
 	if x.hasURLs && s.Namespace != "" {
 		st.global = x.Closure(x.assigned(buffer[:0], st.Own, groups, ""), "")
 	}

@@ -45,7 +45,8 @@ func (s *Store) Lookup(path []string) ast.Value {
 		if !ok {
 			return Descend(at.value(), path[i:])
 		}
-		if at = b.child(key); at == nil {
+		at = b.child(key)
+		if at == nil {
 			return nil
 		}
 	}

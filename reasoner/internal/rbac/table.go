@@ -42,7 +42,8 @@ func (x *Index) shapesOf(patterns []*facts.Fact) []shape {
 		p := f.Permission()
 		i, ok := position[p]
 		if !ok {
-			i, shapes = len(shapes), append(shapes, shape{Permission: p, actions: language(p.Action), objects: language(p.Object)})
+			i = len(shapes)
+			shapes = append(shapes, shape{Permission: p, actions: language(p.Action), objects: language(p.Object)})
 			position[p] = i
 		}
 		shapes[i].facts = append(shapes[i].facts, f)
@@ -67,7 +68,8 @@ func (x *Index) NewTable(list []*facts.Fact) *Table {
 		t.shapes = x.shapesOf(t.patterns)
 	}
 	if len(t.literal) > scanLimit {
-		t.first, t.next = make(map[[2]string]int32, len(t.literal)), make([]int32, len(t.literal))
+		t.first = make(map[[2]string]int32, len(t.literal))
+		t.next = make([]int32, len(t.literal))
 		for i, f := range slices.Backward(t.literal) {
 			key := [2]string{f.Name, f.Object}
 			t.next[i], t.first[key] = t.first[key], int32(i+1)

@@ -82,7 +82,8 @@ func (c *catalog) covered(p facts.Permission) []scoring.Permission {
 	if cached, ok := c.cover.Load(p); ok {
 		return cached.([]scoring.Permission)
 	}
-	known, prefix := c.index(), c.prefixOf(p.Object)
+	known := c.index()
+	prefix := c.prefixOf(p.Object)
 	list := []scoring.Permission{textOf(p)}
 	first, _ := slices.BinarySearch(known.objects, prefix)
 	for _, object := range known.objects[first:] {

@@ -44,7 +44,8 @@ func (m *matcher) exceeds(inner, outer facts.Pattern) bool {
 	if inner == outer || inner.Literal() || inner.Syntax < facts.KeyMatch2 {
 		return false
 	}
-	a, b := m.language(inner), m.language(outer)
+	a := m.language(inner)
+	b := m.language(outer)
 	return a == nil || b == nil || !a.SubsetOf(b)
 }
 
@@ -70,7 +71,8 @@ func (m *matcher) prefixOf(p facts.Pattern) string {
 	case facts.KubernetesResource:
 		special = "*.:/"
 	default:
-		language, n := m.language(p), 0
+		language := m.language(p)
+		n := 0
 		for language != nil && n < min(len(language.Prefix), len(p.Text)) && language.Prefix[n] == p.Text[n] {
 			n++
 		}

@@ -86,8 +86,10 @@ func weights(state *facts.State) map[scoring.Permission]float64 {
 // role has it at all, it is unscored.
 func (m *Model) Permission(action, object string) (figure Figure, scored bool) {
 	p := scoring.Permission{Action: action, Object: object}
-	if figure, scored = m.scores.Permission(p); !scored {
-		if p, scored = m.known.narrowest(p); scored {
+	figure, scored = m.scores.Permission(p)
+	if !scored {
+		p, scored = m.known.narrowest(p)
+		if scored {
 			figure, scored = m.scores.Permission(p)
 		}
 	}

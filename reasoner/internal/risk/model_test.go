@@ -82,7 +82,12 @@ objects:
 
 func TestPatternsCoverKnownPermissions(t *testing.T) {
 	m := modelOf(stateOf(t, reports))
-	near(t, map[string]string{"read reports/*": "reader", "read reports/q1": "reader", "read reports/q2": "reader"}, permissionsOf(m.ExplainRole("reader")), 0)
+	near(
+		t,
+		map[string]string{"read reports/*": "reader", "read reports/q1": "reader", "read reports/q2": "reader"},
+		permissionsOf(m.ExplainRole("reader")),
+		0,
+	)
 	var order []string
 	for _, role := range m.Roles() {
 		order = append(order, fmt.Sprint(role.Rank, role.Role))
@@ -106,10 +111,22 @@ func TestNarrowestPatternScoresARequest(t *testing.T) {
 
 func TestForeignPatterns(t *testing.T) {
 	kubernetes := func(role, object string) facts.Fact {
-		return facts.Fact{Kind: facts.Possesses, Subject: role, Name: "get", Object: object, ObjectSyntax: facts.KubernetesResource}
+		return facts.Fact{
+			Kind:         facts.Possesses,
+			Subject:      role,
+			Name:         "get",
+			Object:       object,
+			ObjectSyntax: facts.KubernetesResource,
+		}
 	}
 	casbin := func(role, action string) facts.Fact {
-		return facts.Fact{Kind: facts.Possesses, Subject: role, Name: action, ActionSyntax: facts.RegexMatch, Object: "/data"}
+		return facts.Fact{
+			Kind:         facts.Possesses,
+			Subject:      role,
+			Name:         action,
+			ActionSyntax: facts.RegexMatch,
+			Object:       "/data",
+		}
 	}
 	m := modelOf(stateOf(t, "roles: {empty: {}}",
 		kubernetes("all", "*.*"), kubernetes("core", "*"), kubernetes("pods", "pods"), kubernetes("web", "pods/web"),
@@ -152,7 +169,8 @@ roles:
   boss: {inherits: [clerk], permissions: {loans: [approve]}}
   clerk: {permissions: {records: [read]}}
   empty: {}`, facts.Fact{Kind: facts.Includes, Subject: "services", Object: "svc-*"}))
-	boss, clerk := roleDamage(m, "boss"), roleDamage(m, "clerk")
+	boss := roleDamage(m, "boss")
+	clerk := roleDamage(m, "clerk")
 	want := []risk.UserScore{
 		{"abroad", boss, 1}, {"direct", boss, 1}, {"granted", boss, 1}, {"nested", boss, 1},
 		{"group:services", clerk, 5}, {"svc-1", clerk, 5}, {"idle", roleDamage(m, "empty"), 7},
@@ -166,10 +184,21 @@ roles:
 func organisation(b *testing.B) *facts.State {
 	var list []facts.Fact
 	for i := range 10_000 {
-		list = append(list, facts.Fact{Kind: facts.Possesses, Subject: fmt.Sprint("role", i), Name: "read", Object: fmt.Sprint("data", i)})
+		list = append(
+			list,
+			facts.Fact{
+				Kind:    facts.Possesses,
+				Subject: fmt.Sprint("role", i),
+				Name:    "read",
+				Object:  fmt.Sprint("data", i),
+			},
+		)
 	}
 	for i := range 100_000 {
-		list = append(list, facts.Fact{Kind: facts.Holds, Subject: fmt.Sprint("user", i), Name: fmt.Sprint("role", i/10)})
+		list = append(
+			list,
+			facts.Fact{Kind: facts.Holds, Subject: fmt.Sprint("user", i), Name: fmt.Sprint("role", i/10)},
+		)
 	}
 	return stateOf(b, "roles: {empty: {}}", list...)
 }

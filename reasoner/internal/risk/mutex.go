@@ -35,11 +35,13 @@ func Sensitivity(state *facts.State, role string, mutex workspace.Mutex) (rating
 			if given, err := strconv.ParseFloat(f.Value, 64); err == nil && given >= 1 {
 				rating.Sensitivity = given
 			}
-			rating.Derived, rating.Source = false, f.Source
+			rating.Derived = false
+			rating.Source = f.Source
 			return rating, true
 		case facts.Ratings:
 			if !rating.Derived {
-				rating.Derived, rating.Source = true, f.Source
+				rating.Derived = true
+				rating.Source = f.Source
 			}
 			row := slices.Index(factors, f.Name)
 			readable = readable && row >= 0 && json.Unmarshal([]byte(f.Value), &ratings[row]) == nil
@@ -67,7 +69,8 @@ func Together(state *facts.State, roles []string, mutex workspace.Mutex) Combina
 	var sensitivities []float64
 	for _, role := range sortedSet(slices.Clone(roles)) {
 		if rating, ok := Sensitivity(state, role, mutex); ok {
-			c.Roles, sensitivities = append(c.Roles, rating), append(sensitivities, rating.Sensitivity)
+			c.Roles = append(c.Roles, rating)
+			sensitivities = append(sensitivities, rating.Sensitivity)
 		}
 	}
 	c.Assessment = scoring.Mutex(mutex).Assess(sensitivities...)

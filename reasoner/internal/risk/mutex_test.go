@@ -25,7 +25,12 @@ func schedule(t *testing.T, state *facts.State, roles ...string) []string {
 
 func TestScheduleOfAUser(t *testing.T) {
 	state := example(t, "mutex")
-	near(t, []string{"[B1 B3 B6 B9]", "[B11]", "[B2 B4 B7 B8]", "[B10]", "[B5]"}, schedule(t, state, risk.HeldRoles(rbac.New(state), "node")...), 0)
+	near(
+		t,
+		[]string{"[B1 B3 B6 B9]", "[B11]", "[B2 B4 B7 B8]", "[B10]", "[B5]"},
+		schedule(t, state, risk.HeldRoles(rbac.New(state), "node")...),
+		0,
+	)
 }
 
 func TestScheduleKeepsExcludedRolesApart(t *testing.T) {
@@ -53,7 +58,12 @@ roles:
 	mutex := workspace.DefaultSettings().Mutex
 	mutex.Weights = [3]float64{0.5, 0.3, 0.2}
 	c := risk.Together(state, []string{"rated", "plain", "given"}, mutex)
-	near(t, "{3 0.5 false} [{given 3 false facts.yaml:3} {rated 3 true facts.yaml:4}]", fmt.Sprint(c.Assessment, c.Roles), 0)
+	near(
+		t,
+		"{3 0.5 false} [{given 3 false facts.yaml:3} {rated 3 true facts.yaml:4}]",
+		fmt.Sprint(c.Assessment, c.Roles),
+		0,
+	)
 	if !risk.Together(state, []string{"given", "given", "plain"}, mutex).Admitted {
 		t.Error("a role that is named twice excludes itself")
 	}

@@ -42,7 +42,9 @@ func (m *Model) Recommend(ctx context.Context, wish Wish) (Recommendation, error
 	if err != nil {
 		return Recommendation{}, err
 	}
-	r.Roles, r.Damage, r.Optimal = choice.Roles, choice.Damage, choice.Optimal
+	r.Roles = choice.Roles
+	r.Damage = choice.Damage
+	r.Optimal = choice.Optimal
 	if !choice.Found {
 		r.Why = "every set of roles that grants all this breaks the constraint "
 		if !choice.Optimal {
@@ -58,7 +60,8 @@ func (m *Model) Recommend(ctx context.Context, wish Wish) (Recommendation, error
 func (m *Model) goal(wish Wish) (goal scoring.Goal, why string) {
 	var heldHere []string
 	if wish.User != "" {
-		goal.Held, heldHere = m.holding(wish.User), m.index.Assigned(sessionOf(wish.User, wish.Namespace))
+		goal.Held = m.holding(wish.User)
+		heldHere = m.index.Assigned(sessionOf(wish.User, wish.Namespace))
 	}
 	here := newDuties(m.state, &m.known.matcher, within(wish.Namespace))
 	unfit := slices.Clone(wish.Avoid)
@@ -78,7 +81,8 @@ func (m *Model) goal(wish Wish) (goal scoring.Goal, why string) {
 		if len(roles) == 0 {
 			return goal, m.noRole(p)
 		}
-		if roles = slices.DeleteFunc(roles, func(role string) bool { return overlap([]string{role}, unfit) }); len(roles) == 0 {
+		roles = slices.DeleteFunc(roles, func(role string) bool { return overlap([]string{role}, unfit) })
+		if len(roles) == 0 {
 			return goal, fmt.Sprintf("every role that may %s %s is forbidden something that is wanted", p.Action, p.Object)
 		}
 		goal.Needs = append(goal.Needs, roles)

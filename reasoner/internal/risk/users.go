@@ -41,17 +41,24 @@ func HeldRoles(index *rbac.Index, user string) []string {
 func compareNatural(a, b string) int {
 	const digits = "0123456789"
 	for a != "" && b != "" {
-		restA, restB := strings.TrimLeft(a, digits), strings.TrimLeft(b, digits)
-		x, y := a[:len(a)-len(restA)], b[:len(b)-len(restB)]
+		restA := strings.TrimLeft(a, digits)
+		restB := strings.TrimLeft(b, digits)
+		x := a[:len(a)-len(restA)]
+		y := b[:len(b)-len(restB)]
 		if x == "" || y == "" {
-			x, y, restA, restB = a[:1], b[:1], a[1:], b[1:]
+			x = a[:1]
+			y = b[:1]
+			restA = a[1:]
+			restB = b[1:]
 		} else {
-			x, y = strings.TrimLeft(x, "0"), strings.TrimLeft(y, "0")
+			x = strings.TrimLeft(x, "0")
+			y = strings.TrimLeft(y, "0")
 		}
 		if order := cmp.Or(len(x)-len(y), cmp.Compare(x, y)); order != 0 {
 			return order
 		}
-		a, b = restA, restB
+		a = restA
+		b = restB
 	}
 	return len(a) - len(b)
 }
@@ -85,7 +92,8 @@ type UserScore struct {
 // listed member stands in for its members, as "group:NAME".
 func (m *Model) Users() []UserScore {
 	names := slices.Concat(m.state.Names(facts.Users), m.unlistedGroups())
-	damages, shared := make([]float64, len(names)), map[string]float64{}
+	damages := make([]float64, len(names))
+	shared := map[string]float64{}
 	var key []byte
 	for i, name := range names {
 		if len(m.granted(name)) > 0 {

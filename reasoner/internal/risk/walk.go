@@ -39,7 +39,8 @@ func reach(starts []string, next func(into []string, name string) []string) []st
 		for _, name := range sortedSet(level) {
 			if !seen[name] {
 				seen[name] = true
-				all, following = append(all, name), next(following, name)
+				all = append(all, name)
+				following = next(following, name)
 			}
 		}
 		level = following

@@ -48,7 +48,8 @@ func (c *Checker) Err() error {
 	var places []string
 	for _, err := range c.faults {
 		if at := place(err); byPlace[at] == nil {
-			byPlace[at], places = err, append(places, at)
+			byPlace[at] = err
+			places = append(places, at)
 		}
 	}
 	slices.Sort(places)

@@ -78,7 +78,8 @@ func (s *jsonScanner) value(depth int) (*Node, error) {
 }
 
 func (s *jsonScanner) container(n *Node, depth int) error {
-	if n.Kind = List; s.advance(1) == "{" {
+	n.Kind = List
+	if s.advance(1) == "{" {
 		n.Kind = Map
 	}
 	for next := s.peek(); next != '}' && next != ']'; next = s.peek() {
@@ -101,14 +102,17 @@ func (s *jsonScanner) container(n *Node, depth int) error {
 }
 
 func (s *jsonScanner) string(n *Node) error {
-	end, escaped := 1, false
+	end := 1
+	escaped := false
 	for ; s.source[end] != '"'; end++ {
 		if s.source[end] == '\\' {
-			end, escaped = end+1, true
+			end = end + 1
+			escaped = true
 		}
 	}
 	quoted := s.advance(end + 1)
-	n.Kind, n.Text = String, quoted[1:end]
+	n.Kind = String
+	n.Text = quoted[1:end]
 	if escaped {
 		if err := json.Unmarshal([]byte(quoted), &n.Text); err != nil {
 			return n.Errorf("not valid JSON: %v", err)

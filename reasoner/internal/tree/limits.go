@@ -48,10 +48,12 @@ func (m *measurer) measure(n *yaml.Node, depth int) (extent, error) {
 	e := extent{size: 1}
 	if n.Kind == yaml.AliasNode {
 		var closed bool
-		if e, closed = m.anchors[n.Alias]; !closed {
+		e, closed = m.anchors[n.Alias]
+		if !closed {
 			return e, placed(m.file, n).Errorf("the alias *%s stands inside its own anchor; write the value out", n.Value)
 		}
-		if m.aliased += e.size; m.aliased > m.AliasNodes {
+		m.aliased += e.size
+		if m.aliased > m.AliasNodes {
 			return e, placed(m.file, n).Errorf("aliases expand to more than %d values; use fewer, or raise the alias limit", m.AliasNodes)
 		}
 	}

@@ -21,7 +21,9 @@ func jsonNumber(typed string) (json.Number, error) {
 		return "", fmt.Errorf("%s could be octal, decimal or text; drop the leading zero or put it in quotes", typed)
 	}
 	if m := decimal.FindStringSubmatch(text); m != nil && text != "" {
-		sign, whole, fraction := strings.TrimPrefix(m[1], "+"), m[2], m[3]
+		sign := strings.TrimPrefix(m[1], "+")
+		whole := m[2]
+		fraction := m[3]
 		if whole == "" {
 			whole = "0"
 		}

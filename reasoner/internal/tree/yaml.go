@@ -63,7 +63,8 @@ func Decode(file, source string) ([]*yaml.Node, error) {
 var yamlPlace = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
 
 func yamlError(file, source string, err error) error {
-	at, cause := facts.Source{File: file}, err.Error()
+	at := facts.Source{File: file}
+	cause := err.Error()
 	if m := yamlPlace.FindStringSubmatch(cause); m != nil {
 		at.Line, _ = strconv.Atoi(m[1])
 		cause = cause[len(m[0]):]
@@ -98,7 +99,8 @@ func (b *yamlBuilder) build(from *yaml.Node) (*Node, error) {
 		if !target.Scalar() {
 			return target, nil
 		}
-		n.Kind, n.Text = target.Kind, target.Text
+		n.Kind = target.Kind
+		n.Text = target.Text
 		return n, nil
 	}
 	if from.Style&yaml.TaggedStyle != 0 && !standardTag(from) {
@@ -120,7 +122,8 @@ func (b *yamlBuilder) build(from *yaml.Node) (*Node, error) {
 			return nil, err
 		}
 	default:
-		n.Kind, n.Text = scalarKinds[from.ShortTag()], text.Name(from.Value)
+		n.Kind = scalarKinds[from.ShortTag()]
+		n.Text = text.Name(from.Value)
 		if n.Kind == Null && from.ShortTag() != "!!null" {
 			n.Kind = String
 		}
@@ -149,9 +152,11 @@ func standardTag(n *yaml.Node) bool {
 // it, the map's own keys beat merged ones, and earlier merges beat later ones.
 func pair(n *Node, from *yaml.Node) error {
 	var merged []*Node
-	n.Kind, n.Pairs = Map, make([]Pair, 0, len(n.Items)/2)
+	n.Kind = Map
+	n.Pairs = make([]Pair, 0, len(n.Items)/2)
 	for i := 0; i < len(n.Items); i += 2 {
-		key, value := n.Items[i], n.Items[i+1]
+		key := n.Items[i]
+		value := n.Items[i+1]
 		switch {
 		case !key.Scalar():
 			return key.Errorf("a key must be a name, not %s; put it in quotes if it has brackets", key.describe())

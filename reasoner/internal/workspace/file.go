@@ -57,7 +57,8 @@ func (f *file) parse(raw []byte, limits Limits) {
 	}
 	err := f.parseAs(kind, raw, limits)
 	if _, ok := errors.AsType[unused](err); !ok && !errors.Is(err, document.ErrUnrecognised) && !errors.Is(err, table.ErrUnrecognised) {
-		if f.err = err; f.Format != "" && f.Format != formatWorkbook && text.Guessed(raw) {
+		f.err = err
+		if f.Format != "" && f.Format != formatWorkbook && text.Guessed(raw) {
 			f.notices = append(f.notices, facts.Notice{Source: facts.Source{File: f.Name}, Message: "not UTF-8, so read as Windows-1252; save it as UTF-8 to be sure of its accents"})
 		}
 		return
@@ -106,8 +107,10 @@ func (f *file) parseAs(kind promise, raw []byte, limits Limits) (err error) {
 	case yamlFile, jsonFile:
 		return f.parseDocument(kind, content, limits)
 	}
-	if f.model = kind != tableFile && casbinfile.IsModel(content); f.model || kind != modelFile && casbinfile.IsPolicy(content) {
-		f.Format, f.text = formatCasbin, content
+	f.model = kind != tableFile && casbinfile.IsModel(content)
+	if f.model || kind != modelFile && casbinfile.IsPolicy(content) {
+		f.Format = formatCasbin
+		f.text = content
 		return nil
 	}
 	if kind == modelFile {
@@ -122,7 +125,8 @@ func (f *file) parseTable(kind promise, content string) (err error) {
 	first, _, _ := strings.Cut(strings.TrimSpace(content), "\n")
 	switch foreign := errors.Is(err, table.ErrUnrecognised); {
 	case foreign && kind == tableFile && casbinfile.MayBePolicy(content):
-		f.Format, f.text = formatCasbin, content
+		f.Format = formatCasbin
+		f.text = content
 		return nil
 	case !foreign && err != nil && kind == textFile && !titled(first):
 		return f.passOver(err)
@@ -144,9 +148,11 @@ func (f *file) parseDocument(kind promise, content string, limits Limits) (err e
 	case strings.TrimSpace(content) == "":
 		return unused("the file is empty")
 	case f.named && casbinfile.IsPolicy(content):
-		f.Format, f.text = formatCasbin, content
+		f.Format = formatCasbin
+		f.text = content
 	case kubernetes.Recognize(content):
-		f.Format, f.text = formatKubernetes, content
+		f.Format = formatKubernetes
+		f.text = content
 	case kind == jsonFile || strings.HasPrefix(strings.TrimSpace(content), "{") && json.Valid([]byte(content)):
 		f.Format = formatJSON
 		f.facts, err = document.JSON(f.Name, content, limits.document())
@@ -157,7 +163,10 @@ func (f *file) parseDocument(kind promise, content string, limits Limits) (err e
 	// Standard input goes by a YAML name, whatever it holds.
 	if f.named && errors.Is(err, document.ErrUnrecognised) {
 		if rows, notices, tableErr := table.Read(f.Name, content); !errors.Is(tableErr, table.ErrUnrecognised) {
-			f.Format, f.facts, f.notices, err = formatTable, rows, notices, tableErr
+			f.Format = formatTable
+			f.facts = rows
+			f.notices = notices
+			err = tableErr
 		}
 	}
 	return err

@@ -50,7 +50,9 @@ func (l *loader) locate(shown, folder, rest string) entry {
 			return fail(unreadable(err, links > 0))
 		}
 		if info.Mode()&fs.ModeSymlink == 0 {
-			e.real, e.folder, e.special = next, info.IsDir(), !info.IsDir() && !info.Mode().IsRegular()
+			e.real = next
+			e.folder = info.IsDir()
+			e.special = !info.IsDir() && !info.Mode().IsRegular()
 			continue
 		}
 		target, err := fs.ReadLink(l.fsys, next)

@@ -54,7 +54,8 @@ func parseModule(file, content string, limits Limits) (Module, error) {
 		return Module{File: file, Text: content, Parsed: parsed}, escapedAccents(file, content, parsed)
 	}
 	faults := parseErrors(file, err)
-	options.RegoVersion, options.Capabilities = ast.RegoV0, nil
+	options.RegoVersion = ast.RegoV0
+	options.Capabilities = nil
 	if old, err := ast.ParseModuleWithOpts(file, content, options); err == nil && old != nil {
 		first, _ := errors.AsType[*facts.Error](faults)
 		first.Message = "this is Rego in the syntax before OPA 1.0 (" + first.Message + "); upgrade it with: opa fmt --write --v0-v1 " + facts.Quote(file)
@@ -108,7 +109,8 @@ func escapedAccents(file, content string, parsed *ast.Module) error {
 // tooDeep returns the line at which brackets pass the limit, or 0. OPA's parser
 // backtracks, so it has to be spared such a file.
 func tooDeep(content string, limit int) int {
-	depth, until := 0, byte(0) // until ends the string or comment being passed
+	depth := 0
+	until := byte(0) // until ends the string or comment being passed
 	for i := 0; i < len(content); i++ {
 		switch c := content[i]; {
 		case until == '"' && c == '\\':
@@ -124,7 +126,8 @@ func tooDeep(content string, limit int) int {
 		case c == ')' || c == ']' || c == '}':
 			depth = max(depth-1, 0)
 		case c == '(' || c == '[' || c == '{':
-			if depth++; depth > limit {
+			depth++
+			if depth > limit {
 				return 1 + strings.Count(content[:i], "\n")
 			}
 		}

@@ -69,7 +69,8 @@ func Read(fsys fs.FS, opts Options) (*Contents, error) {
 		}
 		// Only parsing is concurrent, as a file system need not be safe for that.
 		raw, err := l.bytes(f.entry)
-		if f.err = err; err == nil && (len(raw) > 0 || !opts.AllowEmpty) {
+		f.err = err
+		if err == nil && (len(raw) > 0 || !opts.AllowEmpty) {
 			group.Go(func() error { f.parse(raw, l.limits); return nil })
 		}
 	}
@@ -114,7 +115,8 @@ func (l *loader) roots(opts Options) ([]entry, error) {
 		for !inside(folder, l.Dir) {
 			l.Dir = path.Dir(l.Dir)
 		}
-		if e.named = true; !absent {
+		e.named = true
+		if !absent {
 			roots = append(roots, e)
 		}
 	}
@@ -138,7 +140,8 @@ func (l *loader) gather(files []*file) error {
 			continue
 		}
 		faults = append(faults, l.checkPatterns(f.facts))
-		l.Files, l.Facts = append(l.Files, f.File), append(l.Facts, f.facts)
+		l.Files = append(l.Files, f.File)
+		l.Facts = append(l.Facts, f.facts)
 		if f.Format == formatPolicy || f.Format == formatHelper {
 			l.Modules = append(l.Modules, f.module)
 		}
@@ -161,7 +164,8 @@ func (l *loader) checkPatterns(list []facts.Fact) error {
 
 // name returns a path of the file system relative to Dir.
 func (l *loader) name(p string) string {
-	up, base := "", l.Dir
+	up := ""
+	base := l.Dir
 	for ; !inside(p, base); base = path.Dir(base) {
 		up += "../"
 	}

@@ -123,7 +123,11 @@ func TestRefusals(t *testing.T) {
 		"proviso.yaml:2:3: the weights sum":    {"proviso.yaml": "mutex:\n  weights: [0.5, 0.5, 0.5]"},
 		"needs a rule and a reason":            {"proviso.yaml": "silence: [{rule: a}]"},
 	} {
-		if _, err := workspace.Read(given.fs(), workspace.Options{Limits: limits}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := workspace.Read(
+			given.fs(),
+			workspace.Options{Limits: limits},
+		); err == nil ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -153,8 +157,14 @@ func (l locked) Open(name string) (fs.File, error) {
 }
 
 func TestUnreadableIsAnError(t *testing.T) {
-	_, err := workspace.Read(locked{files{"a.csv": rows, "secret.csv": rows, "secrets/p.rego": policy}.fs()}, workspace.Options{})
-	if got := fmt.Sprint(err); !strings.Contains(got, "secret.csv: cannot read it") || !strings.Contains(got, "secrets: cannot read it") {
+	_, err := workspace.Read(
+		locked{files{"a.csv": rows, "secret.csv": rows, "secrets/p.rego": policy}.fs()},
+		workspace.Options{},
+	)
+	if got := fmt.Sprint(
+		err,
+	); !strings.Contains(got, "secret.csv: cannot read it") ||
+		!strings.Contains(got, "secrets: cannot read it") {
 		t.Error(got)
 	}
 }
@@ -172,9 +182,25 @@ silence:
 		t.Fatal(err)
 	}
 	want := workspace.Settings{
-		DefaultNamespace: "007", RequireActiveRoles: true, OnDeny: []string{"record", "alert"}, Source: facts.Source{File: "proviso.yaml"},
-		Mutex:   workspace.Mutex{Window: 3, SensitivityThreshold: 3, RiskThreshold: 0.5, Slope: 2, Weights: [3]float64{0.5, 0.3, 0.2}},
-		Silence: []workspace.Silence{{Rule: "unused-role", Role: "spare", Reason: "kept for audits", Source: facts.Source{File: "proviso.yaml", Line: 7}}},
+		DefaultNamespace:   "007",
+		RequireActiveRoles: true,
+		OnDeny:             []string{"record", "alert"},
+		Source:             facts.Source{File: "proviso.yaml"},
+		Mutex: workspace.Mutex{
+			Window:               3,
+			SensitivityThreshold: 3,
+			RiskThreshold:        0.5,
+			Slope:                2,
+			Weights:              [3]float64{0.5, 0.3, 0.2},
+		},
+		Silence: []workspace.Silence{
+			{
+				Rule:   "unused-role",
+				Role:   "spare",
+				Reason: "kept for audits",
+				Source: facts.Source{File: "proviso.yaml", Line: 7},
+			},
+		},
 	}
 	if diff := cmp.Diff(want, c.Settings); diff != "" {
 		t.Error(diff)

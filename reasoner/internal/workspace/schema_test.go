@@ -24,7 +24,10 @@ func agree(t *testing.T, schemaName, file string, verdicts map[string]bool) {
 		if err := schema.Validate(value); (err == nil) != valid {
 			t.Errorf("schema on %s: %v", source, err)
 		}
-		if _, err := workspace.Read(files{file: source}.fs(), workspace.Options{AllowEmpty: true}); (err == nil) != valid {
+		if _, err := workspace.Read(
+			files{file: source}.fs(),
+			workspace.Options{AllowEmpty: true},
+		); (err == nil) != valid {
 			t.Errorf("loader on %s: %v", source, err)
 		}
 	}

@@ -103,7 +103,8 @@ func (r *settingsReader) exclude(n *tree.Node) {
 }
 
 func (r *settingsReader) silence(n *tree.Node) {
-	s, before := Silence{Source: n.Source}, r.Count()
+	s := Silence{Source: n.Source}
+	before := r.Count()
 	fields := map[string]*string{"rule": &s.Rule, "reason": &s.Reason, "user": &s.User, "role": &s.Role, "namespace": &s.Namespace}
 	for _, field := range r.Fields(n, tree.Owner{Sort: "an entry of silence"}, "rule", "reason", "user", "role", "namespace") {
 		// The user may be a group, as findings spell it, so the rules for a user's name do not apply.
@@ -141,12 +142,14 @@ func (r *settingsReader) mutex(n *tree.Node) {
 const weightTolerance = 1e-6
 
 func (r *settingsReader) weights(field tree.Pair) {
-	nodes, before := field.Value.Items, r.Count()
+	nodes := field.Value.Items
+	before := r.Count()
 	if field.Value.Kind == tree.Map {
 		r.Fields(field.Value, tree.Owner{Sort: "weights"}, "leak", "misread", "miswrite")
 		nodes = []*tree.Node{field.Value.Get("leak"), field.Value.Get("misread"), field.Value.Get("miswrite")}
 	}
-	weights, sum := &r.Settings.Mutex.Weights, 0.0
+	weights := &r.Settings.Mutex.Weights
+	sum := 0.0
 	if len(nodes) != len(weights) || nodes[0] == nil || nodes[1] == nil || nodes[2] == nil {
 		r.Failf(field.Key, "weights needs three numbers, for leak, misread and miswrite, as in [0.5, 0.3, 0.2]")
 		return

@@ -84,7 +84,8 @@ func (l *loader) readCasbin(files []*file) error {
 			continue
 		}
 		if len(models) == 0 && !f.named && !casbinfile.IsPolicy(f.text) {
-			f.Format, f.notices = "", []facts.Notice{{Source: facts.Source{File: f.Name}, Message: "not read: it has no known header, and there is no Casbin model for its p and g rows"}}
+			f.Format = ""
+			f.notices = []facts.Notice{{Source: facts.Source{File: f.Name}, Message: "not read: it has no known header, and there is no Casbin model for its p and g rows"}}
 			continue
 		}
 		if model, err := modelOf(f, models); err != nil {
@@ -101,7 +102,8 @@ func (l *loader) readCasbin(files []*file) error {
 		}
 		all, notices, err := casbin.Read(casbin.File{Name: model.Name, Text: model.text}, policies[model])
 		share(all, own)
-		l.Notices, faults = append(l.Notices, notices...), append(faults, err)
+		l.Notices = append(l.Notices, notices...)
+		faults = append(faults, err)
 	}
 	return errors.Join(faults...)
 }
@@ -121,7 +123,8 @@ func modelOf(policy *file, models []*file) (*file, error) {
 		func(model *file) bool { return path.Dir(model.path) != path.Dir(policy.path) },
 		func(model *file) bool { return stem(model) != stem(policy) },
 	} {
-		if models = slices.DeleteFunc(slices.Clone(models), differs); len(models) == 1 {
+		models = slices.DeleteFunc(slices.Clone(models), differs)
+		if len(models) == 1 {
 			return models[0], nil
 		}
 	}

@@ -24,7 +24,8 @@ func (l *loader) find(roots []entry) ([]*file, error) {
 	settings, ok := l.settingsAtTop(roots)
 	if !ok {
 		files := l.walk(roots, ".")
-		if settings, ok = shallowestSettings(files); !ok {
+		settings, ok = shallowestSettings(files)
+		if !ok {
 			return files, nil
 		}
 	}

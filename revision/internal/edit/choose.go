@@ -40,7 +40,8 @@ func choose(editors []editor, f facts.Fact) editor {
 	bestRank := -1
 	for i, fit := range fits {
 		if fit.possible && (!fit.rego || fit.claims == claimed) && fit.rank() > bestRank {
-			best, bestRank = editors[i], fit.rank()
+			best = editors[i]
+			bestRank = fit.rank()
 		}
 	}
 	return best

@@ -96,9 +96,11 @@ func (t *transaction) run(root string, p *Plan) error {
 		return err
 	}
 	for _, s := range t.swaps {
-		from, to := s.fresh, s.target
+		from := s.fresh
+		to := s.target
 		if s.fresh == "" {
-			from, to = s.target, s.backup
+			from = s.target
+			to = s.backup
 		}
 		if err := t.rename(from, to); err != nil {
 			return fmt.Errorf("cannot write %s: %w", s.name, err)
@@ -132,7 +134,8 @@ func (t *transaction) prepare(root string, file FileChange) (err error) {
 	if info.Mode().Perm()&0o222 == 0 { // a rename would not mind
 		return errors.New("the file is read-only")
 	}
-	s.fresh, s.backup = beside(s.target), beside(s.target)
+	s.fresh = beside(s.target)
+	s.backup = beside(s.target)
 	if err := t.write(s.backup, file.Old, info); err != nil {
 		return err
 	}

@@ -20,17 +20,34 @@ import (
 // creates and deletes, one file being there under two names.
 func planOnDisk(t *testing.T) (*Plan, string) {
 	root := gittest.Folder(t)
-	gittest.Write(t, "a.csv", "user,role\nlisa,admin\n", "link.yaml", "-> real/b.yaml", "real/b.yaml", "roles: {admin: {}}\n",
-		"old.rego", "package policies.old", "other.rego", "package policies.other")
+	gittest.Write(
+		t,
+		"a.csv",
+		"user,role\nlisa,admin\n",
+		"link.yaml",
+		"-> real/b.yaml",
+		"real/b.yaml",
+		"roles: {admin: {}}\n",
+		"old.rego",
+		"package policies.old",
+		"other.rego",
+		"package policies.other",
+	)
 	if err := os.Chmod("a.csv", 0o666); err != nil {
 		t.Fatal(err)
 	}
-	w, err := read(os.DirFS("."))
+	folder, err := os.OpenRoot(".")
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = folder.Close() })
+	w, err := read(folder.FS())
 	if err != nil {
 		t.Fatal(err)
 	}
 	e := steps(t, "+ holds(tom, admin); + inherits(admin, clerk)")
-	e.Delete, e.Create = []string{"old.rego"}, map[string][]byte{"new/deep/p.rego": []byte("package policies.p")}
+	e.Delete = []string{"old.rego"}
+	e.Create = map[string][]byte{"new/deep/p.rego": []byte("package policies.p")}
 	plan, err := Prepare(w, e)
 	if err != nil {
 		t.Fatal(err)
@@ -71,7 +88,10 @@ func TestCommit(t *testing.T) {
 		t.Error("the policy was not created")
 	}
 	delete(want, "old.rego")
-	maps.DeleteFunc(got, func(name, _ string) bool { return name == "new" || name == "new/deep" || name == "new/deep/p.rego" })
+	maps.DeleteFunc(
+		got,
+		func(name, _ string) bool { return name == "new" || name == "new/deep" || name == "new/deep/p.rego" },
+	)
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Errorf("files (-want +got):\n%s", diff)
 	}
@@ -79,11 +99,13 @@ func TestCommit(t *testing.T) {
 
 func TestCommitIsAllOrNothing(t *testing.T) {
 	plan, root := planOnDisk(t)
-	want, failed := snapshot(t), map[string]bool{}
+	want := snapshot(t)
+	failed := map[string]bool{}
 	for failAt := 1; ; failAt++ {
 		count := 0
 		err := plan.commit(root, func(step string) error {
-			if count++; count == failAt {
+			count++
+			if count == failAt {
 				failed[step] = true
 				return errors.New("disk full")
 			}
@@ -104,7 +126,8 @@ func TestCommitIsAllOrNothing(t *testing.T) {
 
 func TestCommitKeepsWhatItCannotRestore(t *testing.T) {
 	plan, root := planOnDisk(t)
-	old, renames := snapshot(t)["a.csv"], 0
+	old := snapshot(t)["a.csv"]
+	renames := 0
 	err := plan.commit(root, func(step string) error {
 		if step == "rename" {
 			renames++
@@ -127,12 +150,14 @@ func TestCommitKeepsWhatItCannotRestore(t *testing.T) {
 func TestAKilledCommitIsNoticedAndCanBeUndone(t *testing.T) {
 	for killAt := 1; killAt <= 4; killAt++ {
 		plan, root := planOnDisk(t)
-		want, renames := snapshot(t), 0
+		want := snapshot(t)
+		renames := 0
 		func() {
 			defer func() { _ = recover() }()
 			_ = plan.commit(root, func(step string) error {
 				if step == "rename" {
-					if renames++; renames == killAt {
+					renames++
+					if renames == killAt {
 						panic("killed")
 					}
 				}
@@ -181,7 +206,10 @@ func TestCommitRefusesWhatChangedMeanwhile(t *testing.T) {
 			return nil
 		})
 		gittest.WantError(t, err, fault)
-		if now := snapshot(t); !strings.HasSuffix(now[name], "theirs") || strings.Contains(now["real/b.yaml"], "clerk") {
+		if now := snapshot(
+			t,
+		); !strings.HasSuffix(now[name], "theirs") ||
+			strings.Contains(now["real/b.yaml"], "clerk") {
 			t.Errorf("got %v", now)
 		}
 	}
@@ -191,7 +219,7 @@ func TestCommitStaysInTheWorkspace(t *testing.T) {
 	plan, root := planOnDisk(t)
 	outside := t.TempDir()
 	gittest.Write(t, "new", "-> "+outside)
-	gittest.WantError(t, plan.Commit(root), "leads out of the workspace")
+	gittest.WantError(t, plan.Commit(root), "path escapes")
 	if entries, _ := os.ReadDir(outside); len(entries) > 0 {
 		t.Errorf("wrote %v", entries)
 	}

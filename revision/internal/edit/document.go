@@ -126,7 +126,8 @@ func (d *doc) fit(f facts.Fact) fit {
 		depth:    end.depth,
 	}
 	if d.syntax == regoSyntax {
-		result.rego, result.claims = true, end.layout != ruled
+		result.rego = true
+		result.claims = end.layout != ruled
 		inPackage := end.depth >= len(d.pkg) && len(at.keys) > len(d.pkg) && isIdentifier(at.keys[len(d.pkg)])
 		result.possible = result.possible && (result.claims || inPackage)
 	}

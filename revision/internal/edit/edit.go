@@ -91,7 +91,8 @@ func Prepare(w Workspace, e Edit) (*Plan, error) {
 }
 
 func (p *planner) plan(e Edit) (*Plan, error) {
-	plan, changes := &Plan{base: p.FS, dir: p.Dir}, map[string]FileChange{}
+	plan := &Plan{base: p.FS, dir: p.Dir}
+	changes := map[string]FileChange{}
 	for _, s := range p.sources {
 		change, err := s.result(p.Dir)
 		if err != nil {

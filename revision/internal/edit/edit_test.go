@@ -58,7 +58,9 @@ func utf16LE(s string) string {
 }
 
 func runCase(t *testing.T, sections []txtar.File, save func(string) string) {
-	before, want, wantError := files{}, files{}, ""
+	before := files{}
+	want := files{}
+	wantError := ""
 	for _, section := range sections[1:] {
 		name, after := strings.CutPrefix(section.Name, "want ")
 		switch content := string(section.Data); {
@@ -72,7 +74,10 @@ func runCase(t *testing.T, sections []txtar.File, save func(string) string) {
 			want[name] = save(content)
 		}
 	}
-	plan, err := Prepare(load(t, before), steps(t, strings.ReplaceAll(strings.TrimSpace(string(sections[0].Data)), "\n", "; ")))
+	plan, err := Prepare(
+		load(t, before),
+		steps(t, strings.ReplaceAll(strings.TrimSpace(string(sections[0].Data)), "\n", "; ")),
+	)
 	if err != nil || wantError != "" {
 		if err == nil || wantError == "" || !strings.HasPrefix(err.Error(), wantError) {
 			t.Fatalf("got error %v, want %q", err, wantError)
@@ -90,7 +95,8 @@ func TestLegacyEncodingIsKept(t *testing.T) {
 	if err != nil || changed(plan)["a.csv"] != "user;role\nRen\xe9e;clerk\nZo\xeb;clerk\n" {
 		t.Errorf("got %v, %v", plan, err)
 	}
-	if _, err = Prepare(w, steps(t, "+ holds(李, clerk)")); err == nil || !strings.Contains(err.Error(), "a.csv: the new text cannot be written") {
+	_, err = Prepare(w, steps(t, "+ holds(李, clerk)"))
+	if err == nil || !strings.Contains(err.Error(), "a.csv: the new text cannot be written") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -98,15 +104,25 @@ func TestLegacyEncodingIsKept(t *testing.T) {
 func TestPolicyFiles(t *testing.T) {
 	w := load(t, files{"p.rego": "package policies.p", "q.rego": "package policies.q", "notes": ""})
 	fresh := []byte("package policies.r")
-	plan, err := Prepare(w, Edit{Delete: []string{"p.rego", "q.rego"}, Create: map[string][]byte{"p.rego": fresh, "new/r.rego": fresh}})
+	plan, err := Prepare(
+		w,
+		Edit{Delete: []string{"p.rego", "q.rego"}, Create: map[string][]byte{"p.rego": fresh, "new/r.rego": fresh}},
+	)
 	if err != nil {
 		t.Fatal(err)
 	}
-	if diff := cmp.Diff(files{"new/r.rego": string(fresh), "p.rego": string(fresh), "q.rego": ""}, changed(plan)); diff != "" {
+	if diff := cmp.Diff(
+		files{"new/r.rego": string(fresh), "p.rego": string(fresh), "q.rego": ""},
+		changed(plan),
+	); diff != "" {
 		t.Error(diff)
 	}
 	for name, want := range map[string]string{"p.rego": "exists already", "notes": "exists already", "../r.rego": "outside the workspace", "notes/r.rego": "cannot create"} {
-		if _, err := Prepare(w, Edit{Create: map[string][]byte{name: fresh}}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Prepare(
+			w,
+			Edit{Create: map[string][]byte{name: fresh}},
+		); err == nil ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("creating %s: got %v, want %q", name, err, want)
 		}
 	}
@@ -115,7 +131,11 @@ func TestPolicyFiles(t *testing.T) {
 func TestRefusesAFileThatWouldNotBeLoaded(t *testing.T) {
 	w := load(t, files{"a.csv": "user,role\nlisa,admin\n"})
 	w.Load = func(fs.FS) (*facts.State, error) { return w.State, nil } // as with -w a.csv
-	if _, err := Prepare(w, steps(t, "+ inherits(a, b)")); err == nil || !strings.Contains(err.Error(), "no file that the workspace loads") {
+	if _, err := Prepare(
+		w,
+		steps(t, "+ inherits(a, b)"),
+	); err == nil ||
+		!strings.Contains(err.Error(), "no file that the workspace loads") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -123,7 +143,11 @@ func TestRefusesAFileThatWouldNotBeLoaded(t *testing.T) {
 func TestRefusesAFileThatChangedAfterLoading(t *testing.T) {
 	w := load(t, files{"a.csv": "user,role\nlisa,admin\n"})
 	w.Files[0].Sum = sha256.Sum256([]byte("user,role\n"))
-	if _, err := Prepare(w, steps(t, "+ holds(a, b)")); err == nil || !strings.Contains(err.Error(), "a.csv has changed") {
+	if _, err := Prepare(
+		w,
+		steps(t, "+ holds(a, b)"),
+	); err == nil ||
+		!strings.Contains(err.Error(), "a.csv has changed") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -132,7 +156,8 @@ func TestRefusesAFileThatChangedAfterLoading(t *testing.T) {
 func TestEditsShowBehindALinkedFolder(t *testing.T) {
 	w := load(t, files{"shared/a.csv": "user,role\nlisa,admin\n"})
 	w.FS.(fstest.MapFS)["access/tables"] = &fstest.MapFile{Mode: fs.ModeSymlink, Data: []byte("../shared")}
-	w.Dir, w.Files[0].Name = "access", "tables/a.csv"
+	w.Dir = "access"
+	w.Files[0].Name = "tables/a.csv"
 	plan, err := Prepare(w, steps(t, "+ holds(tom, admin)"))
 	if err != nil || changed(plan)["access/tables/a.csv"] != "user,role\nlisa,admin\ntom,admin\n" {
 		t.Errorf("got %v, %v", plan, err)

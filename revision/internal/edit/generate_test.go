@@ -18,39 +18,95 @@ import (
 
 var (
 	someName = rapid.OneOf(rapid.SampledFrom([]string{"a", "b", "c"}), rapid.SampledFrom([]string{
-		"no", "007", "null", "if", "contains", "_", "a b", "é", "x: y", "#x", "a,b", "it's", `q"\`, "<<", "- x", "[", "}", "&a", "=1", "x\u2028\u202e.", "\U000e0041", "😀",
+		"no",
+		"007",
+		"null",
+		"if",
+		"contains",
+		"_",
+		"a b",
+		"é",
+		"x: y",
+		"#x",
+		"a,b",
+		"it's",
+		`q"\`,
+		"<<",
+		"- x",
+		"[",
+		"}",
+		"&a",
+		"=1",
+		"x\u2028\u202e.",
+		"\U000e0041",
+		"😀",
 	}))
-	someValue = rapid.SampledFrom([]string{`1`, `-1.5`, `"1"`, `true`, `null`, `""`, `"it"`, `"a\nb"`, `[]`, `{}`, `["b","a","a"]`, `{"k":[1,{"y":"n"}]}`, `[[1],[]]`})
+	someValue = rapid.SampledFrom(
+		[]string{
+			`1`,
+			`-1.5`,
+			`"1"`,
+			`true`,
+			`null`,
+			`""`,
+			`"it"`,
+			`"a\nb"`,
+			`[]`,
+			`{}`,
+			`["b","a","a"]`,
+			`{"k":[1,{"y":"n"}]}`,
+			`[[1],[]]`,
+		},
+	)
 )
 
 // someFact returns a fact of any native kind. Ratings come three at a time.
 func someFact(t *rapid.T) []facts.Fact {
 	name := func() string { return someName.Draw(t, "name") }
-	f := facts.Fact{Kind: facts.Kind(rapid.IntRange(int(facts.IsUser), int(facts.Expects)).Draw(t, "kind")), Subject: name()}
+	f := facts.Fact{
+		Kind:    facts.Kind(rapid.IntRange(int(facts.IsUser), int(facts.Expects)).Draw(t, "kind")),
+		Subject: name(),
+	}
 	namespace := rapid.SampledFrom([]string{"", "", "paris", "1"}).Draw(t, "namespace")
 	switch f.Kind {
 	case facts.IsUser, facts.IsGroup, facts.IsRole, facts.IsObject:
 	case facts.Holds, facts.GroupHolds, facts.Inherits:
-		f.Name, f.Namespace = name(), namespace
+		f.Name = name()
+		f.Namespace = namespace
 	case facts.Member, facts.GroupMember, facts.Offers:
 		f.Name = name()
 	case facts.Granted, facts.Denied, facts.Possesses, facts.Forbidden:
-		f.Name, f.Object, f.Namespace = name(), name(), namespace
+		f.Name = name()
+		f.Object = name()
+		f.Namespace = namespace
 	case facts.UserAttribute, facts.ObjectAttribute:
-		f.Name, f.Value = name(), someValue.Draw(t, "value")
+		f.Name = name()
+		f.Value = someValue.Draw(t, "value")
 	case facts.Sensitivity:
 		f.Value = "3"
 	case facts.Damage:
-		f.Name, f.Value = name(), "2.5"
+		f.Name = name()
+		f.Value = "2.5"
 	case facts.Ratings:
-		f.Subject, f.Value = "rated", "[1,0,2,0,0]"
+		f.Subject = "rated"
+		f.Value = "[1,0,2,0,0]"
 		all := []facts.Fact{f, f, f}
 		all[0].Name, all[1].Name, all[2].Name = "leak", "misread", "miswrite"
 		return all
 	case facts.Constrains:
-		f = facts.Constraint{ID: f.Subject, AtMost: 1, ExclusiveRoles: slices.Sorted(slices.Values([]string{"z", name()}))}.Fact()
+		f = facts.Constraint{
+			ID:             f.Subject,
+			AtMost:         1,
+			ExclusiveRoles: slices.Sorted(slices.Values([]string{"z", name()})),
+		}.Fact()
 	case facts.Expects:
-		f = facts.Expectation{User: f.Subject, Action: name(), Object: "o", Decision: "deny", Context: json.RawMessage(`{"n":1}`)}.Fact()
+		f = facts.Expectation{
+			User:     f.Subject,
+			Action:   name(),
+			Object:   "o",
+			Decision: "deny",
+			Context:  json.RawMessage(`{"n":1}`),
+		}.Fact()
 	default:
 		f.Kind = facts.IsUser
 	}
@@ -149,7 +205,10 @@ func spellSubject(t *rapid.T, format, section, name string, body object) string 
 }
 
 func yamlNode(t *rapid.T, value any) *yaml.Node {
-	n := &yaml.Node{Kind: yaml.SequenceNode, Style: rapid.SampledFrom([]yaml.Style{0, 0, yaml.FlowStyle}).Draw(t, "style")}
+	n := &yaml.Node{
+		Kind:  yaml.SequenceNode,
+		Style: rapid.SampledFrom([]yaml.Style{0, 0, yaml.FlowStyle}).Draw(t, "style"),
+	}
 	switch value := value.(type) {
 	case object:
 		n.Kind = yaml.MappingNode
@@ -159,7 +218,12 @@ func yamlNode(t *rapid.T, value any) *yaml.Node {
 	case []string:
 		for _, item := range value {
 			n.Content = append(n.Content, yamlNode(t, item))
-			n.Content[len(n.Content)-1].LineComment = rapid.SampledFrom([]string{"", "", "# why, [not]"}).Draw(t, "comment")
+			n.Content[len(n.Content)-1].LineComment = rapid.SampledFrom(
+				[]string{"", "", "# why, [not]"},
+			).Draw(
+				t,
+				"comment",
+			)
 		}
 	case string:
 		style := rapid.SampledFrom([]yaml.Style{0, yaml.SingleQuotedStyle, yaml.DoubleQuotedStyle}).Draw(t, "quotes")
@@ -205,9 +269,25 @@ func spellRules(t *rapid.T, head string, value any) (rules []string) {
 }
 
 func someTable(t *rapid.T) (string, []chunk) {
-	titles := strings.Split(rapid.SampledFrom([]string{"user,role", "role,action,object", "role,inherits,tenant", "user,group", "group,role", "user,permission"}).Draw(t, "header"), ",")
+	titles := strings.Split(
+		rapid.SampledFrom(
+			[]string{
+				"user,role",
+				"role,action,object",
+				"role,inherits,tenant",
+				"user,group",
+				"group,role",
+				"user,permission",
+			},
+		).Draw(
+			t,
+			"header",
+		),
+		",",
+	)
 	delimiter := rapid.SampledFrom([]string{",", ";", "\t"}).Draw(t, "delimiter")
-	lines, chunks := []string{strings.Join(titles, delimiter), "# note"}, []chunk(nil)
+	lines := []string{strings.Join(titles, delimiter), "# note"}
+	chunks := []chunk(nil)
 	cell := someName.Filter(func(name string) bool { return !strings.ContainsAny(name, ",\u2028") })
 	for _, row := range rapid.SliceOfN(rapid.SliceOfN(cell, len(titles), len(titles)), 0, 5).Draw(t, "rows") {
 		subject := row[0]

@@ -45,7 +45,8 @@ func (w *writer) learn(p *page, n *node) {
 	h := habitOf(p, n)
 	if h.spread && n.owner != nil && p.startsLine(n.owner.start) {
 		step, _ := strings.CutPrefix(p.indent(last.start), p.indent(n.owner.start))
-		w.step, h.flush = cmp.Or(w.step, step), step == ""
+		w.step = cmp.Or(w.step, step)
+		h.flush = step == ""
 	}
 	if w.syntax == jsonSyntax && n.owner == nil {
 		w.compact = last.key != nil && last.value.start == last.key.end+1

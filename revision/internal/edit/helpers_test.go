@@ -59,7 +59,8 @@ func read(fsys fs.FS) (Workspace, error) {
 		default:
 			list, _, err = table.Read(name, content)
 		}
-		w.Files, lists = append(w.Files, file), append(lists, list)
+		w.Files = append(w.Files, file)
+		lists = append(lists, list)
 		return err
 	})
 	if err != nil {

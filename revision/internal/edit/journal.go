@@ -73,6 +73,7 @@ func (t *transaction) syncFolders() {
 // syncFolder does what it can, as not every system can sync a folder.
 func syncFolder(name string) {
 	if dir, err := os.Open(name); err == nil {
-		_, _ = dir.Sync(), dir.Close()
+		_ = dir.Sync()
+		_ = dir.Close()
 	}
 }

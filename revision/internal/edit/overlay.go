@@ -33,7 +33,8 @@ func newOverlay(base fs.FS, changes []FileChange) overlay {
 // realName resolves the symbolic links in a name, as far as they stay in the file system.
 func realName(fsys fs.FS, name string) string {
 	const maxLinks = 40
-	done, rest := ".", name
+	done := "."
+	rest := name
 	for links := 0; rest != ""; {
 		var step string
 		step, rest, _ = strings.Cut(rest, "/")
@@ -43,7 +44,8 @@ func realName(fsys fs.FS, name string) string {
 			continue
 		}
 		target, err := fs.ReadLink(fsys, next)
-		if links++; err != nil || links > maxLinks || filepath.IsAbs(target) {
+		links++
+		if err != nil || links > maxLinks || filepath.IsAbs(target) {
 			return name
 		}
 		rest = filepath.ToSlash(target) + "/" + rest

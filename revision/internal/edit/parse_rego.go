@@ -20,7 +20,8 @@ func parseRego(p *page) (roots []*node, pkg []string, err error) {
 	top := root
 	for _, step := range module.Package.Path[2:] { // after data.facts
 		key, _ := step.Value.(ast.String)
-		pkg, top = append(pkg, string(key)), top.child(string(key), &node{kind: mapping, layout: ruled})
+		pkg = append(pkg, string(key))
+		top = top.child(string(key), &node{kind: mapping, layout: ruled})
 	}
 	for _, rule := range module.Rules {
 		addRule(top, rule)
@@ -44,9 +45,11 @@ func addRule(root *node, rule *ast.Rule) {
 	e.end = e.start + len(rule.Location.Text)
 	switch last := keys[len(keys)-1]; {
 	case contains:
-		parent, e.value = parent.child(last, &node{kind: list, layout: ruled}), regoNode(rule.Head.Key)
+		parent = parent.child(last, &node{kind: list, layout: ruled})
+		e.value = regoNode(rule.Head.Key)
 	case plain:
-		e.key, e.value = word(last), regoNode(rule.Head.Value)
+		e.key = word(last)
+		e.value = regoNode(rule.Head.Value)
 	default:
 		e.key = word(last)
 	}
@@ -82,7 +85,9 @@ func regoNode(term *ast.Term) *node {
 	case ast.String:
 		return written(string(value), n.start, n.end)
 	case ast.Number, ast.Boolean, ast.Null:
-		n.kind, n.text, n.typed = scalar, value.String(), true
+		n.kind = scalar
+		n.text = value.String()
+		n.typed = true
 		n.end = start + len(n.text) // OPA places a negative number at its sign alone
 	case *ast.Array:
 		value.Foreach(item)
@@ -92,7 +97,8 @@ func regoNode(term *ast.Term) *node {
 	case ast.Object:
 		n.kind = mapping
 		value.Foreach(func(k, v *ast.Term) {
-			key, value := regoNode(k), regoNode(v)
+			key := regoNode(k)
+			value := regoNode(v)
 			n.append(&entry{key: key, value: value, start: key.start, end: value.end})
 		})
 	default:

@@ -78,7 +78,10 @@ func (s *yamlScanner) node(from *yaml.Node) *node {
 		if target := s.anchors[from.Alias]; target != nil {
 			n = *target
 		}
-		n.start, n.shared, n.pinned, n.tag = s.skipTrivia(s.at), true, false, [2]int{}
+		n.start = s.skipTrivia(s.at)
+		n.shared = true
+		n.pinned = false
+		n.tag = [2]int{}
 		s.take("*" + from.Value)
 		n.end = s.at
 		return &n
@@ -148,9 +151,15 @@ func quotedEnd(source string, start int) int {
 }
 
 func (s *yamlScanner) collection(n *node, from *yaml.Node) {
-	open, closing, width := "[", "]", 1
-	if n.kind = list; from.Kind == yaml.MappingNode {
-		n.kind, open, closing, width = mapping, "{", "}", 2
+	open := "["
+	closing := "]"
+	width := 1
+	n.kind = list
+	if from.Kind == yaml.MappingNode {
+		n.kind = mapping
+		open = "{"
+		closing = "}"
+		width = 2
 	}
 	if from.Style&yaml.FlowStyle == 0 || !s.take(open) {
 		n.layout = block

@@ -54,7 +54,8 @@ func (p *planner) bareSubjects(changed []facts.Fact) []facts.Fact {
 		for _, d := range candidates {
 			own := p.want.About(d.Kind.About(), d.Subject)
 			if d.Kind != 0 && !seen[d] && len(own) == 1 && own[0].Kind == d.Kind {
-				seen[d], bare = true, append(bare, d)
+				seen[d] = true
+				bare = append(bare, d)
 			}
 		}
 	}
@@ -111,7 +112,8 @@ func slot(f facts.Fact) facts.Fact {
 
 // changeValues rewrites values where they stand, and returns what is left to do.
 func (p *planner) changeValues(removed, added []facts.Fact) (_, _ []facts.Fact, err error) {
-	fresh, written := map[facts.Fact]facts.Fact{}, map[facts.Fact]bool{}
+	fresh := map[facts.Fact]facts.Fact{}
+	written := map[facts.Fact]bool{}
 	for _, f := range added {
 		if f.Value != "" && f.Kind != facts.Expects {
 			fresh[slot(f)] = f

@@ -16,7 +16,9 @@ import (
 func TestRandomEdits(t *testing.T) {
 	for _, formats := range [][]string{{".yaml"}, {".json"}, {".rego"}, {".csv"}, {".csv", ".rego", ".yaml", ".rego", ".json", ".csv"}} {
 		t.Run(strings.Join(formats, ""), rapid.MakeCheck(func(t *rapid.T) {
-			contents, chunks, taken := files{}, map[string][]chunk{}, map[string]bool{}
+			contents := files{}
+			chunks := map[string][]chunk{}
+			taken := map[string]bool{}
 			for i, format := range formats {
 				name := fmt.Sprint(i, format)
 				contents[name], chunks[name] = someFile(t, format, taken)
@@ -61,7 +63,8 @@ func editRandomly(t *rapid.T, contents files, touched map[string]bool) {
 func spelled(s *facts.State) map[string]bool {
 	all := map[string]bool{}
 	for f := range s.All() {
-		if all[f.String()] = true; f.Kind == facts.Member || f.Kind == facts.GroupMember {
+		all[f.String()] = true
+		if f.Kind == facts.Member || f.Kind == facts.GroupMember {
 			all[facts.Declaration(facts.Groups, f.Name).String()] = true
 		}
 	}
@@ -69,12 +72,14 @@ func spelled(s *facts.State) map[string]bool {
 }
 
 func someEdit(t *rapid.T, s *facts.State) (e Edit) {
-	dropRatings, peopled := rapid.Bool().Draw(t, "drop ratings"), map[string]bool{}
+	dropRatings := rapid.Bool().Draw(t, "drop ratings")
+	peopled := map[string]bool{}
 	slots := map[facts.Fact]bool{}
 	for range rapid.IntRange(0, 5).Draw(t, "additions") {
 		for _, f := range someFact(t) {
 			if !slots[slot(f)] {
-				slots[slot(f)], e.Add = true, append(e.Add, f)
+				slots[slot(f)] = true
+				e.Add = append(e.Add, f)
 			}
 		}
 	}
@@ -113,7 +118,8 @@ func wantUntouched(t *rapid.T, before, after string, chunks []chunk, touched map
 			continue
 		}
 		var found bool
-		if _, rest, found = strings.Cut(rest, "\n"+c.text); !found {
+		_, rest, found = strings.Cut(rest, "\n"+c.text)
+		if !found {
 			t.Fatalf("%q changed or moved, from\n%s\nto\n%s", c.text, before, after)
 		}
 	}

@@ -83,7 +83,8 @@ func (d *doc) writeRule(path []string, rest string, rules []rule) {
 			head += "[" + d.quoted(key) + "]"
 		}
 	}
-	at, gap := len(strings.TrimRight(d.text, "\r\n")), "\n\n"
+	at := len(strings.TrimRight(d.text, "\r\n"))
+	gap := "\n\n"
 	if i := neighbour(rules, path); i >= 0 {
 		at = d.lineEnd(rules[i].end)
 		if d.adjacent(rules, i-1) || d.adjacent(rules, i) {
@@ -101,14 +102,16 @@ func (d *doc) adjacent(rules []rule, i int) bool {
 // neighbour returns the rule that a new one should follow, or -1: the last that
 // shares most of its path or, for a new subject, the last about the same field.
 func neighbour(rules []rule, path []string) int {
-	best, bestScore := -1, 1
+	best := -1
+	bestScore := 1
 	for i, r := range rules {
 		score := 2 * sharedKeys(r.path, path)
 		if score == 2*sectionDepth && min(len(path), len(r.path)) >= fieldDepth && r.path[2] == path[2] {
 			score++
 		}
 		if score >= bestScore {
-			best, bestScore = i, score
+			best = i
+			bestScore = score
 		}
 	}
 	// Do not come between the rules of another subject.

@@ -57,7 +57,8 @@ func (p *planner) readFiles() error {
 			}
 			s.original = s.text
 		}
-		seen[name], p.sources = true, append(p.sources, s)
+		seen[name] = true
+		p.sources = append(p.sources, s)
 	}
 	return nil
 }
@@ -82,7 +83,8 @@ func (s *source) flush() {
 		return
 	}
 	if p := s.editor.flush(); len(p.splices) > 0 {
-		s.text, s.editor = p.apply(s.text, s.form.LineEnd), nil
+		s.text = p.apply(s.text, s.form.LineEnd)
+		s.editor = nil
 	}
 }
 

@@ -39,7 +39,8 @@ func (p *page) cut(start, end int)         { p.replace(start, end, "") }
 // cutLines removes the lines that start and end are on, with the line end before
 // them, so that a file without a final line end stays so.
 func (p *page) cutLines(start, end int) {
-	if start = p.lineStart(start); start == 0 {
+	start = p.lineStart(start)
+	if start == 0 {
 		p.cut(0, p.nextLine(end))
 	} else {
 		p.cut(p.lineEnd(p.lineStart(start-1)), p.lineEnd(end))

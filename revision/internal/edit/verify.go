@@ -87,7 +87,8 @@ func (p *planner) onDisk(at facts.Source) facts.Source {
 		return at
 	}
 	lines := func(text string) []string { return strings.Split(newPage("", text).text, "\n") }
-	before, after := lines(p.sources[i].original), lines(p.sources[i].text)
+	before := lines(p.sources[i].original)
+	after := lines(p.sources[i].text)
 	wanted := strings.TrimSpace(after[min(at.Line, len(after))-1])
 	for distance := range len(before) + len(after) {
 		for _, line := range []int{at.Line - distance, at.Line + distance} {

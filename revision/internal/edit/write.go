@@ -58,7 +58,8 @@ func (w *writer) value(n *node, at spot) string {
 	case inner.inline:
 		return open + w.join(n.entries, inner, w.gap(",")) + closing
 	case w.syntax == yamlSyntax && !at.flow:
-		if inner.flow = false; n.kind == mapping || !h.flush {
+		inner.flow = false
+		if n.kind == mapping || !h.flush {
 			inner.indent += w.step
 		}
 		return "\n" + inner.indent + w.join(n.entries, inner, "\n"+inner.indent)

@@ -77,7 +77,8 @@ func (p *Point) candidates(ctx context.Context, q question, sought entity) (shor
 	if err != nil {
 		return shortlist{}, err
 	}
-	known, prefix := (*p.known())[sought], ""
+	known := (*p.known())[sought]
+	prefix := ""
 	if sought == resource {
 		prefix = text.Name(p.prefix(q.resourceType))
 	}
@@ -94,7 +95,8 @@ func (p *Point) candidates(ctx context.Context, q question, sought entity) (shor
 			open = open || name == "*"
 		case sought != subject && pattern:
 			start, _, _ := strings.Cut(name, "*")
-			widen, open = true, open || strings.HasPrefix(start, prefix) || strings.HasPrefix(prefix, start)
+			widen = true
+			open = open || strings.HasPrefix(start, prefix) || strings.HasPrefix(prefix, start)
 		default:
 			names = append(names, name)
 		}

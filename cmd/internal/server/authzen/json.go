@@ -113,7 +113,8 @@ func (r *reader) names(o object, path, key string) []string {
 	var names []string
 	for _, item := range optional[[]any](r, o, path, key, "a list of strings") {
 		name, ok := item.(string)
-		if names = append(names, name); !ok {
+		names = append(names, name)
+		if !ok {
 			r.failf("%s%s must be a list of strings", path, key)
 		}
 	}

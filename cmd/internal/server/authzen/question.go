@@ -53,20 +53,23 @@ func (c *Config) question(body object, sought entity) (question, error) {
 		if e == action && sought == action {
 			continue
 		}
-		key, path := string(e), string(e)+"."
+		key := string(e)
+		path := string(e) + "."
 		o := r.object(body, "", key)
 		if o == nil {
 			r.failf("%s is required", key)
 		}
 		switch e {
 		case subject:
-			if q.subjectType = r.name(o, path, "type"); sought != e {
+			q.subjectType = r.name(o, path, "type")
+			if sought != e {
 				q.User = r.name(o, path, "id")
 			}
 		case action:
 			q.Action = r.name(o, path, "name")
 		case resource:
-			if q.resourceType = r.name(o, path, "type"); sought != e {
+			q.resourceType = r.name(o, path, "type")
+			if sought != e {
 				q.Object = c.prefix(q.resourceType) + r.name(o, path, "id")
 			}
 		}
@@ -99,8 +102,10 @@ func (r *reader) extension(o object, into *reasoner.Request) {
 			r.failf("%s%s is not known; use %s", path, key, strings.Join(extensionKeys, ", "))
 		}
 	}
-	into.Namespace, into.DelegateTo = r.text(o, path, "namespace"), r.text(o, path, "delegate_to")
-	into.Groups, into.Roles = r.names(o, path, "groups"), r.names(o, path, "roles")
+	into.Namespace = r.text(o, path, "namespace")
+	into.DelegateTo = r.text(o, path, "delegate_to")
+	into.Groups = r.names(o, path, "groups")
+	into.Roles = r.names(o, path, "roles")
 	// Whoever sends a session's roles means "none" by this, and the engine would take it for "all".
 	if o["roles"] != nil && len(into.Roles) == 0 {
 		r.failf("%sroles is empty; name the active roles, or leave it out to use all that are held", path)

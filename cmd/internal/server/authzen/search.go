@@ -114,7 +114,8 @@ type page struct {
 func (r *reader) page(body object, q question, most int) page {
 	encoded, _ := json.Marshal([]any{q.Request, q.subjectType, q.resourceType}) // It came from JSON.
 	sum := sha256.Sum256(encoded)
-	p, asked := page{limit: most, question: sum, seal: sum[:8:8]}, r.object(body, "", "page")
+	p := page{limit: most, question: sum, seal: sum[:8:8]}
+	asked := r.object(body, "", "page")
 	if limit := optional[json.Number](r, asked, "page.", "limit", "a number"); limit != "" {
 		if n, err := limit.Int64(); err != nil || n < 0 {
 			r.failf("page.limit must be a whole number from 0 up")
@@ -125,7 +126,8 @@ func (r *reader) page(body object, q question, most int) page {
 	if token := r.text(asked, "page.", "token"); token != "" {
 		decoded, err := base64.RawURLEncoding.DecodeString(token)
 		from, sealed := bytes.CutPrefix(decoded, p.seal)
-		if p.from = string(from); err != nil || !sealed {
+		p.from = string(from)
+		if err != nil || !sealed {
 			r.failf("page.token is not from this search; repeat the request that gave it, or start without one")
 		}
 	}

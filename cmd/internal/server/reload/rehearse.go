@@ -40,7 +40,8 @@ func (w *Watcher) rehearse(ctx context.Context) (traced bool, err error) {
 	}
 	var notes, complaint bytes.Buffer
 	cmd := w.Understudy(ctx)
-	cmd.Stdout, cmd.Stderr = &notes, &complaint
+	cmd.Stdout = &notes
+	cmd.Stderr = &complaint
 	err = cmd.Run()
 	seen := trace{}
 	for decoder := gob.NewDecoder(&notes); ; {

@@ -63,7 +63,8 @@ func (w *Watcher) load() (r *reasoner.Reasoner, err error) {
 	defer place.Close()
 	defer contain(&err)
 	files := newTracer(place, w.noted)
-	w.seen, w.piped = files.trace, place.Piped
+	w.seen = files.trace
+	w.piped = place.Piped
 	return reasoner.Load(files, reasoner.WithPaths(place.Paths...), reasoner.WithLimits(w.Limits))
 }
 
@@ -121,7 +122,8 @@ func (w *Watcher) next(ctx context.Context) (*reasoner.Reasoner, error) {
 		if err == nil {
 			r, err = w.load()
 		}
-		if before = w.seen; !w.rest(ctx) || !w.seen.holds(w.Where) {
+		before = w.seen
+		if !w.rest(ctx) || !w.seen.holds(w.Where) {
 			continue
 		}
 		if err != nil {

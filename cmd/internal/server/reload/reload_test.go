@@ -15,11 +15,13 @@ import (
 func TestHalfWrittenFilesAreNotOffered(t *testing.T) {
 	// A writer adds a row during each of these rests. The second schedule lets a load slip in between.
 	for _, rests := range [][]int{{1, 2, 3}, {2, 4, 5}} {
-		file, content := filepath.Join(t.TempDir(), "roles.csv"), "user,role\n"
+		file := filepath.Join(t.TempDir(), "roles.csv")
+		content := "user,role\n"
 		users := []string{"a", "b", "c", "d"}
 		pending := users
 		write := func() {
-			content, pending = content+pending[0]+",r\n", pending[1:]
+			content = content + pending[0] + ",r\n"
+			pending = pending[1:]
 			if err := os.WriteFile(file, []byte(content), 0o600); err != nil {
 				t.Fatal(err)
 			}
@@ -31,7 +33,8 @@ func TestHalfWrittenFilesAreNotOffered(t *testing.T) {
 		}
 		n := 0
 		w.rest = func(context.Context) bool {
-			if n++; slices.Contains(rests, n) {
+			n++
+			if slices.Contains(rests, n) {
 				write()
 			}
 			return true

@@ -109,7 +109,8 @@ func (t *tracer) note(kind probeKind, name string) {
 	if _, asked := t.trace[p]; asked {
 		return
 	}
-	if t.trace[p] = p.ask(t.place); t.noted != nil {
+	t.trace[p] = p.ask(t.place)
+	if t.noted != nil {
 		t.noted(p, t.trace[p])
 	}
 }

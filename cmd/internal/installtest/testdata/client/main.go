@@ -12,7 +12,8 @@ import (
 
 func main() {
 	ctx := context.Background()
-	before, after := must(reasoner.Load(os.DirFS("old"))), must(reasoner.Load(os.DirFS("new")))
+	before := must(reasoner.Load(os.DirFS("old")))
+	after := must(reasoner.Load(os.DirFS("new")))
 	request := reasoner.Request{User: "bea", Action: "approve", Object: "invoices"}
 	fmt.Println("before:", must(before.Decide(ctx, request)).Effect)
 	fmt.Println("after:", must(after.Decide(ctx, request)).Effect)
