@@ -10,24 +10,35 @@ import (
 	"github.com/proviso/proviso/reasoner/internal/proof"
 )
 
+// The values of [Proof.Kind].
+const (
+	ProofDecision = "decision" // a request
+	ProofPolicy   = "policy"   // one derivation of a policy's rule, or one of its bodies that fails
+	ProofRule     = "rule"     // a helper rule or function
+	ProofTest     = "test"     // an expression, as written and with its values
+	ProofFact     = "fact"     // a fact of the workspace
+	ProofContext  = "context"  // a value that the request gave
+	ProofAbsence  = "absence"  // something that the facts or the request do not have
+	ProofMissing  = "missing"  // context that was not given, or a rule that waits for it
+	ProofCut      = "cut"      // the place where the proof was cut short
+)
+
 // Proof is a claim, whether it holds, and what that rests on. The root claims the request.
 type Proof struct {
+	// Claim is worded for people. Programs should read Kind, Fact and Request instead.
 	Claim string `json:"claim"`
 	Holds bool   `json:"holds"`
-	// Kind is one of:
-	//
-	//	decision  a request
-	//	policy    one derivation of a policy's rule, or one of its bodies that fails
-	//	rule      a helper rule or function
-	//	test      an expression, as written and with its values
-	//	fact      a fact of the workspace
-	//	context   a value that the request gave
-	//	absence   something that the facts or the request do not have
-	//	missing   context that was not given, or a rule that waits for it
-	//	cut       the place where the proof was cut short
+	// Kind is [ProofDecision] or one of the constants beside it.
 	Kind     string       `json:"kind"`
 	Source   facts.Source `json:"source,omitzero"`
 	Premises []*Proof     `json:"premises,omitempty"`
+
+	// Fact is, for [ProofFact], the fact that is cited. For [ProofAbsence] it is the fact that
+	// the workspace lacks, or nil if the claim is not about one fact. It is shared: do not change it.
+	Fact *facts.Fact `json:"-"`
+	// Request is, for [ProofDecision], the request that is claimed, with its names in their
+	// normal form and without its context.
+	Request *Request `json:"-"`
 }
 
 // Risk is the figures of a permit. Severity is highest for common permissions, and
@@ -75,9 +86,23 @@ func (r *Reasoner) prove(ctx context.Context, request decide.Request, all bool) 
 }
 
 func publish(n *proof.Node) *Proof {
-	p := &Proof{Claim: n.Claim, Holds: n.Holds, Kind: string(n.Kind), Source: n.Source}
-	for _, premise := range n.Premises {
-		p.Premises = append(p.Premises, publish(premise))
+	p := &Proof{Claim: n.Claim, Holds: n.Holds, Kind: string(n.Kind), Source: n.Source, Fact: n.Fact}
+	if in := n.Request; in != nil {
+		p.Request = &Request{
+			User:       in.User,
+			Action:     in.Action,
+			Object:     in.Object,
+			Namespace:  in.Namespace,
+			Groups:     in.Groups,
+			Roles:      in.Active,
+			DelegateTo: in.Recipient,
+		}
+	}
+	if len(n.Premises) > 0 {
+		p.Premises = make([]*Proof, len(n.Premises))
+	}
+	for i, premise := range n.Premises {
+		p.Premises[i] = publish(premise)
 	}
 	return p
 }

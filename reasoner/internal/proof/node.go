@@ -14,6 +14,7 @@ import (
 	"slices"
 
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/policy"
 )
 
 // Kind says what a node claims. reasoner.Proof describes them.
@@ -39,12 +40,13 @@ type Node struct {
 	Holds    bool
 	Source   facts.Source
 	Premises []*Node
-	Fact     *facts.Fact // for the kind Fact
+	Fact     *facts.Fact   // what a Fact cites, or an Absence lacks
+	Request  *policy.Input // what a Decision is about
 }
 
 // Facts calls do for each fact that the node rests on.
 func (n *Node) Facts(do func(*facts.Fact)) {
-	if n.Fact != nil {
+	if n.Kind == Fact {
 		do(n.Fact)
 	}
 	for _, premise := range n.Premises {
@@ -62,6 +64,11 @@ func cite(list ...*facts.Fact) []*Node {
 
 func absent(claim string, at facts.Source) *Node {
 	return &Node{Kind: Absence, Claim: claim, Source: at}
+}
+
+// absentFact says that the workspace lacks a fact.
+func absentFact(f facts.Fact, at facts.Source) *Node {
+	return &Node{Kind: Absence, Claim: f.String(), Source: at, Fact: &f}
 }
 
 func cut(what string) *Node {
@@ -97,5 +104,5 @@ func distinct(nodes []*Node) []*Node {
 func besides(shown, nodes []*Node) []*Node {
 	cited := map[facts.Fact]bool{}
 	(&Node{Premises: shown}).Facts(func(f *facts.Fact) { cited[*f] = true })
-	return slices.DeleteFunc(slices.Clone(nodes), func(n *Node) bool { return n.Fact != nil && cited[*n.Fact] })
+	return slices.DeleteFunc(slices.Clone(nodes), func(n *Node) bool { return n.Kind == Fact && cited[*n.Fact] })
 }

@@ -57,7 +57,7 @@ func (p *prover) holds(session rbac.Session, role string, at facts.Source) []*No
 		return []*Node{absent(facts.Quote(role)+" is among the active roles", at)}
 	}
 	claim.Namespace = session.Namespace
-	return []*Node{absent(claim.String(), at)}
+	return []*Node{absentFact(claim, at)}
 }
 
 // roles explains all the roles that a session has.
@@ -86,12 +86,12 @@ func (p *prover) where(session rbac.Session) string {
 	return ""
 }
 
-func permission(kind facts.Kind, subject, action, object string) string {
-	return facts.Fact{Kind: kind, Subject: subject, Name: action, Object: object}.String()
+func permission(kind facts.Kind, subject, action, object string) facts.Fact {
+	return facts.Fact{Kind: kind, Subject: subject, Name: action, Object: object}
 }
 
 // derive explains each of the facts that find offers, by the way to its subject. Without all, it keeps a shortest.
-func (p *prover) derive(claim string, walk *rbac.Walk, session rbac.Session, find func(accept func(*facts.Fact) bool)) []*Node {
+func (p *prover) derive(claim facts.Fact, walk *rbac.Walk, session rbac.Session, find func(accept func(*facts.Fact) bool)) []*Node {
 	var derivations [][]*Node
 	find(func(f *facts.Fact) bool {
 		switch {
@@ -111,7 +111,7 @@ func (p *prover) derive(claim string, walk *rbac.Walk, session rbac.Session, fin
 	if slices.SortStableFunc(derivations, func(a, b []*Node) int { return len(a) - len(b) }); !p.all {
 		return derivations[0]
 	}
-	return p.ways(claim, derivations)
+	return p.ways(claim.String(), derivations)
 }
 
 func (p *prover) possesses(role, action, object string, at facts.Source) []*Node {
@@ -125,7 +125,7 @@ func (p *prover) possesses(role, action, object string, at facts.Source) []*Node
 		}
 	})
 	if nodes == nil {
-		return []*Node{absent(claim, at)}
+		return []*Node{absentFact(claim, at)}
 	}
 	return nodes
 }
@@ -165,11 +165,11 @@ func (p *prover) lacks(role, action, object string, at facts.Source) *Node {
 	claim := permission(facts.Possesses, role, action, object)
 	switch namespace := p.ruling.Input.Namespace; {
 	case p.Index.Role(role).External():
-		return absent(claim+", as far as is known: the role is defined elsewhere", at)
+		return absent(claim.String()+", as far as is known: the role is defined elsewhere", at)
 	case p.Index.Role(role).Closure(namespace).Possess(action, object, namespace):
 		return absent(facts.Quote(role)+" is held in every namespace, as a non-resource URL requires", at)
 	}
-	return absent(claim, at)
+	return absentFact(claim, at)
 }
 
 func (p *prover) bans() []*Node {
@@ -190,7 +190,7 @@ func (p *prover) exists(of facts.Entity, name string, at facts.Source) []*Node {
 	if members := p.Index.Members()[name]; of == facts.Groups && len(members) > 0 {
 		return cite(members[0])
 	}
-	return []*Node{absent(declaration.String(), at)}
+	return []*Node{absentFact(declaration, at)}
 }
 
 func (p *prover) isIn(user, department string, holds bool, at facts.Source) []*Node {
@@ -199,7 +199,7 @@ func (p *prover) isIn(user, department string, holds bool, at facts.Source) []*N
 		nodes = cite(f)
 	}
 	if !holds {
-		nodes = append(nodes, absent(facts.Fact{Kind: facts.UserAttribute, Subject: user, Name: "department", Value: department}.String(), at))
+		nodes = append(nodes, absentFact(facts.Fact{Kind: facts.UserAttribute, Subject: user, Name: "department", Value: department}, at))
 	}
 	return nodes
 }

@@ -58,7 +58,7 @@ func Claim(in *policy.Input) string {
 
 func (p *prover) decision() *Node {
 	r := p.ruling
-	root := &Node{Kind: Decision, Claim: Claim(&r.Input), Holds: r.Reason == decide.Granted}
+	root := &Node{Kind: Decision, Claim: Claim(&r.Input), Holds: r.Reason == decide.Granted, Request: &r.Input}
 	switch r.Reason {
 	case decide.Error:
 	case decide.Forbidden:
