@@ -10,6 +10,7 @@ import (
 
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/policy"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
 // walker adds to a guard the ways in which one definition can fail. Its methods take
@@ -118,7 +119,7 @@ func (w *walker) call(before ast.Body, expr *ast.Expr) {
 	operator := expr.Operator()
 	args := expr.Operands()[:min(max(w.compiler.GetArity(operator), 0), len(expr.Operands()))]
 	switch builtin := ast.BuiltinMap[operator.String()]; {
-	case operator.HasPrefix(policy.LibraryRoot):
+	case rbac.FunctionAt(operator) != nil: // The role library never fails.
 	case builtin == nil:
 		w.enter(before, operator, args)
 	case !policy.Compares(builtin.Name) && builtin.Decl.Result() != nil && !builtin.Relation:

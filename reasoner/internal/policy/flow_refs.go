@@ -6,6 +6,7 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
 // UsersRoot is data.facts.users.
@@ -156,9 +157,11 @@ func (s *frame) call(terms []*ast.Term, at *ast.Location) []value {
 		args[i] = s.term(operands[i])
 	}
 	var result []value
-	switch builtin := ast.BuiltinMap[operator.String()]; {
-	case operator.HasPrefix(LibraryRoot):
-		result = s.library(lastName(operator), args, at)
+	function := rbac.FunctionAt(operator)
+	builtin := ast.BuiltinMap[operator.String()]
+	switch {
+	case function != nil:
+		result = s.library(function, args, at)
 	case operator.HasPrefix(provisoRoot):
 		s.readOther(operator, at)
 		result = anything
@@ -203,25 +206,26 @@ func (s *frame) objectGet(args [][]value, at *ast.Location) []value {
 	return limit(append(found, args[2]...))
 }
 
-func (s *frame) library(function string, args [][]value, at *ast.Location) []value {
+// library follows a call of the role library.
+func (s *frame) library(function *rbac.Function, args [][]value, at *ast.Location) []value {
 	for i, arg := range args {
-		if i == 0 && function != "possesses" {
+		if function.Operands[i] == rbac.UserOperand {
 			s.lookUp(arg, at)
-		} else {
-			s.use(arg, at)
+			continue
+		}
+		s.use(arg, at)
+		if function.Operands[i] == rbac.RoleOperand {
+			s.mentionRoles(arg)
 		}
 	}
 	s.refuseNumbers(args[0], at)
 	s.reads.Beyond.noteCall(function, args[0])
-	switch function {
-	case "holds":
-		s.mentionRoles(args[1])
-	case "possesses":
-		s.mentionRoles(args[0])
-	case "is_in":
-		s.readAttribute(Attribute{Of: facts.Users, Own: every(args[0], value.isRequester), Path: []string{"department"}, Source: Place(at)})
-	case "roles_of":
-		return []value{{roles: true, held: every(args[0], value.isRequester)}}
+	own := every(args[0], value.isRequester)
+	if function.Reads.Has(rbac.ReadsAttribute) {
+		s.readAttribute(Attribute{Of: facts.Users, Own: own, Path: []string{function.Attribute}, Source: Place(at)})
+	}
+	if function.Result == rbac.RolesResult {
+		return []value{{roles: true, held: own}}
 	}
 	return anything
 }

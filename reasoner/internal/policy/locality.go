@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"github.com/open-policy-agent/opa/v1/ast"
+
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
 // Locality says which facts about users and roles a rule may read beyond the
@@ -54,12 +56,12 @@ func (l *Locality) notePath(path ast.Ref) {
 }
 
 // noteCall notes a call of the role library by its first operand.
-func (l *Locality) noteCall(function string, first []value) {
+func (l *Locality) noteCall(function *rbac.Function, first []value) {
 	switch {
-	case function == "possesses":
+	case function.Operands[0] == rbac.RoleOperand:
 		l.Roles = l.Roles || !every(first, func(v value) bool { return v.held })
 	case every(first, value.isRequester):
-	case function == "is_in":
+	case function.Reads == rbac.ReadsAttribute:
 		l.Attributes = true
 	default:
 		l.Anything = true

@@ -49,8 +49,6 @@ type Mention struct {
 	Source facts.Source
 }
 
-var libraryFunctions = []string{"holds", "roles_of", "possesses", "granted", "is_user", "is_in"}
-
 // Fields are the parts of the input besides the context, by name.
 var Fields = map[string]logic.Var{
 	"user": rbac.UserVar, "action": rbac.ActionVar, "object": rbac.ObjectVar, "namespace": rbac.NamespaceVar, "delegate_to": rbac.RecipientVar,
@@ -177,7 +175,7 @@ func (f *flow) readOther(path ast.Ref, at *ast.Location) {
 	case path.Equal(PermittedRef):
 		f.fail(at, "only a delegable rule may read %s, as it is the outcome of permit and forbid", PermittedRef)
 	case path.HasPrefix(provisoRoot):
-		f.fail(at, "%s is not for policies; call a function of %s: %s", path, LibraryRoot, strings.Join(libraryFunctions, ", "))
+		f.fail(at, "%s is not for policies; call a function of %s: %s", path, rbac.LibraryRoot, strings.Join(rbac.FunctionNames(), ", "))
 	case len(constantPath(path)) == 0:
 		f.fail(at, "cannot tell which part of data is read; name it, as in data.facts.users")
 	default:

@@ -13,6 +13,7 @@ import (
 	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/logic"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
 // This file refuses Rego in which a written denial would silently count for nothing.
@@ -173,8 +174,8 @@ func compileErrors(errs ast.Errors) error {
 		message := e.Message
 		if name, ok := strings.CutPrefix(message, "undefined function "); ok && sandbox.Refuses(name) {
 			message = name + " is not allowed: a decision may not depend on the network, the clock, chance or the environment; pass the value in as context"
-		} else if name, ok := strings.CutPrefix(name, LibraryRoot.String()+"."); ok {
-			message = fmt.Sprintf("the role library has no function %q%s", name, hintOrList(name, libraryFunctions))
+		} else if name, ok := strings.CutPrefix(name, rbac.LibraryRoot.String()+"."); ok {
+			message = fmt.Sprintf("the role library has no function %q%s", name, hintOrList(name, rbac.FunctionNames()))
 		} else if strings.HasPrefix(message, "undefined function rbac.") {
 			message += "; add import data.proviso.rbac"
 		} else if e.Details != nil {

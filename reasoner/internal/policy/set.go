@@ -37,8 +37,6 @@ var (
 	provisoRoot  = ast.MustParseRef("data.proviso")
 	// FactsRoot is data.facts.
 	FactsRoot = ast.MustParseRef("data.facts")
-	// LibraryRoot is the package of the role library.
-	LibraryRoot = ast.MustParseRef("data.proviso.rbac")
 	// PermittedRef is the user's own decision, which delegable rules may read.
 	PermittedRef = ast.MustParseRef("data.proviso.permitted")
 )

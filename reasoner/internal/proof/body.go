@@ -8,6 +8,7 @@ import (
 	"github.com/open-policy-agent/opa/v1/topdown"
 
 	"github.com/proviso/proviso/reasoner/internal/policy"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
 // This file explains a body, expression by expression.
@@ -156,9 +157,9 @@ func (e *explainer) call(expr *ast.Expr, terms []*ast.Term, s scope, holds bool)
 	}
 	operands := terms[1:min(len(terms), e.Set.Compiler().GetArity(operator)+1)]
 	value := ast.InternedTerm(true)
-	if operator.HasPrefix(policy.LibraryRoot) && len(operands) == len(terms)-1 && !holds {
+	if operator.HasPrefix(rbac.LibraryRoot) && len(operands) == len(terms)-1 && !holds {
 		value = nil
-	} else if operator.HasPrefix(ast.DefaultRootRef) && (!holds || len(operands) < len(terms)-1 || !operator.HasPrefix(policy.LibraryRoot)) {
+	} else if operator.HasPrefix(ast.DefaultRootRef) && (!holds || len(operands) < len(terms)-1 || !operator.HasPrefix(rbac.LibraryRoot)) {
 		value = nil
 		for _, solution := range e.solve(ast.Body{ast.NewExpr(slices.Concat(terms[:1], operands, []*ast.Term{valueVar}))}, s.values, 1) {
 			value = solution[valueVar.Value.(ast.Var)]

@@ -7,6 +7,7 @@ import (
 
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/policy"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
 // This file traces the value of a term back to where it came from.
@@ -139,8 +140,8 @@ func (e *explainer) ofCall(operator ast.Ref, operands []*ast.Term, value *ast.Te
 	}
 	switch name := operator.String(); {
 	case slices.Contains(args, nil):
-	case operator.HasPrefix(policy.LibraryRoot):
-		return e.ofLibrary(keyName(operator[len(operator)-1]), args, value.Equal(ast.InternedTerm(true)), at).after(used())
+	case rbac.FunctionAt(operator) != nil:
+		return e.ofLibrary(rbac.FunctionAt(operator), args, value.Equal(ast.InternedTerm(true)), at).after(used())
 	case operator.HasPrefix(ast.DefaultRootRef):
 		return e.ofRule(e.Set.Compiler().GetRulesExact(operator), args, origins, value)
 	case name == ast.Member.Name:
@@ -157,18 +158,18 @@ func (e *explainer) ofCall(operator ast.Ref, operands []*ast.Term, value *ast.Te
 	return origin{via: used()}
 }
 
-func (e *explainer) ofLibrary(function string, args []*ast.Term, holds bool, at facts.Source) origin {
+func (e *explainer) ofLibrary(function *rbac.Function, args []*ast.Term, holds bool, at facts.Source) origin {
 	first := keyName(args[0])
 	switch session := e.ruling.Input.Session(e.rule.Effect, first); function {
-	case "holds":
+	case rbac.Holds:
 		return origin{via: e.holds(session, keyName(args[1]), at)}
-	case "possesses":
+	case rbac.Possesses:
 		return origin{via: e.possesses(first, keyName(args[1]), keyName(args[2]), at)}
-	case "granted":
+	case rbac.Granted:
 		return origin{via: e.granted(session, keyName(args[1]), keyName(args[2]), at)}
-	case "is_user":
+	case rbac.IsUser:
 		return origin{via: e.exists(facts.Users, first, at)}
-	case "is_in":
+	case rbac.IsIn:
 		return origin{via: e.isIn(first, args[1].String(), holds, at)}
 	default:
 		member := func(role *ast.Term) []*Node { return e.holds(session, keyName(role), at) }

@@ -1,13 +1,13 @@
 package symbolic
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 	"github.com/open-policy-agent/opa/v1/topdown"
 	"github.com/open-policy-agent/opa/v1/types"
 
-	"github.com/proviso/proviso/reasoner/internal/policy"
 	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
@@ -86,19 +86,21 @@ func (t *task) call(name string, operands []*ast.Term) ast.Value {
 		}
 		return object
 	}
-	c := policy.NewCall(strings.TrimPrefix(name, "proviso."), operands[:declarations[name].Decl.Arity()])
+	c := cmp.Or(rbac.FunctionNamed(strings.TrimPrefix(name, "proviso.")), rbac.Granted).Call(operands)
 	var where string
 	switch {
 	case name == carriedCall:
-		t.self.note(question{carries, c.A, c.B})
-		return ast.Boolean(!c.Mistyped && t.self.Granting.Possess(c.A, c.B, t.self.Namespace))
+		t.self.note(question{carries, c.Action, c.Object})
+		return ast.Boolean(!c.Mistyped && t.self.Granting.Possess(c.Action, c.Object, t.self.Namespace))
 	case name == possessesCall:
 		where = t.roleNamespace()
-	case name == isUserCall && c.Subject == standIn:
+	case name == isUserCall && c.User == standIn:
 		t.self.note(question{kind: exists})
-		c.Subject = t.self.Session.User
+		c.User = t.self.Session.User
 	}
-	return c.Answer(t.index, where, func() *rbac.Holdings { return t.standing(c.Subject, question{topics[name], c.A, c.B}) })
+	return c.Answer(t.index, where, func() rbac.Holdings {
+		return *t.standing(c.User, question{topics[name], cmp.Or(c.Role, c.Action), c.Object})
+	})
 }
 
 var topics = map[string]topic{holdsCall: holdsRole, rolesCall: allRoles, grantedCall: hasGrant}

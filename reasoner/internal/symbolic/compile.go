@@ -9,6 +9,7 @@ import (
 
 	"github.com/proviso/proviso/internal/sandbox"
 	"github.com/proviso/proviso/reasoner/internal/policy"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
 // library replaces the role library. Its built-ins run on the Go index when their
@@ -68,7 +69,7 @@ func useStandIn(c *ast.Compiler) *ast.Error {
 		}
 	}
 	call := func(terms []*ast.Term) {
-		if operator, ok := terms[0].Value.(ast.Ref); ok && operator.HasPrefix(policy.LibraryRoot) && !isLibrary(terms[0], "possesses") {
+		if operator, ok := terms[0].Value.(ast.Ref); ok && operator.HasPrefix(rbac.LibraryRoot) && !isLibrary(terms[0], "possesses") {
 			replace(terms, 1)
 		}
 	}

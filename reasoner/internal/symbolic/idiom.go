@@ -5,7 +5,7 @@ import (
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
-	"github.com/proviso/proviso/reasoner/internal/policy"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
 // joinRoleSearch turns, in each rule's body,
@@ -57,5 +57,5 @@ func ownRoleIn(expr *ast.Expr) *ast.Term {
 }
 
 func isLibrary(operator *ast.Term, function string) bool {
-	return operator.Value.Compare(policy.LibraryRoot.Append(ast.StringTerm(function))) == 0
+	return operator.Value.Compare(rbac.LibraryRoot.Append(ast.StringTerm(function))) == 0
 }

@@ -7,7 +7,6 @@ import (
 
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/logic"
-	"github.com/proviso/proviso/reasoner/internal/policy"
 	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
@@ -29,7 +28,7 @@ func (t *translator) libraryTest(name string, terms []*ast.Term) *logic.Formula 
 		case isText:
 			args[i].name = string(text)
 		case isUser && !isVar:
-			args[i].name = policy.UserName(term.Value)
+			args[i].name = rbac.UserName(term.Value)
 		default:
 			return logic.False
 		}

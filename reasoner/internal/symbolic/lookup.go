@@ -61,7 +61,7 @@ func (t *translator) lookupValues(ref ast.Ref) ([]choice, bool) {
 	case c != nil:
 		cases = slices.Clone(c.cases)
 	case ast.IsScalar(ref[record-1].Value):
-		if value := t.read(slices.Concat([]string{"facts", section, policy.UserName(ref[record-1].Value)}, path)); value != nil {
+		if value := t.read(slices.Concat([]string{"facts", section, rbac.UserName(ref[record-1].Value)}, path)); value != nil {
 			cases = only(ast.NewTerm(value))
 		}
 	default:
