@@ -2,6 +2,7 @@ package reasoner
 
 import (
 	"context"
+	"slices"
 
 	"github.com/proviso/proviso/internal/text"
 	"github.com/proviso/proviso/reasoner/internal/analysis"
@@ -37,6 +38,30 @@ type Access struct {
 	Except []Permission `json:"except,omitempty"`
 	// Via holds the roles that carry the permission, then "direct grant" and "policy ID" where they apply.
 	Via []string `json:"via"`
+	// Grounds is what Via spells. It is set in every line that [Reasoner.Access] returns.
+	Grounds *Grounds `json:"-"`
+}
+
+// AnyUser stands, in listings, findings and diffs, for any user whom the workspace does not name.
+const AnyUser = "*"
+
+// Grounds is what a permission is had through.
+type Grounds struct {
+	Roles    []string // sorted
+	Direct   bool     // whether the user has a direct grant
+	Policies []string // by id
+}
+
+// words returns the grounds as [Access.Via] has them.
+func (g *Grounds) words() []string {
+	words := slices.Clip(orEmpty(g.Roles))
+	if g.Direct {
+		words = append(words, "direct grant")
+	}
+	for _, id := range g.Policies {
+		words = append(words, "policy "+id)
+	}
+	return words
 }
 
 // ExternalRole says that a user holds a role whose definition is not in the workspace.
@@ -70,9 +95,21 @@ func (r *Reasoner) Access(ctx context.Context, query Query) (Listing, error) {
 		rows += len(user.Rows)
 	}
 	listing := Listing{Access: make([]Access, 0, rows)}
+	// Users of one class share their rows, so each row is converted once.
+	converted := map[*analysis.Row][]Access{}
 	for _, user := range users {
-		for _, row := range user.Rows {
-			listing.Access = append(listing.Access, Access{user.User, Permission(row.Cell), row.Condition, permissions(row.Except), orEmpty(row.Via)})
+		start := len(listing.Access)
+		if len(user.Rows) > 0 {
+			lines, ok := converted[&user.Rows[0]]
+			if ok {
+				listing.Access = append(listing.Access, lines...)
+			} else {
+				listing.Access = appendRows(listing.Access, user.Rows)
+				converted[&user.Rows[0]] = listing.Access[start:]
+			}
+		}
+		for i := start; i < len(listing.Access); i++ {
+			listing.Access[i].User = user.User
 		}
 		for _, h := range user.External {
 			listing.External = append(listing.External, ExternalRole{user.User, h.Role, h.Namespace})
@@ -82,6 +119,20 @@ func (r *Reasoner) Access(ctx context.Context, query Query) (Listing, error) {
 		listing.Hints = proof.Misspellings(r.decider, &policy.Input{User: q.User, Action: q.Action, Object: q.Object, Groups: q.Groups})
 	}
 	return listing, nil
+}
+
+func appendRows(lines []Access, rows []analysis.Row) []Access {
+	for i, row := range rows {
+		grounds := (*Grounds)(&rows[i].Grounds)
+		lines = append(lines, Access{
+			Permission: Permission(row.Cell),
+			Condition:  row.Condition,
+			Except:     permissions(row.Except),
+			Via:        grounds.words(),
+			Grounds:    grounds,
+		})
+	}
+	return lines
 }
 
 func permissions(cells []analysis.Cell) []Permission {

@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/proviso/proviso/reasoner"
 )
@@ -40,7 +41,7 @@ permit if { input.action == "post"; rbac.holds(input.user, "clerk") }`, `governs
 		{reasoner.Query{Action: "read", Object: "reports/pay"}, []reasoner.Access{}},
 	} {
 		listing, err := r.Access(t.Context(), c.query)
-		if diff := cmp.Diff(c.want, listing.Access); diff != "" || err != nil {
+		if diff := cmp.Diff(c.want, listing.Access, cmpopts.IgnoreFields(reasoner.Access{}, "Grounds")); diff != "" || err != nil {
 			t.Errorf("%+v: %v %s", c.query, err, diff)
 		}
 	}

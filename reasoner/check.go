@@ -20,8 +20,10 @@ const (
 	LevelNote    Level = "note"
 )
 
+var levels = [...]Level{analysis.Error: LevelError, analysis.Warning: LevelWarning, analysis.Note: LevelNote}
+
 // Undecided is the rule of a finding that could be neither shown nor ruled out.
-const Undecided = analysis.Undecided
+const Undecided = RuleUndecided
 
 // Finding is the violations of one rule that have one cause.
 type Finding struct {
@@ -40,6 +42,19 @@ type Finding struct {
 	Fingerprint string `json:"fingerprint"`
 	// Repairs is left for package revision to fill in.
 	Repairs []Repair `json:"repairs,omitempty"`
+	// Kubernetes holds the parts of Message if the finding is about a risky binding, and is nil otherwise.
+	Kubernetes *KubernetesRisk `json:"-"`
+}
+
+// KubernetesRisk is a binding that lets its subject gain more than it was given.
+type KubernetesRisk struct {
+	Title  string // names the risk, with no full stop
+	Advice string // why it matters, then the way out
+	// Subject is who is bound, spelled as in a [Listing].
+	Subject string
+	Role    string
+	// Namespace is empty for a binding that holds in every namespace.
+	Namespace string
 }
 
 // Repair is a change that was seen to mend something, and what else it does.
@@ -100,8 +115,8 @@ func report(findings []analysis.Finding, err error) (Report, error) {
 	for i, f := range findings {
 		sum := sha256.Sum256([]byte(f.Rule + "\x00" + f.Cause))
 		result.Findings[i] = Finding{
-			Rule: f.Rule, Level: [...]Level{LevelError, LevelWarning, LevelNote}[f.Level], Message: f.Message, Count: f.Count, Source: f.Source,
-			Witness: (*Request)(f.Witness), Users: f.Users, New: f.New, Fingerprint: hex.EncodeToString(sum[:16]),
+			Rule: f.Rule, Level: levels[f.Level], Message: f.Message, Count: f.Count, Source: f.Source,
+			Witness: (*Request)(f.Witness), Kubernetes: (*KubernetesRisk)(f.Risk), Users: f.Users, New: f.New, Fingerprint: hex.EncodeToString(sum[:16]),
 		}
 		contradicts = contradicts || f.Rule == analysis.Contradiction
 		open = open || f.Rule == Undecided && strings.HasPrefix(f.Cause, analysis.UndecidedContradiction)

@@ -23,6 +23,8 @@ type Diff struct {
 	Findings []Finding `json:"findings"`
 	// Change lists each fact, policy, helper package and setting that only one side has.
 	Change []string `json:"change"`
+	// Differences holds what each line of Change spells, in the same order.
+	Differences []Difference `json:"-"`
 	// Damage holds each user who gains or loses, the greatest rise first.
 	Damage []DamageShift `json:"damage"`
 }
@@ -45,9 +47,23 @@ type Group struct {
 	Permissions []Shift  `json:"permissions"`
 	// Because holds the lines of the change that cause it.
 	Because []string `json:"because"`
-	// Direction is set in [Diff.Undecided]: "gain", "loss", "delegation gain" or "delegation loss".
+	// Causes holds what each line of Because spells, in the same order.
+	Causes []Difference `json:"-"`
+	// Direction is set in [Diff.Undecided], to [DirectionGain] or one of the constants beside it.
 	Direction string `json:"direction,omitempty"`
+	// Gain is true for a gain and false for a loss, whether it is certain or undecided.
+	Gain bool `json:"-"`
+	// Delegation is true if what moves is the right to pass the permissions on.
+	Delegation bool `json:"-"`
 }
+
+// The values of [Group.Direction].
+const (
+	DirectionGain           = "gain"
+	DirectionLoss           = "loss"
+	DirectionDelegationGain = "delegation gain"
+	DirectionDelegationLoss = "delegation loss"
+)
 
 // Shift is a permission that is gained or lost.
 type Shift struct {
@@ -80,7 +96,8 @@ func Compare(ctx context.Context, before, after *Reasoner) (Diff, error) {
 	var checking sync.WaitGroup
 	checking.Go(func() { checked, checkErr = after.CheckSince(ctx, before) })
 	change := analysis.Changed(before.decider, after.decider)
-	d := Diff{Change: orEmpty(change.Lines()), Findings: []Finding{}}
+	d := Diff{Findings: []Finding{}}
+	d.Differences, d.Change = differences(change.Edits())
 	c, err := analysis.Compare(ctx, before.decider, after.decider, change)
 	if checking.Wait(); err != nil || checkErr != nil {
 		return Diff{}, cmp.Or(err, checkErr)
@@ -90,11 +107,15 @@ func Compare(ctx context.Context, before, after *Reasoner) (Diff, error) {
 			d.Findings = append(d.Findings, f)
 		}
 	}
-	d.Movement = Movement{after.groups(c.Access.Gained, ""), before.groups(c.Access.Lost, "")}
-	d.Delegation = Movement{after.groups(c.Delegation.Gained, ""), before.groups(c.Delegation.Lost, "")}
+	d.Gained = after.groups(c.Access.Gained, Group{Gain: true})
+	d.Lost = before.groups(c.Access.Lost, Group{})
+	d.Delegation.Gained = after.groups(c.Delegation.Gained, Group{Gain: true, Delegation: true})
+	d.Delegation.Lost = before.groups(c.Delegation.Lost, Group{Delegation: true})
 	d.Undecided = orEmpty(slices.Concat(
-		after.groups(c.Access.MayGain, "gain"), before.groups(c.Access.MayLose, "loss"),
-		after.groups(c.Delegation.MayGain, "delegation gain"), before.groups(c.Delegation.MayLose, "delegation loss"),
+		after.groups(c.Access.MayGain, Group{Direction: DirectionGain, Gain: true}),
+		before.groups(c.Access.MayLose, Group{Direction: DirectionLoss}),
+		after.groups(c.Delegation.MayGain, Group{Direction: DirectionDelegationGain, Gain: true, Delegation: true}),
+		before.groups(c.Delegation.MayLose, Group{Direction: DirectionDelegationLoss, Delegation: true}),
 	))
 	d.Summary = Summary{pairs(d.Gained), pairs(d.Lost)}
 	d.Damage = damageShifts(before, after, slices.Concat(d.Gained, d.Lost))
@@ -108,11 +129,13 @@ func pairs(groups []Group) (n int) {
 	return n
 }
 
-// groups scores entries by this side, and ranks them.
-func (r *Reasoner) groups(entries []analysis.Entry, direction string) []Group {
+// groups scores entries by this side, and ranks them. Each group starts as a copy of kind.
+func (r *Reasoner) groups(entries []analysis.Entry, kind Group) []Group {
 	groups := make([]Group, len(entries))
 	for i, e := range entries {
-		g := Group{Users: e.Users, Because: orEmpty(e.Because), Direction: direction}
+		g := kind
+		g.Users = e.Users
+		g.Causes, g.Because = differences(e.Because)
 		for _, s := range e.Shifts {
 			shift := Shift{Permission: Permission(s.Cell), Condition: s.Condition, Except: permissions(s.Except), Witness: (*Request)(s.Witness), ExternalRole: s.Role}
 			if s.Role != "" {

@@ -31,7 +31,14 @@ type Line struct {
 // Row is a line of a listing.
 type Row struct {
 	Line
-	Via []string
+	Grounds Grounds
+}
+
+// Grounds is what a line is permitted through.
+type Grounds struct {
+	Roles    []string
+	Direct   bool
+	Policies []string
 }
 
 // Holding is a role whose permissions are not known, and where it is held.

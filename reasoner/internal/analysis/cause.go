@@ -13,25 +13,33 @@ import (
 	"github.com/proviso/proviso/reasoner/internal/proof"
 )
 
-// cause is one part of a change: a fact or something else that only one side has.
-type cause struct {
-	side int
-	fact facts.Fact
-	text string
+// EditKind says what an edit is about.
+type EditKind uint8
+
+// The kinds of edit.
+const (
+	FactEdit EditKind = iota
+	PolicyEdit
+	HelperEdit
+	SettingEdit
+)
+
+// Edit is one part of a change: something that only one side has.
+type Edit struct {
+	side        int
+	Kind        EditKind
+	Fact        facts.Fact
+	Name, Value string
 }
 
-func (c cause) String() string {
-	if c.text == "" {
-		c.text = c.fact.String()
-	}
-	return [2]string{"- ", "+ "}[c.side] + c.text
-}
+// Added reports whether it is the new side that has it.
+func (e Edit) Added() bool { return e.side == after }
 
 // behind returns the parts of the change that a witness rests on, nearest to the user first.
-func (c *Change) behind(sc *scene, w *witness, has int) []cause {
-	inProof := func(side int) (found []cause) {
+func (c *Change) behind(sc *scene, w *witness, has int) []Edit {
+	inProof := func(side int) (found []Edit) {
 		proof.Explain(sc.ctx, sc.sides[side].Decider, w.rulings[side], false).Facts(func(f *facts.Fact) {
-			if part := (cause{side: side, fact: f.Key()}); c.facts[side][part.fact] && !slices.Contains(found, part) {
+			if part := (Edit{side: side, Fact: f.Key()}); c.facts[side][part.Fact] && !slices.Contains(found, part) {
 				found = append(found, part)
 			}
 		})
@@ -40,7 +48,7 @@ func (c *Change) behind(sc *scene, w *witness, has int) []cause {
 	causes := inProof(has)
 	rules := c.ofRules(sc, func(id string) bool { return voteOf(w.rulings[before], id) != voteOf(w.rulings[after], id) })
 	if w.rulings[before].Possesses != w.rulings[after].Possesses && sc.sides[before].Settings.RBAC != sc.sides[after].Settings.RBAC {
-		rules = append(rules, cause{side: after, text: fmt.Sprintf("setting(rbac, %t)", sc.sides[after].Settings.RBAC)})
+		rules = append(rules, Edit{side: after, Kind: SettingEdit, Name: "rbac", Value: facts.Encode(sc.sides[after].Settings.RBAC)})
 	}
 	// A plain denial cites the roles that did not help, which explain nothing.
 	if reason := w.rulings[1-has].Reason; reason == decide.Forbidden || reason == decide.Contradiction && rules == nil || len(causes)+len(rules) == 0 {
@@ -73,13 +81,13 @@ func voteOf(r *decide.Decision, id string) string {
 }
 
 // ofRules returns the changed policies that matter, and the changed helpers if an unchanged one does.
-func (c *Change) ofRules(sc *scene, matters func(id string) bool) []cause {
-	var causes []cause
+func (c *Change) ofRules(sc *scene, matters func(id string) bool) []Edit {
+	var causes []Edit
 	helpers := false
 	for side, s := range sc.sides {
 		for _, id := range c.Policies[side] {
 			if matters(id) {
-				causes = append(causes, cause{side: side, text: "policy " + id})
+				causes = append(causes, Edit{side: side, Kind: PolicyEdit, Name: id})
 			}
 		}
 		helpers = helpers || len(c.Helpers[side]) > 0 && slices.ContainsFunc(s.Set.Policies, func(p *policy.Policy) bool {
@@ -88,13 +96,13 @@ func (c *Change) ofRules(sc *scene, matters func(id string) bool) []cause {
 		})
 	}
 	for side := 0; helpers && side < 2; side++ {
-		causes = append(causes, slices.DeleteFunc(c.besidesFacts(side), func(part cause) bool { return !strings.HasPrefix(part.text, "helper ") })...)
+		causes = append(causes, slices.DeleteFunc(c.besidesFacts(side), func(part Edit) bool { return part.Kind != HelperEdit })...)
 	}
 	return causes
 }
 
 // ofPolicies returns the parts of the change that may bear on a line that has no witness.
-func (c *Change) ofPolicies(sc *scene, l *line) []cause {
+func (c *Change) ofPolicies(sc *scene, l *line) []Edit {
 	causes := c.ofRules(sc, func(id string) bool {
 		return slices.ContainsFunc(sc.sides, func(s *side) bool { p := s.Set.Find(id); return p != nil && l.restrict(p.Scope) != logic.False })
 	})
@@ -105,15 +113,15 @@ func (c *Change) ofPolicies(sc *scene, l *line) []cause {
 }
 
 // suspects returns what changed about the subject or, failing that, a small change whole.
-func (c *Change) suspects(sc *scene) []cause {
+func (c *Change) suspects(sc *scene) []Edit {
 	const small = 8
 	if own := c.byUser[sc.who.user]; own != nil {
 		return own
 	}
-	var all []cause
+	var all []Edit
 	for side := range 2 {
 		for _, f := range c.Facts[side][:min(small+1, len(c.Facts[side]))] {
-			all = append(all, cause{side: side, fact: f.Key()})
+			all = append(all, Edit{side: side, Fact: f.Key()})
 		}
 		all = append(all, c.besidesFacts(side)...)
 	}
@@ -124,12 +132,12 @@ func (c *Change) suspects(sc *scene) []cause {
 }
 
 // ofHolding returns the changed facts on the way to a role of unknown extent.
-func (c *Change) ofHolding(sc *scene, h Holding, has int) []cause {
+func (c *Change) ofHolding(sc *scene, h Holding, has int) []Edit {
 	chain, _ := sc.sides[has].Index.WalkSession(sc.who.session(h.Namespace)).Shortest(h.Role)
-	var causes []cause
+	var causes []Edit
 	for _, f := range append(chain, &facts.Fact{Kind: facts.IsExternal, Subject: h.Role}) {
 		if c.facts[has][f.Key()] && (f.Kind != facts.IsExternal || causes == nil) {
-			causes = append(causes, cause{side: has, fact: f.Key()})
+			causes = append(causes, Edit{side: has, Fact: f.Key()})
 		}
 	}
 	return causes
@@ -137,19 +145,19 @@ func (c *Change) ofHolding(sc *scene, h Holding, has int) []cause {
 
 // headline identifies the cause that an entry is filed under. The same step taken
 // for several users is one cause, and so is all that one role is given or denied.
-func headline(causes []cause) cause {
-	i := max(0, slices.IndexFunc(causes, func(c cause) bool { return c.fact.Kind != facts.IsUser }))
+func headline(causes []Edit) Edit {
+	i := max(0, slices.IndexFunc(causes, func(c Edit) bool { return c.Fact.Kind != facts.IsUser }))
 	if len(causes) == 0 {
-		return cause{}
+		return Edit{}
 	}
 	first := causes[i]
-	switch f := &first.fact; f.Kind {
+	switch f := &first.Fact; f.Kind {
 	case facts.Possesses, facts.Forbidden, facts.Granted, facts.Denied:
 		*f = facts.Fact{Kind: f.Kind, Subject: f.Subject}
 	default:
 	}
-	if first.fact.Kind.About() == facts.Users {
-		first.fact.Subject = ""
+	if first.Fact.Kind.About() == facts.Users {
+		first.Fact.Subject = ""
 	}
 	return first
 }
@@ -157,7 +165,7 @@ func headline(causes []cause) cause {
 // group files the findings of every class by cause, and joins users who shift alike.
 func (c *Change) group(classes []*class, findings func(class int) []finding) (sure, unsure []Entry) {
 	type key struct {
-		headline  cause
+		headline  Edit
 		undecided bool
 		shifts    string
 	}
@@ -207,23 +215,23 @@ func (c *Change) group(classes []*class, findings func(class int) []finding) (su
 }
 
 // because spells the causes of a class's findings. One about the user who stands for the class is spelled for each member.
-func (c *Change) because(cl *class, list []finding) []string {
-	var lines []string
-	seen := map[cause]bool{}
+func (c *Change) because(cl *class, list []finding) []Edit {
+	var lines []Edit
+	seen := map[Edit]bool{}
 	for _, f := range list {
 		for _, part := range f.causes {
 			if seen[part] {
 				continue
 			}
 			seen[part] = true
-			if part.text != "" || part.fact.Kind.About() != facts.Users || part.fact.Subject != cl.user {
-				lines = append(lines, part.String())
+			if part.Kind != FactEdit || part.Fact.Kind.About() != facts.Users || part.Fact.Subject != cl.user {
+				lines = append(lines, part)
 				continue
 			}
 			for _, user := range cl.labels {
 				for _, own := range c.byUser[user] {
-					if like := own.fact; own.side == part.side && like.Kind == part.fact.Kind && like.Name == part.fact.Name && like.Object == part.fact.Object && like.Namespace == part.fact.Namespace {
-						lines = append(lines, own.String())
+					if like := own.Fact; own.side == part.side && like.Kind == part.Fact.Kind && like.Name == part.Fact.Name && like.Object == part.Fact.Object && like.Namespace == part.Fact.Namespace {
+						lines = append(lines, own)
 					}
 				}
 			}
@@ -232,9 +240,9 @@ func (c *Change) because(cl *class, list []finding) []string {
 	return lines
 }
 
-func withoutRepeats(lines []string) []string {
-	seen := make(map[string]bool, len(lines))
-	return slices.DeleteFunc(lines, func(line string) bool {
+func withoutRepeats(lines []Edit) []Edit {
+	seen := make(map[Edit]bool, len(lines))
+	return slices.DeleteFunc(lines, func(line Edit) bool {
 		repeated := seen[line]
 		seen[line] = true
 		return repeated

@@ -1,7 +1,6 @@
 package analysis
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -13,16 +12,17 @@ import (
 // Change is what differs in the text of two workspaces.
 type Change struct {
 	// Facts holds those that only the old side has, then those that only the new has. So do the other fields.
-	Facts                       [2][]facts.Fact
-	Policies, Helpers, Settings [2][]string
+	Facts             [2][]facts.Fact
+	Policies, Helpers [2][]string
+	Settings          [2][]Edit
 
 	facts  [2]map[facts.Fact]bool
-	byUser map[string][]cause
+	byUser map[string][]Edit
 }
 
 // Changed lists the facts, policies, helper packages and settings that differ.
 func Changed(old, next *decide.Decider) *Change {
-	c := &Change{byUser: map[string][]cause{}}
+	c := &Change{byUser: map[string][]Edit{}}
 	c.Facts[before], c.Facts[after] = facts.Difference(old.Index.State, next.Index.State)
 	judges := [2]*decide.Decider{old, next}
 	for side, j := range judges {
@@ -31,7 +31,7 @@ func Changed(old, next *decide.Decider) *Change {
 		for _, f := range c.Facts[side] {
 			c.facts[side][f.Key()] = true
 			if f.Kind.About() == facts.Users {
-				c.byUser[f.Subject] = append(c.byUser[f.Subject], cause{side: side, fact: f.Key()})
+				c.byUser[f.Subject] = append(c.byUser[f.Subject], Edit{side: side, Fact: f.Key()})
 			}
 		}
 		for _, p := range j.Set.Policies {
@@ -44,46 +44,46 @@ func Changed(old, next *decide.Decider) *Change {
 				c.Helpers[side] = append(c.Helpers[side], path)
 			}
 		}
-		theirs := spelledSettings(other)
-		c.Settings[side] = slices.DeleteFunc(spelledSettings(j), func(line string) bool { return slices.Contains(theirs, line) })
+		theirs := spelledSettings(other, side)
+		c.Settings[side] = slices.DeleteFunc(spelledSettings(j, side), func(line Edit) bool { return slices.Contains(theirs, line) })
 	}
 	return c
 }
 
-// Lines spells the change: "- holds(tom, clerk)", "+ policy P2".
-func (c *Change) Lines() []string {
-	var lines []string
+// Edits returns the whole change.
+func (c *Change) Edits() []Edit {
+	var lines []Edit
 	for side := range 2 {
 		for _, f := range c.Facts[side] {
-			lines = append(lines, cause{side: side, fact: f}.String())
+			lines = append(lines, Edit{side: side, Fact: f.Key()})
 		}
 		for _, other := range c.besidesFacts(side) {
-			lines = append(lines, other.String())
+			lines = append(lines, other)
 		}
 	}
 	return lines
 }
 
-func (c *Change) besidesFacts(side int) []cause {
-	var all []cause
+func (c *Change) besidesFacts(side int) []Edit {
+	var all []Edit
 	for _, id := range c.Policies[side] {
-		all = append(all, cause{side: side, text: "policy " + id})
+		all = append(all, Edit{side: side, Kind: PolicyEdit, Name: id})
 	}
 	for _, path := range c.Helpers[side] {
-		all = append(all, cause{side: side, text: "helper " + strings.TrimPrefix(path, "data.")})
+		all = append(all, Edit{side: side, Kind: HelperEdit, Name: strings.TrimPrefix(path, "data.")})
 	}
 	for _, setting := range c.Settings[side] {
-		all = append(all, cause{side: side, text: setting})
+		all = append(all, setting)
 	}
 	return all
 }
 
 // spelledSettings returns the settings, one a line.
-func spelledSettings(j *decide.Decider) []string {
+func spelledSettings(j *decide.Decider, side int) []Edit {
 	s := j.Settings
-	var lines []string
+	var lines []Edit
 	add := func(key string, value any) {
-		lines = append(lines, fmt.Sprintf("setting(%s, %s)", key, facts.Encode(value)))
+		lines = append(lines, Edit{side: side, Kind: SettingEdit, Name: key, Value: facts.Encode(value)})
 	}
 	add("rbac", s.RBAC)
 	add("default_namespace", s.DefaultNamespace)

@@ -38,6 +38,7 @@ type Finding struct {
 	Source  facts.Source
 	Witness *decide.Request
 	Users   []string
+	Risk    *KubernetesRisk
 	Count   int
 	New     int // how many of the violations the base does not have
 }
@@ -58,6 +59,7 @@ type violation struct {
 	role, namespace string
 	// expected is set if the violation is only worth a note unless it is new.
 	expected bool
+	risk     *KubernetesRisk
 }
 
 // check is one kind of fault. Its visit, if it has one, sees every class before its finish runs.
@@ -189,6 +191,7 @@ func gather(ctx context.Context, all [][]violation, base past) []Finding {
 			shown := v.about(fresh)
 			f.Message = shown.message
 			f.Source = shown.source
+			f.Risk = shown.risk
 			f.Witness = shown.witness
 		}
 		if !v.expected || fresh != nil {

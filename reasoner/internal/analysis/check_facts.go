@@ -141,6 +141,7 @@ func escalations(a *analysis, w Workspace) check {
 			v := violation{
 				rule: r.Rule, level: Warning, cause: r.Role, detail: r.Namespace, users: []string{r.Subject}, source: r.Source,
 				role: r.Role, namespace: r.Namespace, expected: r.BuiltIn,
+				risk:    &KubernetesRisk{r.Title, r.Description, r.Subject, r.Role, r.Namespace},
 				message: fmt.Sprintf("%s: %s, through %s%s. %s", r.Title, whoever, facts.Quote(r.Role), cmp.Or(wording.In(r.Namespace), " in every namespace"), r.Description),
 			}
 			if r.Action != "" {

@@ -27,7 +27,7 @@ type Shift struct {
 type Entry struct {
 	Users   []string
 	Shifts  []Shift
-	Because []string
+	Because []Edit
 }
 
 // Movement is the gains and the losses of one right, and what may be either.
@@ -83,7 +83,7 @@ type right struct {
 type finding struct {
 	Shift
 	undecided bool
-	causes    []cause
+	causes    []Edit
 }
 
 // shifts returns what one side has of a right and the other does not.

@@ -9,12 +9,12 @@ import (
 )
 
 // via returns the roles and policies through which a line is permitted.
-func (v *view) via(l *line) []string {
+func (v *view) via(l *line) Grounds {
 	var roles, policies []string
 	for _, vote := range v.votes {
 		if vote.Effect == policy.Permit && v.analysis.possible(l.restrict(logic.And(vote.Policy.Scope, vote.Holds)), l.condition) {
 			roles = append(roles, v.deciding(&vote, l)...)
-			policies = append(policies, "policy "+vote.Policy.ID)
+			policies = append(policies, vote.Policy.ID)
 		}
 	}
 	direct := false
@@ -35,11 +35,7 @@ func (v *view) via(l *line) []string {
 			}
 		}
 	}
-	roles = sortedSet(roles)
-	if direct {
-		roles = append(roles, "direct grant")
-	}
-	return append(roles, policies...)
+	return Grounds{sortedSet(roles), direct, policies}
 }
 
 // deciding returns, of the roles that a rule asked about, those that a line needs or that are enough for it.

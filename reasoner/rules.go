@@ -1,0 +1,54 @@
+package reasoner
+
+import "github.com/proviso/proviso/reasoner/internal/analysis"
+
+// The ids of the rules in [Rules], as [Finding.Rule] has them.
+const (
+	RuleContradiction         = "contradiction"
+	RuleGap                   = "gap"
+	RuleSeparationOfDuty      = "separation-of-duty"
+	RuleExpectation           = "expectation"
+	RuleRoleCycle             = "role-cycle"
+	RuleUndecided             = "undecided"
+	RulePolicyError           = "policy-error"
+	RuleMissingAttribute      = "missing-attribute"
+	RuleUndefinedName         = "undefined-name"
+	RuleIneffectiveGrant      = "ineffective-grant"
+	RuleDeadPolicy            = "dead-policy"
+	RuleUnnamedOnly           = "unnamed-only"
+	RuleUnreachablePermission = "unreachable-permission"
+	RuleSimilarNames          = "similar-names"
+	RuleUnusedRole            = "unused-role"
+	RuleRedundantFact         = "redundant-fact"
+)
+
+// Rule describes one kind of finding.
+type Rule struct {
+	ID string
+	// Level is the gravest that its findings can have.
+	Level Level
+	// Summary is a title, with no full stop.
+	Summary string
+	// Help says when the rule is broken, in sentences of Markdown.
+	Help string
+}
+
+// Rules returns the rules that every workspace is checked against, the gravest first. A finding can also come from
+// the reader of a format, as a [Reasoner.Notices] entry with a rule, or be a [KubernetesRisk], which describes itself.
+func Rules() []Rule {
+	var all []Rule
+	for _, rule := range analysis.Rules {
+		all = append(all, Rule{ID: rule.ID, Level: levels[rule.Level], Summary: rule.Summary, Help: rule.Help})
+	}
+	return all
+}
+
+// FindRule returns the one of [Rules] that has an id.
+func FindRule(id string) (Rule, bool) {
+	for _, rule := range Rules() {
+		if rule.ID == id {
+			return rule, true
+		}
+	}
+	return Rule{}, false
+}
