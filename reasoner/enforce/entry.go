@@ -3,13 +3,13 @@ package enforce
 import (
 	"bufio"
 	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"iter"
 	"time"
 
+	"github.com/proviso/proviso/internal/strictjson"
 	"github.com/proviso/proviso/reasoner"
 	"github.com/proviso/proviso/reasoner/facts"
 )
@@ -81,17 +81,16 @@ func opensEntry(text []byte) bool {
 
 func parseEntry(line []byte) (Entry, error) {
 	var entry Entry
-	decoder := json.NewDecoder(bytes.NewReader(line))
-	decoder.UseNumber()
-	switch err := decoder.Decode(&entry); {
-	case opensEntry(line) && (errors.Is(err, io.ErrUnexpectedEOF) || bytes.IndexByte(line, 0) >= 0):
+	err := strictjson.Unmarshal(string(line), &entry, strictjson.IgnoreUnknownKeys)
+	switch fault := strictjson.FaultOf(err); {
+	case opensEntry(line) && (fault == strictjson.Truncated || bytes.IndexByte(line, 0) >= 0):
 		return Entry{}, ErrTorn
 	case entry.Version > version:
 		return Entry{}, fmt.Errorf("the entry has version %d, and this Proviso reads up to %d; upgrade it", entry.Version, version)
+	case fault == strictjson.TrailingData:
+		return Entry{}, errors.New("text follows the entry; an audit log has one entry a line")
 	case err != nil:
 		return Entry{}, fmt.Errorf("this is not an entry of an audit log: %w", err)
-	case decoder.InputOffset() != int64(len(line)):
-		return Entry{}, errors.New("text follows the entry; an audit log has one entry a line")
 	case entry.Version < 1 || entry.Decision != reasoner.Permit && entry.Decision != reasoner.Deny:
 		return Entry{}, errors.New("this is not an entry of an audit log: it lacks a version or a decision")
 	}

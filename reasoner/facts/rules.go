@@ -3,6 +3,8 @@ package facts
 import (
 	"encoding/json"
 	"strings"
+
+	"github.com/proviso/proviso/internal/strictjson"
 )
 
 // Constraint is a separation of duty: nobody may have more than AtMost of the
@@ -87,9 +89,7 @@ func checkRule(f *Fact) error {
 	if f.Kind == Constrains {
 		target = new(Constraint)
 	}
-	decoder := json.NewDecoder(strings.NewReader(f.Value))
-	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(target); err != nil {
+	if err := strictjson.Unmarshal(f.Value, target, strictjson.RefuseUnknownKeys); err != nil {
 		return Errorf(f.Source, "cannot read %s: %v", f, err)
 	}
 	return nil

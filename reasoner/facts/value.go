@@ -4,11 +4,15 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"math/big"
+	"slices"
 	"strconv"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/proviso/proviso/internal/strictjson"
 )
 
 // Bounds that keep a short value from costing much time or memory.
@@ -26,65 +30,65 @@ func plainString(value string) bool {
 
 // decodeValue reads the JSON value that text starts with, and says how long it
 // was. Strings come back with composed accents and numbers in one spelling.
-func decodeValue(text string) (value any, length int, err error) {
-	decoder := json.NewDecoder(strings.NewReader(text))
-	decoder.UseNumber()
-	value, err = nextValue(decoder, 0)
-	return value, int(decoder.InputOffset()), err
-}
-
-func nextValue(decoder *json.Decoder, depth int) (any, error) {
-	token, err := decoder.Token()
+func decodeValue(source string) (value any, length int, err error) {
+	value, length, err = strictjson.DecodePrefix(source, maxValueDepth)
+	if refusal, ok := errors.AsType[*strictjson.Error](err); ok {
+		switch refusal.Fault {
+		case strictjson.TooDeep:
+			err = fmt.Errorf("the value is nested more than %d deep", maxValueDepth)
+		case strictjson.DuplicateKey:
+			err = repeatedKey(refusal.Key)
+		}
+	}
 	if err != nil {
-		return nil, err
+		return nil, length, err
 	}
-	switch token := token.(type) {
+	value, err = normalize(value)
+	return value, length, err
+}
+
+func repeatedKey(key string) error { return fmt.Errorf("the key %q appears twice", key) }
+
+// normalize gives each string and number in a decoded value its one spelling.
+func normalize(value any) (any, error) {
+	switch value := value.(type) {
 	case string:
-		return norm.NFC.String(token), nil
+		return norm.NFC.String(value), nil
 	case json.Number:
-		return plainNumber(token)
-	case json.Delim:
-		if depth >= maxValueDepth {
-			return nil, fmt.Errorf("the value is nested more than %d deep", maxValueDepth)
-		}
-		if token == '[' {
-			return nextArray(decoder, depth+1)
-		}
-		return nextObject(decoder, depth+1)
+		return plainNumber(value)
+	case []any:
+		return normalizeArray(value)
+	case map[string]any:
+		return normalizeObject(value)
 	}
-	return token, nil
+	return value, nil
 }
 
-func nextArray(decoder *json.Decoder, depth int) (any, error) {
-	items := []any{}
-	for decoder.More() {
-		item, err := nextValue(decoder, depth)
+func normalizeArray(items []any) (any, error) {
+	for i, item := range items {
+		normal, err := normalize(item)
 		if err != nil {
 			return nil, err
 		}
-		items = append(items, item)
+		items[i] = normal
 	}
-	_, err := decoder.Token()
-	return items, err
+	return items, nil
 }
 
-func nextObject(decoder *json.Decoder, depth int) (any, error) {
-	object := map[string]any{}
-	for decoder.More() {
-		token, err := nextValue(decoder, depth)
+func normalizeObject(object map[string]any) (any, error) {
+	result := make(map[string]any, len(object))
+	for _, written := range slices.Sorted(maps.Keys(object)) {
+		key := norm.NFC.String(written)
+		if _, repeated := result[key]; repeated {
+			return nil, repeatedKey(key)
+		}
+		normal, err := normalize(object[written])
 		if err != nil {
 			return nil, err
 		}
-		key, _ := token.(string)
-		if _, ok := object[key]; ok {
-			return nil, fmt.Errorf("the key %q appears twice", key)
-		}
-		if object[key], err = nextValue(decoder, depth); err != nil {
-			return nil, err
-		}
+		result[key] = normal
 	}
-	_, err := decoder.Token()
-	return object, err
+	return result, nil
 }
 
 // plainNumber spells a number exactly and in one way: 1.50 and 15e-1 are both 1.5.

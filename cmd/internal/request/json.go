@@ -4,15 +4,13 @@
 package request
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
+	"github.com/proviso/proviso/internal/strictjson"
 	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner"
 )
@@ -21,22 +19,26 @@ const maxDepth = 100
 
 var keys = []string{"user", "action", "object", "namespace", "groups", "roles", "delegate_to", "context"}
 
+var errNotOneObject = errors.New(
+	`a line must be one object, such as {"user": "lisa", "action": "read", "object": "records"}`)
+
 // Parse reads one JSON object. Numbers keep every digit, and null stands for a key left out.
 func Parse(line string) (reasoner.Request, error) {
 	var request reasoner.Request
-	decoder := json.NewDecoder(strings.NewReader(line))
-	decoder.UseNumber()
-	value, err := readValue(decoder, 0)
-	if _, malformed := errors.AsType[*json.SyntaxError](err); malformed {
+	value, err := strictjson.Decode(line, maxDepth)
+	switch fault := strictjson.FaultOf(err); {
+	case fault == strictjson.Malformed:
 		return request, fmt.Errorf("this is not JSON: %w", err)
-	} else if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+	case fault == strictjson.Truncated:
 		return request, errors.New("the JSON is cut short; write each request on one line")
-	} else if err != nil {
+	case fault == strictjson.TrailingData:
+		return request, errNotOneObject
+	case err != nil:
 		return request, err
 	}
 	object, isObject := value.(map[string]any)
-	if !isObject || strings.TrimSpace(line[decoder.InputOffset():]) != "" {
-		return request, errors.New(`a line must be one object, such as {"user": "lisa", "action": "read", "object": "records"}`)
+	if !isObject {
+		return request, errNotOneObject
 	}
 	for _, key := range slices.Sorted(maps.Keys(object)) {
 		if err := set(&request, key, object[key]); err != nil {
@@ -90,56 +92,4 @@ func names(value any) ([]string, bool) {
 		ok = ok && isString
 	}
 	return all, ok
-}
-
-// readValue goes by tokens because json.Unmarshal lets the last of two equal keys win.
-func readValue(decoder *json.Decoder, depth int) (any, error) {
-	token, err := decoder.Token()
-	switch {
-	case err != nil:
-		return nil, err
-	case depth > maxDepth:
-		return nil, fmt.Errorf("values are nested more than %d deep", maxDepth)
-	case token == json.Delim('{'):
-		return readObject(decoder, depth)
-	case token == json.Delim('['):
-		return readList(decoder, depth)
-	}
-	// The decoder turns every lone surrogate into this one character.
-	if s, ok := token.(string); ok && strings.ContainsRune(s, utf8.RuneError) {
-		return nil, fmt.Errorf("%+q is not valid Unicode", s)
-	}
-	return token, nil
-}
-
-func readObject(decoder *json.Decoder, depth int) (any, error) {
-	object := map[string]any{}
-	for decoder.More() {
-		token, err := decoder.Token()
-		if err != nil {
-			return nil, err
-		}
-		key, _ := token.(string)
-		if _, repeated := object[key]; repeated {
-			return nil, fmt.Errorf("the key %q is given twice", key)
-		}
-		if object[key], err = readValue(decoder, depth+1); err != nil {
-			return nil, err
-		}
-	}
-	_, err := decoder.Token()
-	return object, err
-}
-
-func readList(decoder *json.Decoder, depth int) (any, error) {
-	list := []any{}
-	for decoder.More() {
-		item, err := readValue(decoder, depth+1)
-		if err != nil {
-			return nil, err
-		}
-		list = append(list, item)
-	}
-	_, err := decoder.Token()
-	return list, err
 }

@@ -1,19 +1,13 @@
 package kubernetes
 
 import (
-	"encoding/json"
-	"errors"
-	"fmt"
-	"io"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/proviso/proviso/internal/strictjson"
 	"github.com/proviso/proviso/reasoner/internal/tree"
 )
-
-// maxDepth is that of the YAML parser, which refuses what is deeper.
-const maxDepth = 10_000
 
 // parse returns the top node of each document. Aliases are not expanded.
 func parse(file File) ([]*yaml.Node, error) {
@@ -29,36 +23,46 @@ func parseJSON(text string) (documents []*yaml.Node, ok bool) {
 	if !startsAsJSON(text) {
 		return nil, false
 	}
-	decoder := json.NewDecoder(strings.NewReader(text))
-	decoder.UseNumber()
-	open := []*yaml.Node{{}}
 	line := 1
-	offset := int64(0)
-	for len(open) < maxDepth {
-		token, err := decoder.Token()
+	for strings.Trim(text, " \t\r\n") != "" {
+		scanner, length, err := strictjson.NewPrefixScanner(text)
 		if err != nil {
-			return open[0].Content, errors.Is(err, io.EOF) && len(open) == 1
+			return nil, false
 		}
-		line = line + strings.Count(text[offset:decoder.InputOffset()], "\n")
-		offset = decoder.InputOffset()
-		parent := open[len(open)-1]
-		node := &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Line: line}
-		switch token {
-		case json.Delim('}'), json.Delim(']'):
-			open = open[:len(open)-1]
-			continue
-		case json.Delim('{'):
-			node.Kind, node.Tag, open = yaml.MappingNode, "!!map", append(open, node)
-		case json.Delim('['):
-			node.Kind, node.Tag, open = yaml.SequenceNode, "!!seq", append(open, node)
-		case nil:
-			node.Tag = "!!null"
-		default:
-			node.Value = fmt.Sprint(token)
-		}
-		parent.Content = append(parent.Content, node)
+		builder := jsonBuilder{scanner: scanner, text: text, line: line}
+		documents = append(documents, builder.node(scanner.Next()))
+		line += strings.Count(text[:length], "\n")
+		text = text[length:]
 	}
-	return nil, false
+	return documents, true
+}
+
+// jsonBuilder turns JSON into the nodes that the YAML parser would give.
+type jsonBuilder struct {
+	scanner *strictjson.Scanner
+	text    string
+	offset  int // of the last token
+	line    int // of the last token
+}
+
+func (b *jsonBuilder) node(first strictjson.Token) *yaml.Node {
+	b.line += strings.Count(b.text[b.offset:first.Start], "\n")
+	b.offset = first.Start
+	var node *yaml.Node
+	switch first.Kind {
+	case strictjson.Object:
+		node = &yaml.Node{Kind: yaml.MappingNode, Tag: "!!map", Line: b.line}
+	case strictjson.Array:
+		node = &yaml.Node{Kind: yaml.SequenceNode, Tag: "!!seq", Line: b.line}
+	case strictjson.Null:
+		return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!null", Line: b.line}
+	default:
+		return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Line: b.line, Value: strings.Clone(first.Text)}
+	}
+	for token := b.scanner.Next(); token.Kind != strictjson.Close; token = b.scanner.Next() {
+		node.Content = append(node.Content, b.node(token))
+	}
+	return node
 }
 
 func startsAsJSON(text string) bool {

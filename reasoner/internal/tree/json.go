@@ -1,89 +1,85 @@
 package tree
 
 import (
-	"encoding/json"
 	"errors"
-	"strings"
 	"unicode/utf8"
 
+	"github.com/proviso/proviso/internal/strictjson"
 	"github.com/proviso/proviso/internal/text"
 	"github.com/proviso/proviso/reasoner/facts"
 )
 
 // JSON returns the value of a JSON file. Duplicate keys stay, for a [Checker] to report.
 func JSON(file, source string, limits Limits) (*Node, error) {
-	s := jsonScanner{source: source, at: facts.Source{File: file, Line: 1}, column: 1, nesting: limits.WithDefaults().Nesting}
-	if syntax, ok := errors.AsType[*json.SyntaxError](json.Unmarshal([]byte(source), new(json.RawMessage))); ok {
-		s.advance(max(int(syntax.Offset)-1, 0))
-		return nil, s.node().Errorf("not valid JSON: %v; check the commas, brackets and quotes here (JSON has no comments)", syntax)
+	b := jsonBuilder{
+		source:  source,
+		at:      facts.Source{File: file, Line: 1},
+		column:  1,
+		nesting: limits.WithDefaults().Nesting,
 	}
-	return s.value(0)
+	scanner, err := strictjson.NewScanner(source)
+	if refusal, ok := errors.AsType[*strictjson.Error](err); ok {
+		const advice = "check the commas, brackets and quotes here (JSON has no comments)"
+		return nil, b.nodeAt(refusal.Offset).Errorf("not valid JSON: %v; %s", refusal, advice)
+	}
+	b.scanner = scanner
+	return b.value(scanner.Next(), 0)
 }
 
-// jsonScanner finds the places of values, which encoding/json does not tell.
-// It relies on the text being valid.
-type jsonScanner struct {
-	source  string // what is left
-	at      facts.Source
-	column  int32
+// jsonBuilder turns tokens into nodes, and their offsets into lines and columns.
+type jsonBuilder struct {
+	scanner *strictjson.Scanner
+	source  string
 	nesting int
+
+	// The place of the last node.
+	offset int
+	at     facts.Source
+	column int32
 }
 
-func (s *jsonScanner) node() *Node { return &Node{Source: s.at, Column: s.column} }
-
-func (s *jsonScanner) advance(length int) string {
-	passed := s.source[:length]
-	for i := range length {
-		if passed[i] == '\n' {
-			s.at.Line, s.column = s.at.Line+1, 1
-		} else if utf8.RuneStart(passed[i]) {
-			s.column++
+// nodeAt returns an empty node at an offset, which must not lie before the last one.
+func (b *jsonBuilder) nodeAt(offset int) *Node {
+	for ; b.offset < offset; b.offset++ {
+		if b.source[b.offset] == '\n' {
+			b.at.Line++
+			b.column = 1
+		} else if utf8.RuneStart(b.source[b.offset]) {
+			b.column++
 		}
 	}
-	s.source = s.source[length:]
-	return passed
+	return &Node{Source: b.at, Column: b.column}
 }
 
-// peek returns the first byte of the next value or closing bracket.
-func (s *jsonScanner) peek() byte {
-	s.advance(len(s.source) - len(strings.TrimLeft(s.source, " \t\r\n,:")))
-	return s.source[0]
-}
-
-func (s *jsonScanner) value(depth int) (*Node, error) {
-	first := s.peek()
-	n := s.node()
-	if depth > s.nesting {
-		return nil, TooDeep(n, s.nesting)
+// value reads the value that starts with the given token.
+func (b *jsonBuilder) value(first strictjson.Token, depth int) (*Node, error) {
+	n := b.nodeAt(first.Start)
+	if depth > b.nesting {
+		return nil, TooDeep(n, b.nesting)
 	}
-	switch first {
-	case '{', '[':
-		return n, s.container(n, depth)
-	case '"':
-		return n, s.string(n)
-	case 'n':
-		s.advance(len("null"))
-		return n, nil
-	case 't', 'f':
+	switch first.Kind {
+	case strictjson.Object:
+		n.Kind = Map
+		return n, b.children(n, depth+1)
+	case strictjson.Array:
+		n.Kind = List
+		return n, b.children(n, depth+1)
+	case strictjson.String:
+		n.Kind = String
+	case strictjson.Number:
+		n.Kind = Number
+	case strictjson.Bool:
 		n.Kind = Bool
 	default:
-		n.Kind = Number
+		return n, nil
 	}
-	end := strings.IndexAny(s.source, " \t\r\n,]}")
-	if end < 0 {
-		end = len(s.source)
-	}
-	n.Text = s.advance(end)
+	n.Text = text.Name(first.Text)
 	return n, nil
 }
 
-func (s *jsonScanner) container(n *Node, depth int) error {
-	n.Kind = List
-	if s.advance(1) == "{" {
-		n.Kind = Map
-	}
-	for next := s.peek(); next != '}' && next != ']'; next = s.peek() {
-		item, err := s.value(depth + 1)
+func (b *jsonBuilder) children(n *Node, depth int) error {
+	for token := b.scanner.Next(); token.Kind != strictjson.Close; token = b.scanner.Next() {
+		item, err := b.value(token, depth)
 		if err != nil {
 			return err
 		}
@@ -91,33 +87,11 @@ func (s *jsonScanner) container(n *Node, depth int) error {
 			n.Items = append(n.Items, item)
 			continue
 		}
-		value, err := s.value(depth + 1)
+		value, err := b.value(b.scanner.Next(), depth)
 		if err != nil {
 			return err
 		}
 		n.Pairs = append(n.Pairs, Pair{item, value})
 	}
-	s.advance(1)
-	return nil
-}
-
-func (s *jsonScanner) string(n *Node) error {
-	end := 1
-	escaped := false
-	for ; s.source[end] != '"'; end++ {
-		if s.source[end] == '\\' {
-			end = end + 1
-			escaped = true
-		}
-	}
-	quoted := s.advance(end + 1)
-	n.Kind = String
-	n.Text = quoted[1:end]
-	if escaped {
-		if err := json.Unmarshal([]byte(quoted), &n.Text); err != nil {
-			return n.Errorf("not valid JSON: %v", err)
-		}
-	}
-	n.Text = text.Name(n.Text)
 	return nil
 }

@@ -1,53 +1,36 @@
 package edit
 
-import (
-	"encoding/json"
-	"strings"
-)
+import "github.com/proviso/proviso/internal/strictjson"
 
 func parseJSON(p *page) ([]*node, error) {
-	decoder := json.NewDecoder(strings.NewReader(p.text))
-	decoder.UseNumber()
-	root, err := jsonNode(p.text, decoder)
-	return []*node{root}, err
-}
-
-func jsonNode(source string, decoder *json.Decoder) (*node, error) {
-	start := len(source) - len(strings.TrimLeft(source[decoder.InputOffset():], " \t\r\n,:"))
-	token, err := decoder.Token()
+	scanner, err := strictjson.NewScanner(p.text)
 	if err != nil {
 		return nil, err
 	}
-	end := int(decoder.InputOffset())
-	switch token := token.(type) {
-	case string:
-		return written(token, start, end), nil
-	case json.Delim:
-		n := &node{kind: list, start: start}
-		if token == '{' {
-			n.kind = mapping
-		}
-		return n, n.jsonEntries(source, decoder)
-	}
-	return &node{text: source[start:end], typed: true, start: start, end: end}, nil
+	return []*node{jsonNode(scanner, scanner.Next())}, nil
 }
 
-func (n *node) jsonEntries(source string, decoder *json.Decoder) error {
-	for decoder.More() {
-		first, err := jsonNode(source, decoder)
-		if err != nil {
-			return err
-		}
-		e := &entry{value: first, start: first.start}
+// jsonNode reads the value that starts with the given token.
+func jsonNode(scanner *strictjson.Scanner, first strictjson.Token) *node {
+	n := &node{kind: list, start: first.Start}
+	switch first.Kind {
+	case strictjson.Array:
+	case strictjson.Object:
+		n.kind = mapping
+	case strictjson.String:
+		return written(first.Text, first.Start, first.End)
+	default:
+		return &node{text: first.Text, typed: true, start: first.Start, end: first.End}
+	}
+	token := scanner.Next()
+	for ; token.Kind != strictjson.Close; token = scanner.Next() {
+		e := &entry{value: jsonNode(scanner, token), start: token.Start}
 		if n.kind == mapping {
-			e.key = first
-			if e.value, err = jsonNode(source, decoder); err != nil {
-				return err
-			}
+			e.key = e.value
+			e.value = jsonNode(scanner, scanner.Next())
 		}
 		n.append(e).end = e.value.end
 	}
-	_, err := decoder.Token()
-	n.end = int(decoder.InputOffset())
-	return err
+	n.end = token.End
+	return n
 }

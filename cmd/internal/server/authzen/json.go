@@ -1,76 +1,35 @@
 package authzen
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
-	"strings"
 	"unicode/utf8"
 
-	"github.com/valyala/fastjson"
+	"github.com/proviso/proviso/internal/strictjson"
 )
 
-var parsers fastjson.ParserPool
+const maxDepth = 300
 
-// decode reads a JSON object. encoding/json would match keys without regard to case and
-// let the last of two equal keys win, so that a gateway and this server could read one
-// body as two questions.
+// decode reads a body, which must be one JSON object.
 func decode(body []byte) (object, error) {
 	if len(body) == 0 {
 		return nil, errors.New("the body is empty; send a JSON object")
 	}
-	if !json.Valid(body) || !utf8.Valid(body) {
+	value, err := strictjson.Decode(string(body), maxDepth)
+	switch fault := strictjson.FaultOf(err); {
+	case err == nil:
+	case fault == strictjson.TooDeep:
+		return nil, errors.New("the body is nested too deeply")
+	case fault == strictjson.DuplicateKey, fault == strictjson.BadUnicode && utf8.Valid(body):
+		return nil, err
+	default:
 		return nil, errors.New("the body is not valid JSON")
 	}
-	parser := parsers.Get()
-	defer parsers.Put(parser)
-	parsed, err := parser.ParseBytes(body)
-	if err != nil {
-		return nil, errors.New("the body is nested too deeply")
-	}
-	if parsed.Type() != fastjson.TypeObject {
+	members, isObject := value.(object)
+	if !isObject {
 		return nil, errors.New("the body must be a JSON object")
 	}
-	return convertObject(parsed.GetObject())
-}
-
-func convert(v *fastjson.Value) (value any, err error) {
-	switch v.Type() {
-	case fastjson.TypeObject:
-		return convertObject(v.GetObject())
-	case fastjson.TypeArray:
-		list := make([]any, len(v.GetArray()))
-		for i, item := range v.GetArray() {
-			if list[i], err = convert(item); err != nil {
-				return nil, err
-			}
-		}
-		return list, nil
-	case fastjson.TypeString:
-		s := string(v.GetStringBytes())
-		if strings.ContainsRune(s, utf8.RuneError) {
-			return nil, fmt.Errorf("%+q is not valid Unicode", s)
-		}
-		return s, nil
-	case fastjson.TypeNumber:
-		return json.Number(v.MarshalTo(nil)), nil
-	case fastjson.TypeNull:
-		return nil, nil
-	default:
-		return v.GetBool(), nil
-	}
-}
-
-func convertObject(o *fastjson.Object) (members object, err error) {
-	members = make(object, o.Len())
-	o.Visit(func(key []byte, v *fastjson.Value) {
-		if _, repeated := members[string(key)]; repeated {
-			err = fmt.Errorf("the key %q is given twice", key)
-		} else if err == nil {
-			members[string(key)], err = convert(v)
-		}
-	})
-	return members, err
+	return members, nil
 }
 
 type object = map[string]any

@@ -1,0 +1,42 @@
+package strictjson
+
+import (
+	"errors"
+	"fmt"
+)
+
+// Fault is a reason to refuse a text.
+type Fault uint8
+
+// The reasons to refuse a text.
+const (
+	Malformed    Fault = iota + 1
+	Truncated          // the text ends before its value does
+	TrailingData       // more follows the value
+	DuplicateKey
+	BadUnicode // bytes that are not UTF-8, or half a surrogate pair
+	TooDeep
+)
+
+// Error says why and where a text was refused.
+type Error struct {
+	Fault  Fault
+	Offset int    // of the byte at fault
+	Key    string // the key that was given twice
+
+	message string
+}
+
+func (e *Error) Error() string { return e.message }
+
+// FaultOf returns the fault of an [*Error], and zero for any other error or none.
+func FaultOf(err error) Fault {
+	if refusal, ok := errors.AsType[*Error](err); ok {
+		return refusal.Fault
+	}
+	return 0
+}
+
+func errorf(fault Fault, offset int, format string, args ...any) *Error {
+	return &Error{Fault: fault, Offset: offset, message: fmt.Sprintf(format, args...)}
+}
