@@ -16,9 +16,9 @@ import (
 // fact, "policy FILE" (to add) or "policy ID" (to retract). A # outside quotes
 // starts a comment. The error names every faulty line, each as a [facts.Error].
 func ParseChange(file string, raw []byte) (Change, error) {
-	content, err := text.Decode(file, raw)
+	content, err := text.Decode(raw)
 	if err != nil {
-		return nil, err
+		return nil, facts.InFile(file, err)
 	}
 	var change Change
 	var faults []error

@@ -11,8 +11,8 @@ import (
 func TestImportsRunOneWay(t *testing.T) {
 	const module = "github.com/proviso/proviso/"
 	layers := [][]string{
-		{"rego", "scoring", "schema", "internal/wording", "internal/sandbox", "internal/atomicfile", "internal/kubeobject", "internal/testkit"},
-		{"reasoner/facts", "internal/text", "internal/tabular", "reasoner/internal/casbinfile", "reasoner/internal/tree", "reasoner/internal/names"},
+		{"rego", "scoring", "schema", "internal"},
+		{"reasoner/facts", "reasoner/internal/tree", "reasoner/internal/names"},
 		{"reasoner"},
 		{"revision"},
 		{"cmd", "scripts"},

@@ -11,8 +11,6 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	utf16 "golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
-
-	"github.com/proviso/proviso/reasoner/facts"
 )
 
 // Form is the way a file was saved.
@@ -41,13 +39,13 @@ var (
 // Open returns a file's text for editing: as UTF-8 without the byte-order mark,
 // but with its line ends and accents as they are. [Form.Encode] turns that text
 // back into the same bytes. Line n of it is line n of what [Decode] returns.
-func Open(file string, raw []byte) (string, Form, error) {
+func Open(raw []byte) (string, Form, error) {
 	form := detect(raw)
 	body := raw[len(form.mark):]
 	if form.encoding == nil && bytes.IndexByte(body, 0) < 0 && !utf8.Valid(body) {
-		if form.mark != "" || !western(body) {
-			at := facts.Source{File: file, Line: lineOf(body, firstInvalid(body))}
-			return "", form, facts.Errorf(at, "the text is not valid UTF-8, and its encoding is ambiguous; save the file as UTF-8")
+		if form.mark != "" || !looksWestern(body) {
+			return "", form, errorf(lineOf(body, firstInvalid(body)),
+				"the text is not valid UTF-8, and its encoding is ambiguous; save the file as UTF-8")
 		}
 		form.encoding = charmap.Windows1252
 	}
@@ -55,11 +53,12 @@ func Open(file string, raw []byte) (string, Form, error) {
 		var err error
 		body, err = form.encoding.NewDecoder().Bytes(body)
 		if i := bytes.Index(body, []byte("\ufffd")); err != nil || i >= 0 {
-			return "", form, facts.Errorf(facts.Source{File: file, Line: lineOf(body, max(i, 0))}, "the text is not valid %v; save the file as UTF-8", form.encoding)
+			return "", form, errorf(lineOf(body, max(i, 0)),
+				"the text is not valid %v; save the file as UTF-8", form.encoding)
 		}
 	}
 	if i := bytes.IndexByte(body, 0); i >= 0 {
-		return "", form, facts.Errorf(facts.Source{File: file, Line: lineOf(body, i)}, "this is binary data (a NUL byte), not text; save the file as UTF-8 text")
+		return "", form, errorf(lineOf(body, i), "this is binary data (a NUL byte), not text; save the file as UTF-8 text")
 	}
 	text := string(body)
 	form.LineEnd = "\n"
@@ -106,16 +105,20 @@ func detect(raw []byte) Form {
 	return Form{}
 }
 
-// western reports whether bytes that are not UTF-8 read plausibly as Windows-1252.
+// looksWestern reports whether bytes that are not UTF-8 read plausibly as Windows-1252.
 // Other code pages give themselves away by long runs of high bytes, by rare signs
 // or by signs inside words, and a mix with UTF-8 by a valid sequence.
-func western(body []byte) bool {
+func looksWestern(body []byte) bool {
 	const (
-		inWords    = "’´–—·\u00a0\u00ad"
-		aroundThem = "€£¥¢§©®™°±×²³¼½¾«»‘“”„•…¡¿"
+		inWords     = "’´–—·\u00a0\u00ad"
+		besideWords = "€£¥¢§©®™°±×²³¼½¾«»‘“”„•…¡¿"
 	)
 	letter := func(i int) bool {
-		return i >= 0 && i < len(body) && unicode.IsLetter(charmap.Windows1252.DecodeByte(body[i])) && body[i] != 0x83 // ƒ leads Japanese kana
+		// 0x83 is the letter ƒ, but far more often the first byte of a kana in Shift JIS.
+		if i < 0 || i >= len(body) || body[i] == 0x83 {
+			return false
+		}
+		return unicode.IsLetter(charmap.Windows1252.DecodeByte(body[i]))
 	}
 	run := 0
 	for i, b := range body {
@@ -124,7 +127,8 @@ func western(body []byte) bool {
 			continue
 		}
 		r := charmap.Windows1252.DecodeByte(b)
-		plausible := letter(i) || strings.ContainsRune(inWords, r) || strings.ContainsRune(aroundThem, r) && (!letter(i-1) || !letter(i+1))
+		insideWord := letter(i-1) && letter(i+1)
+		plausible := letter(i) || strings.ContainsRune(inWords, r) || !insideWord && strings.ContainsRune(besideWords, r)
 		_, size := utf8.DecodeRune(body[i:])
 		run++
 		if run > 3 || size > 1 || !plausible {

@@ -6,8 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-
-	"github.com/proviso/proviso/reasoner/facts"
 )
 
 // Lines reads a stream in any of the forms that [Decode] accepts, and never waits
@@ -29,11 +27,11 @@ func NewLines(file string, in io.Reader, limit int) *Lines {
 	return &Lines{file: file, limit: limit, in: bufio.NewReaderSize(in, 64<<10)}
 }
 
-// Next returns the next line without its end, or io.EOF. After a [facts.Error],
+// Next returns the next line without its end, or io.EOF. After an [*Error],
 // which is about that line alone, reading may go on.
 func (l *Lines) Next() (string, error) {
 	if l.form == nil {
-		if err := l.begin(); err != nil {
+		if err := l.detectEncoding(); err != nil {
 			return "", err
 		}
 	}
@@ -41,23 +39,22 @@ func (l *Lines) Next() (string, error) {
 		return "", err
 	}
 	l.Number++
-	at := facts.Source{File: l.file, Line: l.Number}
 	switch {
 	case len(l.line) > l.limit:
-		return "", facts.Errorf(at, "the line is longer than %d bytes", l.limit)
+		return "", errorf(l.Number, "the line is longer than %d bytes", l.limit)
 	case l.form.encoding != nil && bytes.Contains(l.line, []byte("\ufffd")):
-		return "", facts.Errorf(at, "the text is not valid %v; save the file as UTF-8", l.form.encoding)
+		return "", errorf(l.Number, "the text is not valid %v; save the file as UTF-8", l.form.encoding)
 	}
-	line, err := Decode(l.file, l.line)
-	if fault, ok := errors.AsType[*facts.Error](err); ok {
-		fault.Source = at
+	line, err := Decode(l.line)
+	if fault, ok := errors.AsType[*Error](err); ok {
+		fault.line = l.Number
 	}
 	l.Guessed = l.Guessed || err == nil && Guessed(l.line)
 	return line, err
 }
 
-// begin tells the encoding from what has arrived so far.
-func (l *Lines) begin() error {
+// detectEncoding finds the encoding from what has arrived so far.
+func (l *Lines) detectEncoding() error {
 	head, err := l.in.Peek(1)
 	if err != nil {
 		return err

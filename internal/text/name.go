@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/internal/wording"
 )
 
 // CheckName refuses a name that cannot mean what its writer would take it to mean.
@@ -17,8 +17,9 @@ func CheckName(sort, name string) error {
 		return fmt.Errorf("the %s has no name; write one or remove the entry", sort)
 	case strings.IndexByte(name, 0) >= 0 || !utf8.ValidString(name):
 		return fmt.Errorf("the %s %q is not text; remove the stray bytes", sort, name)
-	case sort == "user" && strings.HasPrefix(name, facts.GroupPrefix):
-		return fmt.Errorf("a user's name cannot start with %q, as %q does; state this about the group itself", facts.GroupPrefix, name)
+	case sort == "user" && strings.HasPrefix(name, wording.GroupPrefix):
+		return fmt.Errorf("a user's name cannot start with %q, as %q does; state this about the group itself",
+			wording.GroupPrefix, name)
 	case name != "*":
 		return nil
 	case sort == "namespace":

@@ -9,8 +9,6 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
-
-	"github.com/proviso/proviso/reasoner/facts"
 )
 
 // Name returns s with its accents composed (Unicode NFC). Every name, in a file
@@ -37,20 +35,22 @@ func isASCII(s string) bool {
 }
 
 // Decode returns a file's text: UTF-8 with composed accents, no byte-order mark
-// and "\n" at the end of each line. It refuses, with a [facts.Error], what is
+// and "\n" at the end of each line. It refuses, with an [*Error], what is
 // not text, a merge conflict and a Git LFS pointer.
-func Decode(file string, raw []byte) (string, error) {
-	verbatim, _, err := Open(file, raw)
+func Decode(raw []byte) (string, error) {
+	verbatim, _, err := Open(raw)
 	if err != nil {
 		return "", err
 	}
-	if verbatim, err = unixLines(file, verbatim); err != nil {
+	verbatim, err = unixLines(verbatim)
+	if err != nil {
 		return "", err
 	}
 	if strings.HasPrefix(verbatim, "version https://git-lfs.github.com/spec/") {
-		return "", facts.Errorf(facts.Source{File: file, Line: 1}, "this is a Git LFS pointer, not the file itself; run `git lfs pull`, or keep access rules out of LFS")
+		return "", errorf(1,
+			"this is a Git LFS pointer, not the file itself; run `git lfs pull`, or keep access rules out of LFS")
 	}
-	if err := conflicts(file, verbatim); err != nil {
+	if err := conflicts(verbatim); err != nil {
 		return "", err
 	}
 	return Name(verbatim), nil
@@ -58,7 +58,7 @@ func Decode(file string, raw []byte) (string, error) {
 
 // unixLines refuses a lone carriage return among line feeds: tools disagree on
 // whether it ends a line, so a rule could hide behind it in a comment.
-func unixLines(file, text string) (string, error) {
+func unixLines(text string) (string, error) {
 	if !strings.Contains(text, "\r") {
 		return text, nil
 	}
@@ -66,16 +66,19 @@ func unixLines(file, text string) (string, error) {
 		return strings.ReplaceAll(text, "\r", "\n"), nil
 	}
 	// A program that writes CRLF in Windows' text mode doubles the CR.
-	text = strings.TrimRight(strings.ReplaceAll(strings.ReplaceAll(text, "\r\r\n", "\n"), "\r\n", "\n"), "\r")
+	text = strings.ReplaceAll(text, "\r\r\n", "\n")
+	text = strings.ReplaceAll(text, "\r\n", "\n")
+	text = strings.TrimRight(text, "\r")
 	if before, _, found := strings.Cut(text, "\r"); found {
-		return "", facts.Errorf(facts.Source{File: file, Line: 1 + strings.Count(before, "\n")}, "a carriage return stands inside this line; remove it, or save the file with one kind of line end")
+		return "", errorf(1+strings.Count(before, "\n"),
+			"a carriage return stands inside this line; remove it, or save the file with one kind of line end")
 	}
 	return text, nil
 }
 
 // conflicts reports the markers that open a merge conflict, or else those that
 // a careless resolution left behind. "=======" alone also underlines titles.
-func conflicts(file, text string) error {
+func conflicts(text string) error {
 	var faults []error
 	for _, marker := range []string{"<<<<<<<", ">>>>>>>", "|||||||"} {
 		if len(faults) > 0 || !strings.Contains(text, marker) {
@@ -87,7 +90,7 @@ func conflicts(file, text string) error {
 			rest, ok := strings.CutPrefix(line, marker)
 			// A row of empty cells in a table with bars has no label after it.
 			if ok && (strings.HasPrefix(rest, " ") || marker[0] != '|' && strings.TrimSpace(rest) == "") {
-				faults = append(faults, facts.Errorf(facts.Source{File: file, Line: number}, "merge conflict marker; resolve the conflict first"))
+				faults = append(faults, errorf(number, "merge conflict marker; resolve the conflict first"))
 			}
 		}
 	}

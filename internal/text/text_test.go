@@ -2,6 +2,8 @@ package text_test
 
 import (
 	"bytes"
+	"errors"
+	"fmt"
 	"strings"
 	"testing"
 
@@ -21,13 +23,13 @@ func TestEveryFormDecodesAlikeAndIsSavedBack(t *testing.T) {
 		"UTF-16BE":          "\xfe\xff\x00a\x00,\x00\xe9\x00\n\x00b\x00\n",
 		"UTF-16LE, no mark": "a\x00,\x00\xe9\x00\n\x00b\x00\n\x00",
 	} {
-		if got, err := text.Decode("f", []byte(raw)); got != "a,é\nb\n" || err != nil {
+		if got, err := text.Decode([]byte(raw)); got != "a,é\nb\n" || err != nil {
 			t.Errorf("%s: Decode = %q, %v", name, got, err)
 		}
 		if got := text.Guessed([]byte(raw)); got != (name == "Windows-1252") {
 			t.Errorf("%s: Guessed = %v", name, got)
 		}
-		verbatim, form, _ := text.Open("f", []byte(raw))
+		verbatim, form, _ := text.Open([]byte(raw))
 		if saved, err := form.Encode(verbatim); !bytes.Equal(saved, []byte(raw)) {
 			t.Errorf("%s: saved as %q, %v", name, saved, err)
 		}
@@ -36,24 +38,26 @@ func TestEveryFormDecodesAlikeAndIsSavedBack(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	for raw, want := range map[string]string{
-		"a\n<<<<<<< HEAD\nb\n=======\nc\n>>>>>>> main\n":      "f:2: merge conflict",
-		"a\nc\n>>>>>>> main\n":                                "f:3: merge conflict",
-		"version https://git-lfs.github.com/spec/v1\noid x\n": "f:1: this is a Git LFS pointer",
-		"one line\nb\x00c":                                    "f:2: this is binary",
-		"a\n# note\rrule\n":                                   "f:2: a carriage return",
+		"a\n<<<<<<< HEAD\nb\n=======\nc\n>>>>>>> main\n":      "2: merge conflict",
+		"a\nc\n>>>>>>> main\n":                                "3: merge conflict",
+		"version https://git-lfs.github.com/spec/v1\noid x\n": "1: this is a Git LFS pointer",
+		"one line\nb\x00c":                                    "2: this is binary",
+		"a\n# note\rrule\n":                                   "2: a carriage return",
 		"\xff\xfea\x00b":                                      "not valid UTF-16",
-		"a\n\xc0\xed\xed\xe0\n":                               "f:2: the text is not valid UTF-8", // Cyrillic
-		"a\n\x83V\x83X\n":                                     "f:2: the text is not valid UTF-8", // Shift JIS
-		"é\ncaf\xe9\n":                                        "f:2: the text is not valid UTF-8", // two encodings
+		"a\n\xc0\xed\xed\xe0\n":                               "2: the text is not valid UTF-8", // Cyrillic
+		"a\n\x83V\x83X\n":                                     "2: the text is not valid UTF-8", // Shift JIS
+		"é\ncaf\xe9\n":                                        "2: the text is not valid UTF-8", // two encodings
 	} {
-		if _, err := text.Decode("f", []byte(raw)); err == nil || !strings.Contains(err.Error(), want) {
+		_, err := text.Decode([]byte(raw))
+		fault, ok := errors.AsType[*text.Error](err)
+		if !ok || !strings.Contains(fmt.Sprintf("%d: %v", fault.Line(), fault), want) {
 			t.Errorf("Decode(%q): got %v, want %q", raw, err, want)
 		}
 	}
 }
 
 func TestFormKeepsItsLineEndAndItsAlphabet(t *testing.T) {
-	_, form, err := text.Open("f", []byte("caf\xe9\r\n"))
+	_, form, err := text.Open([]byte("caf\xe9\r\n"))
 	if err != nil || form.LineEnd != "\r\n" {
 		t.Fatalf("line end %q, %v", form.LineEnd, err)
 	}

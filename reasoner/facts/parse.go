@@ -8,8 +8,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"golang.org/x/text/unicode/norm"
-
+	"github.com/proviso/proviso/internal/text"
 	"github.com/proviso/proviso/internal/wording"
 )
 
@@ -132,10 +131,10 @@ func (p *parser) name(label string) (string, error) {
 			return "", fmt.Errorf("%s is empty or not text", label)
 		}
 		p.rest = p.rest[len(quoted):]
-		return norm.NFC.String(name), nil
+		return text.Name(name), nil
 	}
 	end := strings.IndexAny(p.rest+")", ",)")
-	name := norm.NFC.String(strings.TrimSpace(p.rest[:end]))
+	name := text.Name(strings.TrimSpace(p.rest[:end]))
 	if name == "" {
 		return "", p.unexpected(label)
 	}

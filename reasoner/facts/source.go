@@ -1,6 +1,7 @@
 package facts
 
 import (
+	"errors"
 	"fmt"
 	"strconv"
 )
@@ -36,6 +37,23 @@ type Error struct {
 // Errorf returns an [Error] at a place.
 func Errorf(at Source, format string, args ...any) *Error {
 	return &Error{Source: at, Message: fmt.Sprintf(format, args...)}
+}
+
+// InFile places the errors of a parser that knows lines but not the file's name. An error
+// with a method Line() int becomes an [Error] at that line, also among joined errors.
+// Any other error, and nil, is returned as it is.
+func InFile(file string, err error) error {
+	switch err := err.(type) { //nolint:errorlint // Unwrapping would drop the words of the wrapper.
+	case interface{ Line() int }:
+		return Errorf(Source{File: file, Line: err.Line()}, "%v", err)
+	case interface{ Unwrap() []error }:
+		var placed []error
+		for _, fault := range err.Unwrap() {
+			placed = append(placed, InFile(file, fault))
+		}
+		return errors.Join(placed...)
+	}
+	return err
 }
 
 func (e *Error) Error() string {

@@ -10,9 +10,8 @@ import (
 	"strconv"
 	"strings"
 
-	"golang.org/x/text/unicode/norm"
-
 	"github.com/proviso/proviso/internal/strictjson"
+	"github.com/proviso/proviso/internal/text"
 )
 
 // Bounds that keep a short value from costing much time or memory.
@@ -53,7 +52,7 @@ func repeatedKey(key string) error { return fmt.Errorf("the key %q appears twice
 func normalize(value any) (any, error) {
 	switch value := value.(type) {
 	case string:
-		return norm.NFC.String(value), nil
+		return text.Name(value), nil
 	case json.Number:
 		return plainNumber(value)
 	case []any:
@@ -78,7 +77,7 @@ func normalizeArray(items []any) (any, error) {
 func normalizeObject(object map[string]any) (any, error) {
 	result := make(map[string]any, len(object))
 	for _, written := range slices.Sorted(maps.Keys(object)) {
-		key := norm.NFC.String(written)
+		key := text.Name(written)
 		if _, repeated := result[key]; repeated {
 			return nil, repeatedKey(key)
 		}

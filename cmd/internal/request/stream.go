@@ -41,7 +41,7 @@ func (s *Stream) Next() (reasoner.Request, error) {
 	for {
 		line, err := s.lines.Next()
 		if err != nil {
-			return reasoner.Request{}, err
+			return reasoner.Request{}, facts.InFile(s.file, err)
 		}
 		if strings.TrimSpace(line) == "" {
 			continue

@@ -13,7 +13,6 @@ import (
 	_ "github.com/proviso/proviso/internal/testkit/seeded"
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/facts/casbin"
-	"github.com/proviso/proviso/reasoner/internal/casbinfile"
 	"github.com/proviso/proviso/reasoner/internal/plaintest"
 )
 
@@ -169,7 +168,7 @@ func TestMeaning(t *testing.T) {
 	for name, c := range cases {
 		t.Run(name, func(t *testing.T) {
 			all, notices, err := read(c.model, c.policy)
-			if err != nil || !casbinfile.IsModel(c.model) || !casbinfile.MayBePolicy(c.policy) {
+			if err != nil || !casbin.IsModel(c.model) || !casbin.MayBePolicy(c.policy) {
 				t.Fatalf("not read: %v", err)
 			}
 			plaintest.Check(t, all, strings.Split(c.want, ";")...)
@@ -228,7 +227,7 @@ func TestWhichSubjectsAreRoles(t *testing.T) {
 
 func TestTablesAreNotPolicies(t *testing.T) {
 	for _, text := range []string{"", "user,role\np,a,b", "group,role,x", "p,admin"} {
-		if casbinfile.IsPolicy(text) || casbinfile.IsModel(text) {
+		if casbin.IsPolicy(text) || casbin.IsModel(text) {
 			t.Errorf("recognized %q", text)
 		}
 	}

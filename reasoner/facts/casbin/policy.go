@@ -8,7 +8,6 @@ import (
 
 	"github.com/proviso/proviso/internal/text"
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/casbinfile"
 )
 
 // rule is a p row as a fact whose kind is still open, since a later g row may make its subject a role.
@@ -20,7 +19,7 @@ type rule struct {
 
 func (r *reader) readPolicy(file File) {
 	started := false
-	for row := range casbinfile.Rows(text.Name(file.Text)) {
+	for row := range policyRows(text.Name(file.Text)) {
 		at := facts.Source{File: file.Name, Line: row.Line}
 		kind := row.Cells[0]
 		if row.Foreign {
@@ -37,7 +36,7 @@ func (r *reader) readPolicy(file File) {
 			if fields := r.fields(row.Cells, r.linkWidth, at); fields != nil {
 				r.link(fields, at)
 			}
-		case casbinfile.IsHeader(row.Cells):
+		case isHeader(row.Cells):
 			r.header(row.Cells[1:], at)
 			continue
 		case !started && isTitle(row.Cells):

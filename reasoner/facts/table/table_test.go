@@ -198,7 +198,7 @@ func FuzzRead(f *testing.F) {
 		f.Add([]byte(source))
 	}
 	f.Fuzz(func(t *testing.T, raw []byte) {
-		source, _ := text.Decode("f", raw)
+		source, _ := text.Decode(raw)
 		list, _, _ := table.Read("f", source)
 		for _, fact := range list {
 			if again, err := facts.Parse(fact.String()); again != fact.Key() {
@@ -215,7 +215,7 @@ func BenchmarkMillionRows(b *testing.B) {
 	}
 	b.ReportAllocs()
 	for b.Loop() {
-		content, _ := text.Decode("f", source)
+		content, _ := text.Decode(source)
 		if list, _, err := table.Read("f", content); len(list) != 1_000_000 {
 			b.Fatal(err)
 		}

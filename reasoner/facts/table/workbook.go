@@ -8,7 +8,6 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"github.com/proviso/proviso/internal/tabular"
 	"github.com/proviso/proviso/reasoner/facts"
 )
 
@@ -38,7 +37,7 @@ func ReadWorkbook(file string, raw []byte, maxBytes int64) ([]facts.Fact, []fact
 			faults = append(faults, facts.Errorf(sheet, "cannot read the sheet: %v; save it from a spreadsheet program, or as CSV", err))
 			continue
 		}
-		list, more, err := tabular.ReadSheet(sheet, rows)
+		list, more, err := readSheet(sheet, rows)
 		if errors.Is(err, ErrUnrecognised) {
 			if len(rows) > 0 {
 				notices = append(notices, facts.Notice{Source: sheet, Message: "not read: " + err.Error()})

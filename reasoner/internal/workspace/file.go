@@ -9,10 +9,10 @@ import (
 
 	"github.com/proviso/proviso/internal/text"
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/facts/casbin"
 	"github.com/proviso/proviso/reasoner/facts/document"
 	"github.com/proviso/proviso/reasoner/facts/kubernetes"
 	"github.com/proviso/proviso/reasoner/facts/table"
-	"github.com/proviso/proviso/reasoner/internal/casbinfile"
 )
 
 // The values of [File.Format].
@@ -91,9 +91,10 @@ func (f *file) parseAs(kind promise, raw []byte, limits Limits) (err error) {
 	case zipped || kind == workbookFile && !strings.HasPrefix(string(raw[:min(len(raw), 8)]), "version "):
 		return f.parseWorkbook(raw, limits)
 	}
-	content, err := text.Decode(f.Name, raw)
+	content, err := text.Decode(raw)
 	if err != nil {
-		if f.named || kind != textFile && kind != modelFile || casbinfile.IsModel(string(raw)) {
+		err = facts.InFile(f.Name, err)
+		if f.named || kind != textFile && kind != modelFile || casbin.IsModel(string(raw)) {
 			return err
 		}
 		return f.passOver(err)
@@ -107,8 +108,8 @@ func (f *file) parseAs(kind promise, raw []byte, limits Limits) (err error) {
 	case yamlFile, jsonFile:
 		return f.parseDocument(kind, content, limits)
 	}
-	f.model = kind != tableFile && casbinfile.IsModel(content)
-	if f.model || kind != modelFile && casbinfile.IsPolicy(content) {
+	f.model = kind != tableFile && casbin.IsModel(content)
+	if f.model || kind != modelFile && casbin.IsPolicy(content) {
 		f.Format = formatCasbin
 		f.text = content
 		return nil
@@ -124,7 +125,7 @@ func (f *file) parseTable(kind promise, content string) (err error) {
 	f.facts, f.notices, err = table.Read(f.Name, content)
 	first, _, _ := strings.Cut(strings.TrimSpace(content), "\n")
 	switch foreign := errors.Is(err, table.ErrUnrecognised); {
-	case foreign && kind == tableFile && casbinfile.MayBePolicy(content):
+	case foreign && kind == tableFile && casbin.MayBePolicy(content):
 		f.Format = formatCasbin
 		f.text = content
 		return nil
@@ -147,7 +148,7 @@ func (f *file) parseDocument(kind promise, content string, limits Limits) (err e
 	switch {
 	case strings.TrimSpace(content) == "":
 		return unused("the file is empty")
-	case f.named && casbinfile.IsPolicy(content):
+	case f.named && casbin.IsPolicy(content):
 		f.Format = formatCasbin
 		f.text = content
 	case kubernetes.Recognize(content):

@@ -21,9 +21,9 @@ var (
 
 // ParseModule decodes and parses one Rego file, as [Read] does under the default limits.
 func ParseModule(file string, raw []byte) (Module, error) {
-	content, err := text.Decode(file, raw)
+	content, err := text.Decode(raw)
 	if err != nil {
-		return Module{}, err
+		return Module{}, facts.InFile(file, err)
 	}
 	return parseModule(file, content, Limits{}.WithDefaults())
 }

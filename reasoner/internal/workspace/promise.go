@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/proviso/proviso/reasoner/facts/casbin"
 	"github.com/proviso/proviso/reasoner/facts/table"
-	"github.com/proviso/proviso/reasoner/internal/casbinfile"
 )
 
 // promise is what a file's name says about it. The content has the last word.
@@ -57,9 +57,9 @@ func sniff(content string) promise {
 	switch {
 	case packageLine.MatchString(content):
 		return regoFile
-	case casbinfile.IsModel(content):
+	case casbin.IsModel(content):
 		return modelFile
-	case casbinfile.IsPolicy(content) || titled(first) || !strings.Contains(content, ":"):
+	case casbin.IsPolicy(content) || titled(first) || !strings.Contains(content, ":"):
 		return tableFile
 	}
 	return yamlFile

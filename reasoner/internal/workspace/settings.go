@@ -27,9 +27,9 @@ func (l *loader) readSettings(e entry) ([]entry, error) {
 	if err != nil {
 		return nil, err
 	}
-	content, err := text.Decode(name, raw)
+	content, err := text.Decode(raw)
 	if err != nil {
-		return nil, err
+		return nil, facts.InFile(name, err)
 	}
 	roots, err := tree.YAML(name, content, tree.Limits(l.limits.document()))
 	if err != nil {

@@ -12,7 +12,6 @@ import (
 	"github.com/proviso/proviso/reasoner/facts/casbin"
 	"github.com/proviso/proviso/reasoner/facts/document"
 	"github.com/proviso/proviso/reasoner/facts/kubernetes"
-	"github.com/proviso/proviso/reasoner/internal/casbinfile"
 )
 
 func inFormat(files []*file, format string) []*file {
@@ -83,7 +82,7 @@ func (l *loader) readCasbin(files []*file) error {
 		if f.model {
 			continue
 		}
-		if len(models) == 0 && !f.named && !casbinfile.IsPolicy(f.text) {
+		if len(models) == 0 && !f.named && !casbin.IsPolicy(f.text) {
 			f.Format = ""
 			f.notices = []facts.Notice{{Source: facts.Source{File: f.Name}, Message: "not read: it has no known header, and there is no Casbin model for its p and g rows"}}
 			continue

@@ -42,7 +42,7 @@ func read(fsys fs.FS) (Workspace, error) {
 		if err != nil {
 			return err
 		}
-		content, err := text.Decode(name, raw)
+		content, err := text.Decode(raw)
 		var list []facts.Fact
 		switch {
 		case err != nil:

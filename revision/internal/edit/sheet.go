@@ -4,15 +4,15 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/proviso/proviso/internal/tabular"
 	"github.com/proviso/proviso/internal/text"
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/facts/table"
 )
 
 // sheet edits a CSV or TSV file, a whole row at a time.
 type sheet struct {
 	*page
-	layout *tabular.Layout
+	layout *table.Layout
 	starts []int // the offset of each line; the first is line 1
 	rows   []facts.Fact
 	about  map[topic][]*facts.Fact
@@ -25,11 +25,11 @@ type topic struct {
 
 func newSheet(p *page) (*sheet, error) {
 	clean := text.Name(strings.ReplaceAll(p.text, "\r\n", "\n"))
-	rows, _, err := tabular.Read(p.file, clean)
+	rows, _, err := table.Read(p.file, clean)
 	if err != nil {
 		return nil, err
 	}
-	s := &sheet{page: p, layout: tabular.LayoutOf(clean), starts: []int{0}, rows: rows, about: map[topic][]*facts.Fact{}}
+	s := &sheet{page: p, layout: table.LayoutOf(clean), starts: []int{0}, rows: rows, about: map[topic][]*facts.Fact{}}
 	for at := 0; at < len(p.text); at = p.nextLine(at) {
 		s.starts = append(s.starts, at)
 	}

@@ -52,8 +52,8 @@ func (p *planner) readFiles() error {
 		}
 		s := &source{File: file, raw: append([]byte{}, raw...)}
 		if s.editable() {
-			if s.text, s.form, err = text.Open(file.Name, raw); err != nil {
-				return err
+			if s.text, s.form, err = text.Open(raw); err != nil {
+				return facts.InFile(file.Name, err)
 			}
 			s.original = s.text
 		}

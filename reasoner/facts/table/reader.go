@@ -1,6 +1,4 @@
-// Package tabular finds the header of a table and turns its rows into facts. The
-// reader of tables and the editor of files share it.
-package tabular
+package table
 
 import (
 	"errors"
@@ -10,9 +8,6 @@ import (
 	"github.com/proviso/proviso/internal/text"
 	"github.com/proviso/proviso/reasoner/facts"
 )
-
-// ErrUnrecognised is returned for a table that is about something other than access.
-var ErrUnrecognised = errors.New("it has no header with the columns " + allShapes())
 
 const (
 	headerSearch = 30      // how many filled rows may stand above the header
@@ -31,18 +26,8 @@ func (r row) empty() bool {
 	return !slices.ContainsFunc(r.cells, func(cell string) bool { return cell != "" })
 }
 
-// Read returns the facts of a delimited text.
-func Read(file, text string) ([]facts.Fact, []facts.Notice, error) {
-	best := open(file, text)
-	if best == nil {
-		return nil, nil, ErrUnrecognised
-	}
-	best.facts = make([]facts.Fact, 0, min(strings.Count(text, "\n"), len(text)/4, maxPresized))
-	return best.readRows()
-}
-
-// ReadSheet returns the facts of a sheet, which is given as its rows from the first.
-func ReadSheet(place facts.Source, rows [][]string) ([]facts.Fact, []facts.Notice, error) {
+// readSheet returns the facts of a sheet, which is given as its rows from the first.
+func readSheet(place facts.Source, rows [][]string) ([]facts.Fact, []facts.Notice, error) {
 	line := 0
 	r := findHeader(place, func() (row, error) {
 		if line == len(rows) {

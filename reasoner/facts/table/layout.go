@@ -1,4 +1,4 @@
-package tabular
+package table
 
 import (
 	"slices"
@@ -8,8 +8,8 @@ import (
 
 // Layout is what an editor must know to add rows to a table and take them out.
 type Layout struct {
-	HeaderLine int
-	Delimiter  byte
+	HeaderLine int  // counted from 1
+	Delimiter  byte // between cells
 
 	header *header
 	sample row // the first row that states a fact, for the words it uses
