@@ -84,7 +84,7 @@ func Load(fsys fs.FS, options ...Option) (*Reasoner, error) {
 	if err != nil {
 		return nil, err
 	}
-	policies, err := policy.Load(contents.Modules)
+	policies, err := policy.Load(policyModules(contents.Modules))
 	if err != nil {
 		return nil, err
 	}
@@ -95,6 +95,14 @@ func Load(fsys fs.FS, options ...Option) (*Reasoner, error) {
 	}
 	r.hash = "sha256:" + hex.EncodeToString(sum.Sum(nil))
 	return r.ready(rbac.New(state), policies), nil
+}
+
+func policyModules(read []workspace.Module) []policy.Module {
+	modules := make([]policy.Module, len(read))
+	for i, m := range read {
+		modules[i] = policy.Module{File: m.File, Text: m.Text, Parsed: m.Parsed}
+	}
+	return modules
 }
 
 func (r *Reasoner) ready(index *rbac.Index, policies *policy.Set) *Reasoner {

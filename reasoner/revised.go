@@ -58,7 +58,7 @@ func revisedPolicies(set *policy.Set, edit Edit) (*policy.Set, error) {
 			}
 			return nil, fmt.Errorf("there is no policy %s to retract%s", id, wording.Hint(id, ids))
 		}
-		modules = slices.DeleteFunc(modules, func(m workspace.Module) bool { return slices.Contains(p.Files, m.File) })
+		modules = slices.DeleteFunc(modules, func(m policy.Module) bool { return slices.Contains(p.Files, m.File) })
 	}
 	kept := len(modules)
 	for _, file := range slices.Sorted(maps.Keys(edit.AddPolicies)) {
@@ -71,7 +71,7 @@ func revisedPolicies(set *policy.Set, edit Edit) (*policy.Set, error) {
 				return nil, facts.Errorf(policy.Place(added.Parsed.Package.Location), "%s is in the workspace already, in %s; retract that policy first", m.Parsed.Package, m.File)
 			}
 		}
-		modules = append(modules, added)
+		modules = append(modules, policy.Module{File: added.File, Text: added.Text, Parsed: added.Parsed})
 	}
 	return policy.Load(modules)
 }

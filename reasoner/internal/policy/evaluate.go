@@ -2,21 +2,15 @@ package policy
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"time"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 	"github.com/open-policy-agent/opa/v1/metrics"
 	"github.com/open-policy-agent/opa/v1/topdown"
 
-	"github.com/proviso/proviso/internal/sandbox"
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
-
-// ErrTooSlow is the cause of an evaluation that ran past its time limit.
-var ErrTooSlow = errors.New("evaluation ran past its time limit")
 
 const resultVar ast.Var = "result"
 
@@ -41,61 +35,6 @@ type Evaluator struct {
 	Limit time.Duration // for one query
 }
 
-// Run is one query: it carries the deadline and what the store shows to it.
-type Run struct {
-	rbac.Txn
-	ctx      context.Context
-	limit    time.Duration
-	deadline time.Time
-	polls    int
-	err      error
-}
-
-// Start begins a query. With permitted not nil, data.proviso.permitted has that value.
-func (e *Evaluator) Start(ctx context.Context, permitted *bool) *Run {
-	run := &Run{ctx: ctx, limit: e.Limit}
-	if permitted != nil {
-		run.Intercept = func(path []string) (ast.Value, bool) {
-			return ast.Boolean(*permitted), len(path) == 2 && path[0] == "proviso" && path[1] == "permitted"
-		}
-	}
-	return run
-}
-
-// Cancel implements topdown.Cancel.
-func (r *Run) Cancel() { r.err = context.Canceled }
-
-// Cancelled implements topdown.Cancel. OPA asks before every step, so looking at
-// the clock now and then costs less than a timer for each query would.
-func (r *Run) Cancelled() bool {
-	r.polls++
-	if r.err == nil && (r.polls == 1 || r.polls%16 == 0) {
-		sandbox.Heartbeat()
-		now := time.Now()
-		if r.deadline.IsZero() {
-			r.deadline = now.Add(r.limit)
-		}
-		r.err = r.ctx.Err()
-		if r.err == nil && now.After(r.deadline) {
-			r.err = fmt.Errorf("%w of %v; simplify the policy or raise the limit", ErrTooSlow, r.limit)
-		}
-	}
-	return r.err != nil
-}
-
-// Explain returns the error of a finished query in the user's terms. A query that
-// was cut short has failed even where OPA, inside a negation, did not say so.
-func (r *Run) Explain(rule *Rule, err error) error {
-	var failure *topdown.Error
-	switch {
-	case r.err != nil:
-		return fmt.Errorf("%s: %s: %w", rule.Source, rule.Name(), r.err)
-	case errors.As(err, &failure) && failure.Location != nil:
-		return errorAt(failure.Location, "%s fails: %s", rule.Name(), failure.Message)
-	}
-	return err
-}
-
 // uncached stands in for OPA's cache of reads, as the store keeps values ready.
 type uncached struct{}
 
@@ -108,8 +47,17 @@ var epoch = time.Unix(1, 0)
 // default would let the rule around it, a forbid perhaps, quietly not apply.
 // Rule indexing is off because it reads data.facts whole, which would build all of it.
 func (e *Evaluator) Query(run *Run, compiler *ast.Compiler, body ast.Body, input *ast.Term) *topdown.Query {
-	return topdown.NewQuery(body).WithCompiler(compiler).WithStore(e.Store).WithTransaction(&run.Txn).WithInput(input).
-		WithCancel(run).WithStrictBuiltinErrors(true).WithMetrics(metrics.NoOp()).WithBaseCache(uncached{}).WithTime(epoch).WithIndexing(false)
+	return topdown.NewQuery(body).
+		WithCompiler(compiler).
+		WithStore(e.Store).
+		WithTransaction(&run.Txn).
+		WithInput(input).
+		WithCancel(run).
+		WithStrictBuiltinErrors(true).
+		WithMetrics(metrics.NoOp()).
+		WithBaseCache(uncached{}).
+		WithTime(epoch).
+		WithIndexing(false)
 }
 
 // Holds evaluates a rule on an input that has all the context that the rule reads.
@@ -118,7 +66,7 @@ func (e *Evaluator) Holds(ctx context.Context, rule *Rule, in Input, permitted *
 	run := e.Start(ctx, permitted)
 	query := e.Query(run, e.Set.Compiler(), rule.Query, in.Term(rule))
 	if !throughRego {
-		query.WithVirtualCache(e.Shortcut(rule, &in))
+		query.WithVirtualCache(e.LibraryCache(rule, &in))
 	}
 	holds, err := Truth(ctx, rule, query)
 	return holds, run.Explain(rule, err)
@@ -127,10 +75,11 @@ func (e *Evaluator) Holds(ctx context.Context, rule *Rule, in Input, permitted *
 // Truth runs a query made from [Rule.Query]. A rule that is undefined is false.
 func Truth(ctx context.Context, rule *Rule, query *topdown.Query) (bool, error) {
 	var result ast.Value = ast.Boolean(false)
-	if err := query.Iter(ctx, func(bindings topdown.QueryResult) error {
+	err := query.Iter(ctx, func(bindings topdown.QueryResult) error {
 		result = bindings[resultVar].Value
 		return nil
-	}); err != nil {
+	})
+	if err != nil {
 		return false, err
 	}
 	holds, ok := result.(ast.Boolean)

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/open-policy-agent/opa/v1/ast"
-	"github.com/open-policy-agent/opa/v1/types"
 )
 
 // flow follows parts of the request and of the facts through a rule's variables,
@@ -17,41 +16,23 @@ type flow struct {
 	compiler *ast.Compiler
 	rule     *Rule
 	reads    *Reads
-	calls    map[string][]value
-	at       *ast.Location // of the last expression, for a term that the compiler left without a place
-	negated  bool          // an odd number of nots encloses what is being followed
+	calls    map[string][]value // the results of the calls followed so far
+	at       *ast.Location      // of the last expression, for a term that the compiler left without a place
+	negated  bool               // an odd number of nots encloses what is being followed
 	faults   []error
 }
 
-// value is one thing that a term may stand for. The zero value is anything else.
-type value struct {
-	path       ast.Ref   // into input or data.facts; a part that is not known is a wildcard
-	constant   *ast.Term // ground
-	roles      bool      // the result of roles_of
-	held       bool      // the requester's roles, or one of them
-	notBoolean bool
-}
-
-func (v value) mayBeBoolean() bool {
-	if v.constant != nil {
-		_, ok := v.constant.Value.(ast.Boolean)
-		return ok
-	}
-	return !v.notBoolean && !v.roles
-}
-
-var anything = []value{{}}
-
-// maxCalls bounds the distinct calls that one rule is followed into, and maxValues the constants kept for a term.
-const maxCalls, maxValues = 20_000, 64
+// maxCalls bounds the distinct calls that one rule is followed into.
+const maxCalls = 20_000
 
 // frame is one body, with what its variables may stand for so far.
 type frame struct {
 	*flow
 	vars     map[ast.Var][]value
-	iterates bool
+	iterates bool // the body may have more than one solution
 }
 
+// follow returns what a rule may read, and the faults in how it does.
 func follow(compiler *ast.Compiler, r *Rule) (*Reads, []error) {
 	f := &flow{compiler: compiler, rule: r, calls: map[string][]value{}}
 	f.reads = &Reads{Ambiguous: map[string]bool{}, rules: map[*ast.Rule]bool{}, results: map[*ast.Rule][]value{}}
@@ -72,13 +53,14 @@ func (f *flow) enter(rules []*ast.Rule, args [][]value) []value {
 		return results
 	}
 	if len(f.calls) > maxCalls {
-		f.fail(f.compiler.GetRulesExact(f.rule.Ref)[0].Location, "%s makes more than %d different calls; simplify it", f.rule.Name(), maxCalls)
+		at := f.compiler.GetRulesExact(f.rule.Ref)[0].Location
+		f.fail(at, "%s makes more than %d different calls; simplify it", f.rule.Name(), maxCalls)
 		return anything
 	}
 	var results []value
+	var heads []*ast.Term // the values of all branches but a default
 	definitions := 0
-	uniform := true
-	iterates := false
+	iterates := false // some branch may compute a value for each of several solutions
 	for _, rule := range rules {
 		if !rule.Default {
 			definitions++
@@ -86,42 +68,28 @@ func (f *flow) enter(rules []*ast.Rule, args [][]value) []value {
 		for branch := rule; branch != nil; branch = branch.Else {
 			s := &frame{flow: f, vars: map[ast.Var][]value{}}
 			values := s.definition(branch, args)
-			f.reads.rules[branch], f.reads.results[branch] = true, values
+			f.reads.rules[branch] = true
+			f.reads.results[branch] = values
 			results = append(results, values...)
-			if head := branch.Head.Value; head != nil && !branch.Default {
-				first := rules[slices.IndexFunc(rules, func(r *ast.Rule) bool { return !r.Default })].Head.Value
-				uniform = uniform && ast.IsConstant(head.Value) && head.Equal(first)
-				iterates = iterates || s.iterates && !ast.IsConstant(head.Value)
+			if branch.Head.Value != nil && !branch.Default {
+				heads = append(heads, branch.Head.Value)
+				iterates = iterates || s.iterates && !ast.IsConstant(branch.Head.Value.Value)
 			}
 		}
 	}
-	if !uniform && (definitions > 1 || iterates || !rules[0].Head.Ref().IsGround()) {
-		f.reads.Ambiguous[rules[0].Ref().GroundPrefix().String()] = true
+	if !oneConstant(heads) && (definitions > 1 || iterates || !rules[0].Head.Ref().IsGround()) {
+		f.reads.Ambiguous[ruleKey(rules[0])] = true
 	}
 	f.calls[key] = limit(results)
 	return f.calls[key]
 }
 
-// limit drops repeats and, past maxValues, constants, which only sharpen messages.
-func limit(values []value) []value {
-	if len(values) < 2 {
-		return values
-	}
-	seen := map[string]bool{}
-	var kept []value
-	for _, v := range values {
-		if v.path == nil && len(values) > maxValues {
-			v = value{}
-		}
-		if key := fmt.Sprint(v); !seen[key] {
-			seen[key] = true
-			kept = append(kept, v)
-		}
-	}
-	return kept
+// oneConstant reports whether all the terms are the same constant.
+func oneConstant(terms []*ast.Term) bool {
+	return !slices.ContainsFunc(terms, func(term *ast.Term) bool {
+		return !ast.IsConstant(term.Value) || !term.Equal(terms[0])
+	})
 }
-
-func (v value) String() string { return fmt.Sprint(v.path, v.constant, v.roles, v.held, v.notBoolean) }
 
 func (s *frame) definition(rule *ast.Rule, args [][]value) []value {
 	for i, param := range rule.Head.Args {
@@ -243,10 +211,4 @@ func (s *frame) term(term *ast.Term) []value {
 		})
 	}
 	return []value{{notBoolean: true}}
-}
-
-// builtinResult returns what the declaration of a built-in says about its result.
-func builtinResult(builtin *ast.Builtin) []value {
-	result := builtin.Decl.Result()
-	return []value{{notBoolean: result != nil && !types.Contains(result, types.B)}}
 }

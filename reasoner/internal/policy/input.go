@@ -2,7 +2,6 @@ package policy
 
 import (
 	"maps"
-	"strings"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
@@ -46,8 +45,9 @@ func (in *Input) field(v logic.Var) *string {
 	return nil
 }
 
-// Session returns how a rule of some effect sees a user. The one who asks comes with
-// the request's groups and, except for a forbid, its active roles.
+// Session returns the session in which a rule of some effect looks a user up. Only the requester has
+// the request's groups and active roles. A forbid ignores active roles, so that leaving a role
+// inactive cannot get past it.
 func (in *Input) Session(effect Effect, user string) rbac.Session {
 	session := rbac.Session{User: user, Namespace: in.Namespace}
 	if user == in.User {
@@ -83,8 +83,10 @@ var (
 func (in Input) Term(r *Rule) *ast.Term {
 	items := make([][2]*ast.Term, 0, 8)
 	items = append(items,
-		ast.Item(userKey, ast.StringTerm(in.User)), ast.Item(actionKey, ast.StringTerm(in.Action)),
-		ast.Item(objectKey, ast.StringTerm(in.Object)), ast.Item(namespaceKey, ast.InternedTerm(in.Namespace)),
+		ast.Item(userKey, ast.StringTerm(in.User)),
+		ast.Item(actionKey, ast.StringTerm(in.Action)),
+		ast.Item(objectKey, ast.StringTerm(in.Object)),
+		ast.Item(namespaceKey, ast.InternedTerm(in.Namespace)),
 	)
 	if in.Recipient != "" {
 		items = append(items, ast.Item(ast.StringTerm("delegate_to"), ast.StringTerm(in.Recipient)))
@@ -128,37 +130,4 @@ func names(list []string) *ast.Term {
 		terms[i] = ast.StringTerm(name)
 	}
 	return ast.ArrayTerm(terms...)
-}
-
-// RefOf returns a variable's place in the input.
-func RefOf(v logic.Var) ast.Ref {
-	ref := ast.InputRootRef.Copy()
-	for part := range strings.SplitSeq(v.Name, ".") {
-		ref = append(ref, ast.StringTerm(part))
-	}
-	return ref
-}
-
-// Leads reports whether a reference into the input leads to a variable, and whether all the way.
-func Leads(ref ast.Ref, v logic.Var) (whole, leads bool) {
-	rest := v.Name
-	more := true
-	for _, term := range ref[1:] {
-		if !more {
-			return false, false
-		}
-		var part string
-		part, rest, more = strings.Cut(rest, ".")
-		if name, ok := term.Value.(ast.String); !ok || string(name) != part {
-			return false, false
-		}
-	}
-	return !more, true
-}
-
-// Locals returns the variables in a piece of Rego, other than input and data.
-func Locals(node any) ast.VarSet {
-	visitor := ast.NewVarVisitor().WithParams(ast.VarVisitorParams{SkipRefCallHead: true})
-	visitor.Walk(node)
-	return visitor.Vars().Diff(ast.ReservedVars)
 }

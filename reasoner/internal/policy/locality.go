@@ -9,7 +9,7 @@ import (
 )
 
 // Locality says which facts about users and roles a rule may read beyond the
-// requester's own record and the roles that the requester holds. It errs towards more.
+// requester's own record and the roles that the requester holds. It may say too much, never too little.
 type Locality struct {
 	Attributes bool // of other users
 	Roles      bool // what roles possess that the requester may not hold
@@ -22,7 +22,9 @@ func (s *Set) Locality() Locality {
 	for _, p := range s.Policies {
 		for _, r := range p.Rules {
 			if r != nil && r.Effect != Delegable {
-				l = Locality{l.Attributes || r.Reads.Beyond.Attributes, l.Roles || r.Reads.Beyond.Roles, l.Anything || r.Reads.Beyond.Anything}
+				l.Attributes = l.Attributes || r.Reads.Locality.Attributes
+				l.Roles = l.Roles || r.Reads.Locality.Roles
+				l.Anything = l.Anything || r.Reads.Locality.Anything
 			}
 		}
 	}
@@ -43,7 +45,8 @@ func every(values []value, is func(value) bool) bool {
 
 // notePath notes a path into data.facts.
 func (l *Locality) notePath(path ast.Ref) {
-	switch user := len(UsersRoot); {
+	user := len(UsersRoot) // the position of the user's name
+	switch {
 	case len(path) >= user && path[user-1].Value == ast.String("objects"):
 	case !path.HasPrefix(UsersRoot) || len(path) == user:
 		l.Anything = true

@@ -5,14 +5,11 @@ package policy
 
 import (
 	"cmp"
-	"slices"
-	"strings"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/logic"
-	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
 // Builtin is the id of the policy that permits what roles possess.
@@ -76,96 +73,4 @@ type Rule struct {
 // Name returns "P2 forbid", for messages.
 func (r *Rule) Name() string { return r.Policy.ID + " " + r.Effect.String() }
 
-// scopes finds the policies that govern a request without passing over those that govern other objects.
-type scopes struct {
-	byPrefix map[string][]scope // by what precedes the object's first *
-	exact    map[string][]scope
-	lengths  []int // of the keys of byPrefix
-}
-
-type scope struct {
-	policy         *Policy
-	action         string
-	actions, names *logic.Language // nil where there is no *
-}
-
-func glob(p facts.Pattern) *logic.Language {
-	if p.Literal() {
-		return nil
-	}
-	language, _ := logic.NewLanguage(p.Expr(), p.Text, `%s matches `+ast.String(p.Text).String()) // A glob always compiles.
-	return language
-}
-
-func (s *scopes) add(p *Policy) {
-	if s.exact == nil {
-		s.exact = map[string][]scope{}
-		s.byPrefix = map[string][]scope{}
-	}
-	governs := p.Governs
-	if governs == nil {
-		governs = []facts.Permission{{Action: facts.Pattern{Text: "*"}, Object: facts.Pattern{Text: "*"}}}
-	}
-	test := func(v logic.Var, text string, language *logic.Language) *logic.Formula {
-		if language == nil {
-			return logic.In(v, text)
-		}
-		return logic.Match(v, language)
-	}
-	var parts []*logic.Formula
-	for _, g := range governs {
-		entry := scope{p, g.Action.Text, glob(g.Action), glob(g.Object)}
-		parts = append(parts, logic.And(test(rbac.ActionVar, g.Action.Text, entry.actions), test(rbac.ObjectVar, g.Object.Text, entry.names)))
-		prefix, _, wild := strings.Cut(g.Object.Text, "*")
-		if !wild {
-			s.exact[prefix] = append(s.exact[prefix], entry)
-			continue
-		}
-		s.byPrefix[prefix] = append(s.byPrefix[prefix], entry)
-		if !slices.Contains(s.lengths, len(prefix)) {
-			s.lengths = append(s.lengths, len(prefix))
-		}
-	}
-	p.Scope = logic.Gather(parts...)
-}
-
-// Governing returns the policies that govern an action on an object, by id.
-func (s *Set) Governing(action, object string) []*Policy {
-	if len(s.Policies) == 0 {
-		return nil
-	}
-	var found []*Policy
-	try := func(entries []scope) {
-		for _, e := range entries {
-			if (e.action == action || e.actions != nil && e.actions.Has(action)) && (e.names == nil || e.names.Has(object)) {
-				found = append(found, e.policy)
-			}
-		}
-	}
-	try(s.scopes.exact[object])
-	for _, n := range s.scopes.lengths {
-		if n <= len(object) {
-			try(s.scopes.byPrefix[object[:n]])
-		}
-	}
-	slices.SortFunc(found, byID)
-	return slices.Compact(found)
-}
-
 func byID(a, b *Policy) int { return cmp.Compare(a.ID, b.ID) }
-
-// Place returns where a piece of Rego stands.
-func Place(at *ast.Location) facts.Source {
-	if at == nil {
-		return facts.Source{}
-	}
-	return facts.Source{File: at.File, Line: at.Row}
-}
-
-func errorAt(at *ast.Location, format string, args ...any) error {
-	err := facts.Errorf(Place(at), format, args...)
-	if at != nil {
-		err.Column = at.Col
-	}
-	return err
-}

@@ -26,7 +26,7 @@ type explainer struct {
 
 func (p *prover) explainer(rule *policy.Rule) *explainer {
 	e := &explainer{prover: p, rule: rule, input: p.ruling.Input.Term(rule), missing: p.ruling.Input.Missing(rule)}
-	e.cache = p.Shortcut(rule, &p.ruling.Input)
+	e.cache = p.LibraryCache(rule, &p.ruling.Input)
 	if own := p.ruling.Own; own != nil {
 		permitted := own.Reason == decide.Granted
 		e.permitted = &permitted
