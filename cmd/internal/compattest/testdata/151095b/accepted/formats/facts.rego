@@ -1,0 +1,7 @@
+package facts
+
+applicants := ["alice"]
+
+users[name].roles contains "applicant" if some name in applicants
+
+roles.applicant.permissions.forms contains "read"
