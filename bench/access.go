@@ -27,8 +27,13 @@ func (b *bench) access(ctx context.Context) ([]report.Row, error) {
 		return nil, err
 	}
 	verify := func(output []byte) error { return lists(output, mined.Pairs) }
-	proviso := &measure.Command{Args: []string{b.tools.proviso, "access", "--format", "csv", "-w", b.place("americas", mined.Tables)}, Verify: verify}
-	casbin := &measure.Command{Args: []string{b.tools.casbin, b.place("americas-casbin", mined.Casbin)}, Verify: verify}
+	tables := b.place("americas", mined.Tables)
+	policy := b.place("americas-casbin", mined.Casbin)
+	proviso := &measure.Command{
+		Args:   []string{b.tools.proviso, "access", "--format", "csv", "-w", tables},
+		Verify: verify,
+	}
+	casbin := &measure.Command{Args: []string{b.tools.casbin, policy}, Verify: verify}
 	if err := b.execute(ctx, b.runs, longer*b.timeout, proviso, casbin); err != nil {
 		return nil, err
 	}

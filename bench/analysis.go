@@ -41,9 +41,12 @@ func (b *bench) analysis(ctx context.Context) ([]report.Row, error) {
 func (b *bench) scale(ctx context.Context) ([]report.Row, error) {
 	commands := func(s workload.Standard) (can, check *measure.Command) {
 		scenario := s.Scenario(workload.Auditors())
-		return b.canCommand(b.place(named("roles", s), s.CSV()), scenario.Request), b.checkCommand(b.place(named("policies", s), scenario.Before))
+		roles := b.place(named("roles", s), s.CSV())
+		policies := b.place(named("policies", s), scenario.Before)
+		return b.canCommand(roles, scenario.Request), b.checkCommand(policies)
 	}
-	large, huge := b.large(), workload.Standard{Users: 10 * b.large().Users}
+	large := b.large()
+	huge := workload.Standard{Users: 10 * large.Users}
 	can, check := commands(large)
 	hugeCan, hugeCheck := commands(huge)
 	if err := b.execute(ctx, b.slowRuns, longer*b.timeout, can, hugeCan, check, hugeCheck); err != nil {
@@ -58,6 +61,7 @@ func (b *bench) scale(ctx context.Context) ([]report.Row, error) {
 }
 
 func (b *bench) unkind(ctx context.Context) ([]report.Row, error) {
+	wideTitle := fmt.Sprintf("%s permissions, %s holders", report.Count(b.wide), report.Count(b.wideHolders))
 	var rows []report.Row
 	for _, shape := range []struct {
 		name, title string
@@ -65,7 +69,7 @@ func (b *bench) unkind(ctx context.Context) ([]report.Row, error) {
 	}{
 		{"individuals", users(b.large()) + ", all different", workload.Individuals(b.large().Users)},
 		{"diamonds", fmt.Sprintf("Diamonds, %d layers deep", b.layers), workload.Diamonds(b.layers, b.holders)},
-		{"wide", fmt.Sprintf("%s permissions, %s holders", report.Count(b.wide), report.Count(b.wideHolders)), workload.WideRole(b.wide, b.wideHolders)},
+		{"wide", wideTitle, workload.WideRole(b.wide, b.wideHolders)},
 		{"namespaces", report.Count(b.namespaces) + " Kubernetes namespaces", workload.Namespaces(b.namespaces)},
 	} {
 		can, check, diff := b.scenarioCommands(shape.name, shape.scenario)
@@ -74,8 +78,11 @@ func (b *bench) unkind(ctx context.Context) ([]report.Row, error) {
 		}
 		for _, c := range []*measure.Command{can, check, diff} {
 			rows = append(rows, report.Row{
-				Measure: fmt.Sprintf("%s: `%s`", shape.title, c.Args[1]), Proviso: wall(c),
-				Against: "the time limit", Peer: report.Seconds(b.timeout.Seconds()), Target: report.Target{AtMost: 1},
+				Measure: fmt.Sprintf("%s: `%s`", shape.title, c.Args[1]),
+				Proviso: wall(c),
+				Against: "the time limit",
+				Peer:    report.Seconds(b.timeout.Seconds()),
+				Target:  report.Target{AtMost: 1},
 			})
 			if c.Failure == "" {
 				rows = append(rows, report.Row{Measure: "Its memory", Proviso: memory(c)})

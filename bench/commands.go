@@ -11,7 +11,6 @@ import (
 	"time"
 
 	"github.com/proviso/proviso/bench/internal/measure"
-	"github.com/proviso/proviso/bench/internal/report"
 	"github.com/proviso/proviso/bench/internal/workload"
 	"github.com/proviso/proviso/reasoner"
 )
@@ -23,13 +22,20 @@ func (b *bench) execute(ctx context.Context, rounds int, limit time.Duration, co
 	if err := b.ready(); err != nil {
 		return err
 	}
-	runner := measure.Runner{Meter: b.tools.meter, Dir: b.dir, Output: filepath.Join(b.dir, "output"), Rounds: rounds, Limit: limit, Log: b.log}
+	runner := measure.Runner{
+		Meter:  b.tools.meter,
+		Dir:    b.dir,
+		Output: filepath.Join(b.dir, "output"),
+		Rounds: rounds,
+		Limit:  limit,
+		Log:    b.log,
+	}
 	return runner.Run(ctx, commands...)
 }
 
 // provisoCommand returns a command whose JSON must pass a test.
 func provisoCommand[T any](b *bench, right func(T) bool, args ...string) *measure.Command {
-	return &measure.Command{Args: slices.Concat([]string{b.tools.proviso}, args, []string{"--format", "json"}), Verify: func(output []byte) error {
+	verify := func(output []byte) error {
 		var answer T
 		if err := json.Unmarshal(output, &answer); err != nil {
 			return err
@@ -38,7 +44,9 @@ func provisoCommand[T any](b *bench, right func(T) bool, args ...string) *measur
 			return fmt.Errorf("%.1500s", output)
 		}
 		return nil
-	}}
+	}
+	args = slices.Concat([]string{b.tools.proviso}, args, []string{"--format", "json"})
+	return &measure.Command{Args: args, Verify: verify}
 }
 
 func (b *bench) canCommand(dir string, q workload.Request) *measure.Command {
@@ -46,7 +54,8 @@ func (b *bench) canCommand(dir string, q workload.Request) *measure.Command {
 	if q.Namespace != "" {
 		args = append(args, "-n", q.Namespace)
 	}
-	c := provisoCommand(b, func(d reasoner.Decision) bool { return d.Permitted() == q.Permitted && d.Proof != nil }, args...)
+	right := func(d reasoner.Decision) bool { return d.Permitted() == q.Permitted && d.Proof != nil }
+	c := provisoCommand(b, right, args...)
 	if !q.Permitted {
 		c.Exit = 1
 	}
@@ -98,29 +107,3 @@ func peerCommand(q workload.Request, args ...string) *measure.Command {
 		return nil
 	}}
 }
-
-// An aspect is one of the costs of a command.
-type aspect func(*measure.Command) report.Figure
-
-func wall(c *measure.Command) report.Figure {
-	if c.Failure != "" {
-		return report.Failed(c.Failure)
-	}
-	return report.Seconds(c.Seconds())
-}
-
-func memory(c *measure.Command) report.Figure {
-	if c.Failure != "" {
-		return report.Failed(c.Failure)
-	}
-	return report.Bytes(c.Bytes())
-}
-
-func (a aspect) row(what string, proviso *measure.Command, against string, peer *measure.Command, atMost float64) report.Row {
-	return report.Row{Measure: what, Proviso: a(proviso), Against: against, Peer: a(peer), Target: report.Target{AtMost: atMost}}
-}
-
-var timeRow, memoryRow = aspect(wall).row, aspect(memory).row
-
-// noTarget is the bound of a row that only informs.
-const noTarget = 0

@@ -21,7 +21,9 @@ func (b *bench) roles(ctx context.Context) ([]report.Row, error) {
 		groups := b.peer("cedar-go, one policy, roles in a group", s, contender.CedarGroups)
 		bare, _ := b.opa(ctx, s, workload.Unguarded)
 		others := []*measure.Decider{
-			b.peer("cedar-go, a policy per grant", s, contender.CedarPolicies), bare, b.peer("Casbin", s, contender.Casbin),
+			b.peer("cedar-go, a policy per grant", s, contender.CedarPolicies),
+			bare,
+			b.peer("Casbin", s, contender.Casbin),
 		}
 		if err := b.decide(ctx, s.Requests(), append(others, proviso, sets, groups)...); err != nil {
 			return nil, err
@@ -45,7 +47,8 @@ func (b *bench) policy(ctx context.Context) ([]report.Row, error) {
 		tables := s.CSV()
 		granted := b.proviso("granted", s, tables.With(workload.Granted()), contender.Proviso)
 		eachRole := b.proviso("each-role", s, tables.With(workload.EachRole()), contender.Proviso)
-		crowded := b.proviso("crowded", s, tables.With(workload.Granted(), workload.Bystanders(b.bystanders)), contender.Proviso)
+		withBystanders := tables.With(workload.Granted(), workload.Bystanders(b.bystanders))
+		crowded := b.proviso("crowded", s, withBystanders, contender.Proviso)
 		bare, _ := b.opa(ctx, s, workload.Unguarded)
 		if err := b.decide(ctx, s.Requests(), granted, eachRole, crowded, bare); err != nil {
 			return nil, err
@@ -55,7 +58,8 @@ func (b *bench) policy(ctx context.Context) ([]report.Row, error) {
 		if err := b.decide(ctx, s.RequestsUnderSuspension(), forbid, guarded); err != nil {
 			return nil, err
 		}
-		crowd := perDecision(fmt.Sprintf("%s, `granted` among %d other policies", users(s), b.bystanders), crowded, granted, noSlower)
+		title := fmt.Sprintf("%s, `granted` among %d other policies", users(s), b.bystanders)
+		crowd := perDecision(title, crowded, granted, noSlower)
 		crowd.Against = "Proviso without them"
 		rows = append(rows,
 			perDecision(users(s)+", permit by `granted`", granted, bare, target),
@@ -91,7 +95,12 @@ func (b *bench) decide(ctx context.Context, requests []workload.Request, decider
 	return measure.Decisions(ctx, b.decisions, requests, deciders...)
 }
 
-func (b *bench) proviso(kind string, s workload.Standard, files workload.Files, load func(workload.Files) (contender.Decider, error)) *measure.Decider {
+func (b *bench) proviso(
+	kind string,
+	s workload.Standard,
+	files workload.Files,
+	load func(workload.Files) (contender.Decider, error),
+) *measure.Decider {
 	if b.keep != "" {
 		b.place(named(kind, s), files)
 	}
@@ -100,7 +109,11 @@ func (b *bench) proviso(kind string, s workload.Standard, files workload.Files, 
 	return &measure.Decider{Name: "proviso-" + named(kind, s), Decide: decide}
 }
 
-func (b *bench) peer(name string, s workload.Standard, load func(workload.Standard) (contender.Decider, error)) *measure.Decider {
+func (b *bench) peer(
+	name string,
+	s workload.Standard,
+	load func(workload.Standard) (contender.Decider, error),
+) *measure.Decider {
 	decide, err := load(s)
 	b.faults = append(b.faults, err)
 	return &measure.Decider{Name: name, Decide: decide}
@@ -109,11 +122,19 @@ func (b *bench) peer(name string, s workload.Standard, load func(workload.Standa
 func (b *bench) opa(ctx context.Context, s workload.Standard, rule string) (bare, traced *measure.Decider) {
 	opa, err := contender.NewOPA(ctx, s, rule)
 	b.faults = append(b.faults, err)
-	return &measure.Decider{Name: "OPA, prepared", Decide: opa.Decide}, &measure.Decider{Name: "OPA with a buffer tracer", Decide: opa.Trace}
+	bare = &measure.Decider{Name: "OPA, prepared", Decide: opa.Decide}
+	traced = &measure.Decider{Name: "OPA with a buffer tracer", Decide: opa.Trace}
+	return bare, traced
 }
 
 func perDecision(what string, proviso, peer *measure.Decider, target report.Target) report.Row {
-	return report.Row{Measure: what, Proviso: report.Seconds(proviso.Seconds()), Against: peer.Name, Peer: report.Seconds(peer.Seconds()), Target: target}
+	return report.Row{
+		Measure: what,
+		Proviso: report.Seconds(proviso.Seconds()),
+		Against: peer.Name,
+		Peer:    report.Seconds(peer.Seconds()),
+		Target:  target,
+	}
 }
 
 func users(s workload.Standard) string { return report.Count(s.Users) + " users" }

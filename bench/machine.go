@@ -13,10 +13,14 @@ import (
 func (b *bench) describe(ctx context.Context) string {
 	module := func(path string) string { return ask(ctx, "go", "list", "-m", "-f", "{{.Version}}", path) }
 	processor, memory := hardware(ctx)
-	text := fmt.Sprintf("- Hardware: %s, %d cores, %s of memory, %s/%s.\n- Versions: Proviso %s, %s, cedar-go %s, Casbin %s, OPA %s.\n",
-		processor, runtime.GOMAXPROCS(0), memory, runtime.GOOS, runtime.GOARCH,
-		ask(ctx, "git", "describe", "--tags", "--always", "--dirty"), runtime.Version(),
-		module("github.com/cedar-policy/cedar-go"), module("github.com/casbin/casbin/v2"), module("github.com/open-policy-agent/opa"))
+	text := fmt.Sprintf("- Hardware: %s, %d cores, %s of memory, %s/%s.\n",
+		processor, runtime.GOMAXPROCS(0), memory, runtime.GOOS, runtime.GOARCH)
+	text += fmt.Sprintf("- Versions: Proviso %s, %s, cedar-go %s, Casbin %s, OPA %s.\n",
+		ask(ctx, "git", "describe", "--tags", "--always", "--dirty"),
+		runtime.Version(),
+		module("github.com/cedar-policy/cedar-go"),
+		module("github.com/casbin/casbin/v2"),
+		module("github.com/open-policy-agent/opa"))
 	if b.quick {
 		text += "- This is a quick run, which checks the answers. Its figures mean nothing.\n"
 	}

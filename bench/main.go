@@ -32,7 +32,8 @@ func main() {
 	flag.StringVar(&o.keep, "keep", "", "write the workspaces and commands to `DIR` and leave them there")
 	flag.StringVar(&o.profile, "cpuprofile", "", "write a profile of the sections roles, policy and proof to `FILE`")
 	flag.StringVar(&o.page, "write", "", "put the results in the marked place of `PAGE`, such as ../docs/speed.md")
-	flag.DurationVar(&o.timeout, "timeout", 20*time.Second, "count a command that takes longer as a miss; scale and access get six times as long")
+	flag.DurationVar(&o.timeout, "timeout", 20*time.Second,
+		"count a command that takes longer as a miss; scale and access get six times as long")
 	flag.Parse()
 	err := fmt.Errorf("unexpected argument %q; choose sections with -only", flag.Arg(0))
 	if flag.NArg() == 0 {

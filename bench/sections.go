@@ -47,7 +47,8 @@ func choose(only string) ([]section, error) {
 			return nil, fmt.Errorf("unknown section %q; use %s", name, sectionNames())
 		}
 	}
-	return slices.DeleteFunc(slices.Clone(sections), func(s section) bool { return !slices.Contains(names, s.name) }), nil
+	unwanted := func(s section) bool { return !slices.Contains(names, s.name) }
+	return slices.DeleteFunc(slices.Clone(sections), unwanted), nil
 }
 
 func (b *bench) runSection(ctx context.Context, s section) ([]report.Row, error) {

@@ -37,8 +37,20 @@ func (b *bench) serve(ctx context.Context) ([]report.Row, error) {
 func served(what string, proviso, opa *measure.Server) []report.Row {
 	const against = "`opa run --server`"
 	return []report.Row{
-		{Measure: what + ": requests", Proviso: report.Rate(proviso.Rate()), Against: against, Peer: report.Rate(opa.Rate()), Target: report.Target{AtLeast: 1}},
-		{Measure: what + ": p99", Proviso: report.Seconds(proviso.P99()), Against: against, Peer: report.Seconds(opa.P99()), Target: report.Target{AtMost: 1}},
+		{
+			Measure: what + ": requests",
+			Proviso: report.Rate(proviso.Rate()),
+			Against: against,
+			Peer:    report.Rate(opa.Rate()),
+			Target:  report.Target{AtLeast: 1},
+		},
+		{
+			Measure: what + ": p99",
+			Proviso: report.Seconds(proviso.P99()),
+			Against: against,
+			Peer:    report.Seconds(opa.P99()),
+			Target:  report.Target{AtMost: 1},
+		},
 	}
 }
 
@@ -47,7 +59,8 @@ func (b *bench) provisoServer(dir string) *measure.Server {
 		Name: "serve-" + dir, Args: []string{b.tools.proviso, "serve", "-w", dir}, Path: "/access/v1/evaluation",
 		Body: func(q *workload.Request) string {
 			kind, id, _ := strings.Cut(q.Object, "/")
-			return fmt.Sprintf(`{"subject":{"type":"user","id":%q},"action":{"name":%q},"resource":{"type":%q,"id":%q}}`, q.User, q.Action, kind, id)
+			const body = `{"subject":{"type":"user","id":%q},"action":{"name":%q},"resource":{"type":%q,"id":%q}}`
+			return fmt.Sprintf(body, q.User, q.Action, kind, id)
 		},
 		Permitted: func(body []byte) (bool, error) {
 			var answer struct{ Decision bool }
@@ -61,7 +74,10 @@ func (b *bench) provisoServer(dir string) *measure.Server {
 func (b *bench) opaServer(dir string) *measure.Server {
 	return &measure.Server{
 		Name: "serve-" + dir,
-		Args: []string{b.tools.opa, "run", "--server", "--skip-version-check", "--log-level", "error", "--optimize-store-for-read-speed", dir},
+		Args: []string{
+			b.tools.opa, "run", "--server", "--skip-version-check", "--log-level", "error",
+			"--optimize-store-for-read-speed", dir,
+		},
 		Path: "/v1/" + strings.ReplaceAll(workload.Unguarded, ".", "/"),
 		Body: func(q *workload.Request) string { return `{"input":` + opaInput(q) + "}" },
 		Permitted: func(body []byte) (bool, error) {

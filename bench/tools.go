@@ -25,7 +25,11 @@ func (b *bench) buildTools(ctx context.Context, withOPA bool) error {
 		if err := install(ctx, "..", bin, "./cmd/proviso"); err != nil {
 			return err
 		}
-		b.tools = tools{proviso: filepath.Join(bin, "proviso"), casbin: filepath.Join(bin, "casbin"), meter: filepath.Join(bin, "meter")}
+		b.tools = tools{
+			proviso: filepath.Join(bin, "proviso"),
+			casbin:  filepath.Join(bin, "casbin"),
+			meter:   filepath.Join(bin, "meter"),
+		}
 	}
 	if !withOPA || b.tools.opa != "" {
 		return nil
@@ -61,7 +65,8 @@ func install(ctx context.Context, dir, bin string, packages ...string) error {
 	cmd.Dir = dir
 	cmd.Env = append(os.Environ(), "GOBIN="+bin)
 	if said, err := cmd.CombinedOutput(); err != nil {
-		return fmt.Errorf("go install %s (run the benchmark in its own folder): %w\n%s", strings.Join(packages, " "), err, said)
+		names := strings.Join(packages, " ")
+		return fmt.Errorf("go install %s (run the benchmark in its own folder): %w\n%s", names, err, said)
 	}
 	return nil
 }

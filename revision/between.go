@@ -33,7 +33,8 @@ func Between(before, after *reasoner.Reasoner, diff reasoner.Diff) (Change, erro
 		}
 	}
 	if len(unsaid) > 0 {
-		return nil, fmt.Errorf("a change file holds facts and one-file policies only, so make these edits on the old side first:\n  %s", strings.Join(unsaid, "\n  "))
+		return nil, fmt.Errorf("a change file holds facts and one-file policies only, "+
+			"so make these edits on the old side first:\n  %s", strings.Join(unsaid, "\n  "))
 	}
 	return change, nil
 }
@@ -57,13 +58,15 @@ func factSteps(before, after *facts.State) Change {
 	return change
 }
 
-// leftBare returns the declarations that the removed facts alone implied, and that are all that is left of their subjects.
+// leftBare returns the declarations of the subjects that lose all their facts and yet stay. If a table's only
+// row about tom goes and the new side still has him, the change must add is_user(tom).
 func leftBare(before, after *facts.State, removed []facts.Fact) []facts.Fact {
 	declares := func(f *facts.Fact) bool { return isDeclaration(*f) }
 	var bare []facts.Fact
 	for _, f := range removed {
 		left := after.About(f.Kind.About(), f.Subject)
-		if len(left) == 1 && declares(left[0]) && !slices.ContainsFunc(before.About(f.Kind.About(), f.Subject), declares) {
+		onlyDeclared := len(left) == 1 && declares(left[0])
+		if onlyDeclared && !slices.ContainsFunc(before.About(f.Kind.About(), f.Subject), declares) {
 			bare = append(bare, *left[0])
 		}
 	}

@@ -63,7 +63,8 @@ func (c Change) Inverse() (Change, error) {
 	var faults []error
 	for _, step := range c {
 		if step.Policy != "" {
-			faults = append(faults, facts.Errorf(step.Source, "cannot invert %q; diff the two workspaces the other way round", step))
+			faults = append(faults, facts.Errorf(step.Source,
+				"cannot invert %q; diff the two workspaces the other way round", step))
 		}
 		step.Add = !step.Add
 		inverse = append(inverse, step)

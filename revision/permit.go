@@ -110,13 +110,13 @@ func guard(ctx context.Context, r *reasoner.Reasoner, user string) func(*trial) 
 		if err != nil {
 			return false
 		}
-		c := newCourse(base, nil)
+		applier := newChangeApplier(base, nil)
 		for _, step := range slices.Concat(t.moves...) {
-			if c.take(step) != nil {
+			if applier.apply(step) != nil {
 				return false
 			}
 		}
-		report, err := c.now.CheckSince(ctx, base)
+		report, err := applier.current.CheckSince(ctx, base)
 		return err == nil && !slices.ContainsFunc(report.Findings, func(f reasoner.Finding) bool { return f.New > 0 && f.Level == reasoner.LevelError })
 	}
 }

@@ -51,17 +51,25 @@ func TestRepair(t *testing.T) {
 		document string
 		want     []string
 	}{
-		"inherited role": {"users: {ann: {roles: [maker, lead]}}" + roles, []string{"- holds(ann, lead)", "- holds(ann, maker)", "- inherits(lead, checker)"}},
+		"inherited role": {
+			"users: {ann: {roles: [maker, lead]}}" + roles,
+			[]string{"- holds(ann, lead)", "- holds(ann, maker)", "- inherits(lead, checker)"},
+		},
 		"two ways to a role": {
 			"users: {ann: {roles: [maker, lead, checker]}}" + roles,
-			[]string{"- holds(ann, checker) - holds(ann, lead)", "- holds(ann, checker) - inherits(lead, checker)", "- holds(ann, maker)"},
+			[]string{
+				"- holds(ann, checker) - holds(ann, lead)",
+				"- holds(ann, checker) - inherits(lead, checker)",
+				"- holds(ann, maker)",
+			},
 		},
 		"two users": {
 			"users: {ann: {roles: [maker, checker]}, bo: {roles: [maker, checker]}}" + roles,
 			[]string{"- holds(ann, checker) - holds(bo, checker)", "- holds(ann, maker) - holds(bo, maker)"},
 		},
 		"one way out breaks an expectation": {
-			"users: {ann: {roles: [maker, checker]}}\nexpect: [{user: ann, action: create, object: pay, decision: permit}]" + roles,
+			"users: {ann: {roles: [maker, checker]}}\nexpect: [{user: ann, action: create, object: pay, decision: " +
+				"permit}]" + roles,
 			[]string{"- holds(ann, checker)"},
 		},
 		"expected permit": {
@@ -69,11 +77,13 @@ func TestRepair(t *testing.T) {
 			[]string{"+ granted(ann, create, pay)", "+ holds(ann, maker)"},
 		},
 		"only": {
-			"users: {ann: {roles: [maker]}, bo: {permissions: {pay: [create]}}}\nexpect: [{action: create, object: pay, only: [ann]}]",
+			"users: {ann: {roles: [maker]}, bo: {permissions: {pay: [create]}}}\nexpect: [{action: create, object: " +
+				"pay, only: [ann]}]",
 			[]string{"- granted(bo, create, pay)"},
 		},
 		"exclusive permissions": {
-			"users: {ann: {permissions: {pay: [create, approve]}}}\nconstraints: [{id: c, exclusive_permissions: {pay: [create, approve]}}]",
+			"users: {ann: {permissions: {pay: [create, approve]}}}\nconstraints: [{id: c, exclusive_permissions: " +
+				"{pay: [create, approve]}}]",
 			[]string{"- granted(ann, approve, pay)", "- granted(ann, create, pay)"},
 		},
 	} {
@@ -106,11 +116,20 @@ func TestPermitting(t *testing.T) {
 		document string
 		want     []string
 	}{
-		"no grant":              {"users: {ann: {roles: [checker]}}", []string{"+ granted(ann, create, pay)", "+ holds(ann, maker)"}},
-		"constraint":            {"users: {ann: {roles: [checker]}}" + constraint, []string{"+ granted(ann, create, pay)"}},
-		"constraint in a crowd": {"users: {ann: {roles: [checker]}" + crowd + "}" + constraint, []string{"+ granted(ann, create, pay)"}},
-		"expectation":           {"users: {ann: {}}\nexpect: [{action: create, object: pay, only: [bo]}]", nil},
-		"forbidden":             {"users: {ann: {roles: [maker, intern]}}", []string{"- holds(ann, intern)"}},
+		"no grant": {
+			"users: {ann: {roles: [checker]}}",
+			[]string{"+ granted(ann, create, pay)", "+ holds(ann, maker)"},
+		},
+		"constraint": {
+			"users: {ann: {roles: [checker]}}" + constraint,
+			[]string{"+ granted(ann, create, pay)"},
+		},
+		"constraint in a crowd": {
+			"users: {ann: {roles: [checker]}" + crowd + "}" + constraint,
+			[]string{"+ granted(ann, create, pay)"},
+		},
+		"expectation": {"users: {ann: {}}\nexpect: [{action: create, object: pay, only: [bo]}]", nil},
+		"forbidden":   {"users: {ann: {roles: [maker, intern]}}", []string{"- holds(ann, intern)"}},
 		"forbidden and no grant": {
 			"users: {ann: {roles: [intern]}}",
 			[]string{"- holds(ann, intern) + granted(ann, create, pay)", "- holds(ann, intern) + holds(ann, maker)"},
@@ -162,8 +181,10 @@ func TestARepairLeavesACasbinRoleItsOwnName(t *testing.T) {
 	r := must(reasoner.Load(fstest.MapFS{
 		"model.conf": {
 			Data: []byte(
-				"[request_definition]\nr = sub, obj, act\n[policy_definition]\np = sub, obj, act\n[role_definition]\ng = _, _\n" +
-					"[policy_effect]\ne = some(where (p.eft == allow))\n[matchers]\nm = g(r.sub, p.sub) && r.obj == p.obj && r.act == p.act\n",
+				"[request_definition]\nr = sub, obj, act\n[policy_definition]\np = sub, obj, act\n[role_definition]\n" +
+					"g = _, _\n" +
+					"[policy_effect]\ne = some(where (p.eft == allow))\n[matchers]\nm = g(r.sub, " +
+					"p.sub) && r.obj == p.obj && r.act == p.act\n",
 			),
 		},
 		"policy.csv":  {Data: []byte("p, admin, pay, create\ng, ann, admin\n")},

@@ -43,20 +43,20 @@ func (v *Revision) Result() *reasoner.Reasoner { return v.after }
 // Revise applies a change step by step, in memory, and judges where it ends. A step
 // that adds what is there, or retracts what is not, is a [*facts.Error] at its line.
 func Revise(ctx context.Context, r *reasoner.Reasoner, change Change, options Options) (*Revision, error) {
-	course := newCourse(r, options.ReadPolicy)
+	applier := newChangeApplier(r, options.ReadPolicy)
 	for _, step := range change {
-		if err := course.take(step); err != nil {
+		if err := applier.apply(step); err != nil {
 			return nil, err
 		}
 	}
-	v := &Revision{Steps: make([]Outcome, len(change)), before: r, after: course.now, policies: course.policies}
+	v := &Revision{Steps: make([]Outcome, len(change)), before: r, after: applier.current, policies: applier.policies}
 	work, ctx := errgroup.WithContext(ctx)
 	work.Go(func() (err error) {
 		v.Diff, err = reasoner.Compare(ctx, r, v.after)
 		return err
 	})
 	work.Go(func() error {
-		states, err := r.SoundnessAlong(ctx, course.edits)
+		states, err := r.SoundnessAlong(ctx, applier.edits)
 		for i, soundness := range states {
 			v.Steps[i] = Outcome{change[i].String(), soundness, change[i].Source}
 		}
@@ -70,7 +70,11 @@ func Revise(ctx context.Context, r *reasoner.Reasoner, change Change, options Op
 }
 
 func acceptable(d reasoner.Diff, allowUndecided bool) bool {
-	return (allowUndecided || len(d.Undecided) == 0) && !slices.ContainsFunc(d.Findings, func(f reasoner.Finding) bool {
-		return f.Level == reasoner.LevelError && (!allowUndecided || f.Rule != reasoner.Undecided)
+	if len(d.Undecided) > 0 && !allowUndecided {
+		return false
+	}
+	return !slices.ContainsFunc(d.Findings, func(f reasoner.Finding) bool {
+		waived := allowUndecided && f.Rule == reasoner.Undecided
+		return f.Level == reasoner.LevelError && !waived
 	})
 }

@@ -29,7 +29,8 @@ func must[T any](value T, err error) T {
 
 func policyText(id, role string) string {
 	return fmt.Sprintf(
-		"# METADATA\n# custom:\n#   governs: {%s: [open]}\npackage policies.%[1]s\n\nimport data.proviso.rbac\n\npermit if rbac.holds(input.user, %q)\n",
+		"# METADATA\n# custom:\n#   governs: {%s: [open]}\npackage policies.%[1]s\n\nimport data.proviso.rbac\n\n"+
+			"permit if rbac.holds(input.user, %q)\n",
 		id,
 		role,
 	)

@@ -42,13 +42,15 @@ func (t *trial) steps() (lines []string) {
 	return lines
 }
 
-// run returns up to most mended trials, from none of which a move can be left out.
+// run returns trials that mend the fault and need every one of their moves. It stops after most of them.
 func (s *search) run(first []move, most int) (found []*trial) {
 	s.seen = map[string]*trial{}
 	for queue := []*trial{{next: first}}; len(queue) > 0; queue = queue[1:] {
 		from := queue[0]
 		for _, m := range from.next {
-			if s.budget <= 0 || len(found) >= most || len(found) >= maxRepairs && len(from.moves) >= len(found[len(found)-1].moves) {
+			// The trials come shortest first, so once there are enough, longer ones are not worth trying.
+			onlyLongerLeft := len(found) >= maxRepairs && len(from.moves) >= len(found[len(found)-1].moves)
+			if s.budget <= 0 || len(found) >= most || onlyLongerLeft {
 				return found
 			}
 			moves := append(slices.Clip(from.moves), m)
@@ -87,14 +89,14 @@ func (s *search) try(moves []move) (t *trial, fresh bool) {
 		return known, false
 	}
 	s.seen[key] = t
-	c := newCourse(s.start, nil)
+	applier := newChangeApplier(s.start, nil)
 	for _, step := range slices.Concat(moves...) {
-		if c.take(step) != nil {
+		if applier.apply(step) != nil {
 			return t, true // Such as a second value for an attribute: a dead end.
 		}
 	}
 	s.budget--
-	t.state = c.now
+	t.state = applier.current
 	t.mended, t.next = s.examine(t.state)
 	return t, true
 }

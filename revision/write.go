@@ -35,13 +35,14 @@ func (v *Revision) Write(fsys fs.FS, root string, options ...reasoner.Option) ([
 	load := func(fsys fs.FS) (*reasoner.Reasoner, error) {
 		return reasoner.Load(fsys, append(slices.Clip(options), reasoner.AllowEmpty())...)
 	}
-	w := edit.Workspace{FS: fsys, Dir: v.before.Dir(), State: v.before.Facts(), Load: func(edited fs.FS) (*facts.State, error) {
+	loadEdited := func(edited fs.FS) (*facts.State, error) {
 		r, err := load(edited)
 		if err != nil {
 			return nil, err
 		}
 		return r.Facts(), samePolicies(v.after, r)
-	}}
+	}
+	w := edit.Workspace{FS: fsys, Dir: v.before.Dir(), State: v.before.Facts(), Load: loadEdited}
 	for _, f := range v.before.Files() {
 		w.Files = append(w.Files, edit.File{Name: f.Name, Format: f.Format})
 	}
@@ -51,14 +52,16 @@ func (v *Revision) Write(fsys fs.FS, root string, options ...reasoner.Option) ([
 	}
 	// The verdict holds only for the files that it was reached on. From here on, Commit watches them.
 	if now, err := load(fsys); err != nil || now.Hash() != v.before.Hash() {
-		return nil, errors.Join(errors.New("the workspace has changed since it was read, so nothing is written; try again"), err)
+		changed := errors.New("the workspace has changed since it was read, so nothing is written; try again")
+		return nil, errors.Join(changed, err)
 	}
 	if err := plan.Commit(root); err != nil {
 		return nil, err
 	}
 	written := make([]Written, len(plan.Files))
 	for i, f := range plan.Files {
-		switch written[i] = (Written{f.Name, "edited"}); {
+		written[i] = Written{File: f.Name, Action: "edited"}
+		switch {
 		case f.Old == nil:
 			written[i].Action = "created"
 		case f.New == nil:
@@ -77,7 +80,8 @@ func samePolicies(want, got *reasoner.Reasoner) error {
 		return all
 	}
 	if !slices.Equal(ids(want), ids(got)) {
-		return fmt.Errorf("it would have the policies %v, not %v; the workspace must read the whole folder of its policies", ids(got), ids(want))
+		return fmt.Errorf("it would have the policies %v, not %v; "+
+			"the workspace must read the whole folder of its policies", ids(got), ids(want))
 	}
 	return nil
 }
@@ -97,13 +101,13 @@ func (v *Revision) netEdit(fsys fs.FS) edit.Edit {
 		e.Delete = append(e.Delete, slices.DeleteFunc(p.Files, func(file string) bool { return kept[file] })...)
 	}
 	for _, file := range slices.Sorted(maps.Keys(v.policies)) {
-		e.Create[v.home(fsys, file, e)] = v.policies[file]
+		e.Create[v.policyPath(fsys, file, e)] = v.policies[file]
 	}
 	return e
 }
 
-// home returns the name under which an added policy is kept.
-func (v *Revision) home(fsys fs.FS, file string, e edit.Edit) string {
+// policyPath returns the name under which an added policy is kept.
+func (v *Revision) policyPath(fsys fs.FS, file string, e edit.Edit) string {
 	stem := strings.TrimSuffix(strings.TrimSuffix(path.Base(file), ".rego"), "_test")
 	for _, old := range e.Delete {
 		if path.Base(old) == stem+".rego" && e.Create[old] == nil {

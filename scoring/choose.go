@@ -76,7 +76,7 @@ func (s *Scores) Choose(ctx context.Context, goal Goal) (Choice, error) {
 		choice.Roles = append(choice.Roles, c.name)
 	}
 	slices.Sort(choice.Roles)
-	gained := brought(x.best)
+	gained := permissionsBrought(x.best)
 	choice.Damage = s.damageOf(held.union(gained))
 	choice.Gained = s.byDamage(gained)
 	return choice, nil
@@ -101,11 +101,11 @@ func (s *Scores) newSearch(goal Goal, held set) *search {
 			options = append(options, c)
 		}
 		x.needs = append(x.needs, need{options: options})
-		wanting.add(brought(options), 1)
+		wanting.add(permissionsBrought(options), 1)
 	}
 	for i, limit := range goal.Limits {
 		for _, names := range limit.Of {
-			t := &thing{limit: i}
+			t := &limitedItem{limit: i}
 			for _, name := range names {
 				if c := byName[name]; c != nil {
 					c.gives = append(c.gives, t)
@@ -114,8 +114,8 @@ func (s *Scores) newSearch(goal Goal, held set) *search {
 		}
 	}
 	needs := wanting.counts()
-	x.price = newLedger(len(s.added), func(k int) float64 { return max(0, s.added[k]) })
-	x.split = make(ledger, len(x.price))
+	x.price = newPrefixSums(len(s.added), func(k int) float64 { return max(0, s.added[k]) })
+	x.split = make(prefixSums, len(x.price))
 	for k, n := range needs {
 		x.split[k+1] = x.split[k] + (x.price[k+1]-x.price[k])/int64(max(1, n))
 	}

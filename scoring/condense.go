@@ -5,9 +5,9 @@ import (
 	"slices"
 )
 
-// condense folds each cycle of a graph into one node. The nodes come depth first,
-// juniors before seniors, along the longest paths first: that keeps what lies
-// below the deepest roles, which is the most, in few runs.
+// condense folds each cycle of a graph into one node. The nodes are numbered depth first, juniors before
+// seniors, along the longest paths first. The tallest roles have the most below them, and in this order
+// that is a few runs of consecutive numbers, which a set stores cheaply.
 func condense(edges [][]int32) (nodes []node, nodeOf []int32) {
 	starts := make([]int32, len(edges))
 	for i := range starts {

@@ -23,14 +23,15 @@ func (s *Scores) weighDamage() {
 		having := float64(s.holders[k])
 		lacking := float64(len(s.names)) - having
 		if lacking == 0 && with < without {
-			// No role has the larger weight, and beside it the sum could be next to nothing.
+			// Every role has the permission, so the larger weight takes no part. Left in, it would be
+			// divided by a sum that may be nearly zero.
 			without = with
 		}
 		sum := having*with + lacking*without
 		s.base += severity * (without / sum)
 		s.added[k] = severity * ((with - without) / sum)
 	}
-	s.total = newLedger(len(s.added), func(k int) float64 { return s.added[k] })
+	s.total = newPrefixSums(len(s.added), func(k int) float64 { return s.added[k] })
 }
 
 // weights returns the weights of a role with and without a permission, scaled so
@@ -52,5 +53,5 @@ func (s *Scores) rarity(k int32) float64 {
 }
 
 func (s *Scores) damageOf(permissions set) float64 {
-	return max(0, s.base+float64(s.total.sum(permissions))/ledgerUnit)
+	return max(0, s.base+float64(s.total.sum(permissions))/fixedPointOne)
 }

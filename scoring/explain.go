@@ -37,7 +37,12 @@ func (s *Scores) ExplainPermission(p Permission) (origin Origin, scored bool) {
 	for i := range s.nodes {
 		if n := &s.nodes[i]; n.own.contains(k) {
 			among := n.own.size()
-			origin.Shares = append(origin.Shares, Share{s.names[slices.Min(n.roles)], s.share[i], among, s.share[i] / float64(among)})
+			origin.Shares = append(origin.Shares, Share{
+				Role:     s.names[slices.Min(n.roles)],
+				Weight:   s.share[i],
+				Among:    among,
+				Severity: s.share[i] / float64(among),
+			})
 		}
 	}
 	slices.SortFunc(origin.Shares, func(a, b Share) int { return cmp.Compare(a.Role, b.Role) })

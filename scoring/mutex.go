@@ -22,7 +22,13 @@ type Mutex struct {
 
 // DefaultMutex returns the settings of the method's paper, with equal weights.
 func DefaultMutex() Mutex {
-	return Mutex{Window: 5, SensitivityThreshold: 3, RiskThreshold: 0.5, Slope: 1, Weights: [3]float64{1.0 / 3, 1.0 / 3, 1.0 / 3}}
+	return Mutex{
+		Window:               5,
+		SensitivityThreshold: 3,
+		RiskThreshold:        0.5,
+		Slope:                1,
+		Weights:              [3]float64{1.0 / 3, 1.0 / 3, 1.0 / 3},
+	}
 }
 
 // Ratings counts, for leaking, misreading and miswriting, how many raters put a
@@ -69,7 +75,7 @@ func (m Mutex) Assess(sensitivities ...float64) Assessment {
 		return Assessment{Admitted: true}
 	}
 	combined := m.combine(rated)
-	risk := tidy(1/(1+math.Exp(-m.Slope*(combined-m.SensitivityThreshold))) + 0.5 - m.RiskThreshold)
+	risk := roundOff(1/(1+math.Exp(-m.Slope*(combined-m.SensitivityThreshold))) + 0.5 - m.RiskThreshold)
 	risk = min(max(risk, 0), 1)
 	return Assessment{combined, risk, len(rated) == 1 || risk < m.RiskThreshold}
 }
@@ -84,7 +90,7 @@ func (m Mutex) combine(sorted []float64) float64 {
 	count := len(sorted)
 	half := len(sorted) / 2
 	alpha := distance / float64(count)
-	mean := tidy(sum / float64(count))
+	mean := roundOff(sum / float64(count))
 	largest := math.Inf(-1)
 	for i, s := range sorted {
 		if fromTop := count - 1 - i; i < half && s < mean {
@@ -94,9 +100,9 @@ func (m Mutex) combine(sorted []float64) float64 {
 		}
 		largest = max(largest, s)
 	}
-	return min(max(tidy(largest), leastSensitive), mostSensitive)
+	return min(max(roundOff(largest), leastSensitive), mostSensitive)
 }
 
-// tidy rounds to twelve decimals, so that a figure that is exactly at a threshold
+// roundOff rounds to twelve decimals, so that a figure that is exactly at a threshold
 // is not admitted for a rounding error.
-func tidy(x float64) float64 { return math.Round(x*1e12) / 1e12 }
+func roundOff(x float64) float64 { return math.Round(x*1e12) / 1e12 }

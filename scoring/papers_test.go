@@ -71,7 +71,8 @@ func TestSeverityPaper(t *testing.T) {
 	s := score(
 		t,
 		parse(
-			"r1 r2 r3 r4; r2 p2 p3; r3 r5 r6; r4 r7 r8 r9; r5 p1 p2 p3; r6 p2 p4; r7 p5; r8 r10 r11; r9 p3 p5; r10 p1 p4 p5; r11 p1 p4",
+			"r1 r2 r3 r4; r2 p2 p3; r3 r5 r6; r4 r7 r8 r9; r5 p1 p2 p3; r6 p2 p4; r7 p5; r8 r10 r11; r9 p3 p5; "+
+				"r10 p1 p4 p5; r11 p1 p4",
 		),
 		nil,
 	)
@@ -87,7 +88,11 @@ func TestDamagePaper(t *testing.T) {
 	s := score(t, parse(`r1 r2 r3 r4 r5; r2 r6 r7; r3 r8 r9 r10; r4 r11 r12; r5 r13 r14 r15; r6 p1 p2 p3; r7 p2 p4;
 		r8 p3 p4 p5; r9 p3 p5; r10 p2 p4; r11 p2 p5; r12 p1 p4 p5; r13 p3 p5; r14 p1 p2 p5; r15 p5`), nil)
 	near(t, []float64{0.1417, 0.2274, 0.1631, 0.1714, 0.2964}, severities(s), 5e-5)
-	for i, want := range []float64{0.0942, 0.0866, 0.0777, 0.0809, 0.0803, 0.0727, 0.0569, 0.0656, 0.0517, 0.0569, 0.0506, 0.0688, 0.0517, 0.0670, 0.0384} {
+	published := []float64{
+		0.0942, 0.0866, 0.0777, 0.0809, 0.0803, 0.0727, 0.0569, 0.0656,
+		0.0517, 0.0569, 0.0506, 0.0688, 0.0517, 0.0670, 0.0384,
+	}
+	for i, want := range published {
 		role, _ := s.Role(fmt.Sprint("r", i+1))
 		near(t, want, role.Damage, 5e-5)
 	}

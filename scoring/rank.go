@@ -32,7 +32,13 @@ func (s *Scores) Permission(p Permission) (score PermissionScore, scored bool) {
 }
 
 func (s *Scores) permissionScore(k int32) PermissionScore {
-	return PermissionScore{s.permissions[k], s.severity[k], s.added[k], s.severities().rank(s.severity[k]), len(s.severity)}
+	return PermissionScore{
+		Permission: s.permissions[k],
+		Severity:   s.severity[k],
+		Damage:     s.added[k],
+		Rank:       s.severities().rank(s.severity[k]),
+		Of:         len(s.severity),
+	}
 }
 
 // Permissions returns every scored permission by rank, then by object and action.
@@ -72,7 +78,7 @@ func (s *Scores) Roles() []RoleScore {
 }
 
 // Ranks returns the rank of each figure, 1 for the highest. Figures that agree to
-// ten digits share a rank: rounding tells them apart, the hierarchy does not.
+// ten digits share a rank, since a smaller difference comes from rounding and not from the hierarchy.
 func Ranks(figures []float64) []int {
 	sorted := newScale(slices.Clone(figures))
 	ranks := make([]int, len(figures))

@@ -60,8 +60,8 @@ type Scores struct {
 	leavesOf []int32
 	leaves   int
 
-	base  float64 // the damage of having nothing
-	total ledger  // of added
+	base  float64    // the damage of having nothing
+	total prefixSums // of added
 
 	severities, damages func() scale
 }

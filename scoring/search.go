@@ -11,17 +11,17 @@ import (
 type search struct {
 	needs  []need
 	limits []Limit
-	price  ledger // what each permission costs
+	price  prefixSums // what each permission costs
 	// split is each price divided among the needs that could bring the permission
 	// along. At these prices the needs' cheapest roles sum to a lower bound.
-	split  ledger
+	split  prefixSums
 	budget int
 
-	chosen  []*candidate
-	barred  []*candidate
-	used    []int // by limit: how many of its things the chosen roles give
-	visits  int
-	scratch set
+	chosen   []*candidate
+	excluded []*candidate
+	used     []int // by limit: how many of its things the chosen roles give
+	visits   int
+	scratch  set
 
 	best       []*candidate
 	bestCost   int64
@@ -34,29 +34,29 @@ type need struct {
 	met     int // by how many chosen roles
 }
 
-// thing is one of the roles or permissions that a limit counts.
-type thing struct{ limit, given int }
+// limitedItem is one of the roles or permissions that a limit counts.
+type limitedItem struct{ limit, given int }
 
 type candidate struct {
-	name   string
-	brings set
-	meets  []int
-	gives  []*thing
-	barred bool
+	name     string
+	brings   set
+	meets    []int
+	gives    []*limitedItem
+	excluded bool
 
-	visit int // the visit that quote was made for
-	quote quote
+	visit    int // the visit for which the estimate was made
+	estimate estimate
 }
 
-// quote is what adding a role to the chosen ones would do.
-type quote struct {
+// estimate is what it would cost and achieve to add a role to the chosen ones.
+type estimate struct {
 	role        *candidate
 	cost, split int64
 	meets       int
 	allowed     bool
 }
 
-func brought(roles []*candidate) set {
+func permissionsBrought(roles []*candidate) set {
 	sets := make([]set, len(roles))
 	for i, c := range roles {
 		sets[i] = c.brings
@@ -64,17 +64,17 @@ func brought(roles []*candidate) set {
 	return unionAll(sets)
 }
 
-// visit extends the chosen roles, which bring have at the given cost. The budget
-// is checked only on the way back, so the first, greedy descent always finishes.
+// visit tries the ways to add to the chosen roles; have is their permissions, and cost the price of those.
+// The budget never stops the first branch of a visit, so the first, greedy descent always finishes.
 func (x *search) visit(ctx context.Context, have set, cost int64) {
 	if !slices.ContainsFunc(x.needs, func(n need) bool { return n.met == 0 }) {
 		x.record()
 		return
 	}
-	defer x.readmit(len(x.barred))
-	branches, extra, roles := x.survey(have, cost)
+	defer x.readmit(len(x.excluded))
+	branches, extra, roles := x.branchOptions(have, cost)
 	for i, q := range branches {
-		x.bar(q.role) // This branch covers every set with the role, so later ones leave it out.
+		x.exclude(q.role) // This branch covers every set with the role, so later ones leave it out.
 		if !x.improves(cost+max(extra, q.cost), len(x.chosen)+roles) {
 			continue
 		}
@@ -90,30 +90,34 @@ func (x *search) visit(ctx context.Context, have set, cost int64) {
 	}
 }
 
-// bar leaves a role out for the rest of the current visit.
-func (x *search) bar(c *candidate) { c.barred, x.barred = true, append(x.barred, c) }
-
-func (x *search) readmit(keep int) {
-	for _, c := range x.barred[keep:] {
-		c.barred = false
-	}
-	x.barred = x.barred[:keep]
+// exclude leaves a role out for the rest of the current visit.
+func (x *search) exclude(c *candidate) {
+	c.excluded = true
+	x.excluded = append(x.excluded, c)
 }
 
-// survey returns the options for the dearest unmet need, cheapest first, with lower
-// bounds on the cost and the number of roles to come. At a dead end there are none.
-func (x *search) survey(have set, cost int64) (branches []quote, extra int64, roles int) {
+func (x *search) readmit(keep int) {
+	for _, c := range x.excluded[keep:] {
+		c.excluded = false
+	}
+	x.excluded = x.excluded[:keep]
+}
+
+// branchOptions picks the unmet need that costs most to meet, and returns its options, cheapest first. With them come
+// lower bounds on the cost and the number of the roles still to be chosen. At a dead end there are no options.
+func (x *search) branchOptions(have set, cost int64) (branches []estimate, extra int64, roles int) {
 	x.visits++
-	var dearest, shared int64 = -1, 0
+	costliest := int64(-1)
+	var shared int64
 	unmet := 0
 	widest := 1
-	var options []quote
+	var options []estimate
 	for _, n := range x.needs {
 		x.budget--
 		if n.met > 0 {
 			continue
 		}
-		options = x.quotes(options[:0], n, have, cost)
+		options = x.estimates(options[:0], n, have, cost)
 		if len(options) == 0 {
 			return nil, 0, 0
 		}
@@ -124,39 +128,42 @@ func (x *search) survey(have set, cost int64) (branches []quote, extra int64, ro
 			split = min(split, q.split)
 			widest = max(widest, q.meets)
 		}
-		unmet = unmet + 1
-		shared = shared + split
-		if cheapest > dearest {
-			dearest, branches, options = cheapest, options, branches
+		unmet++
+		shared += split
+		if cheapest > costliest {
+			costliest = cheapest
+			// The two swap, so that the next need reuses the buffer that is no longer wanted.
+			branches, options = options, branches
 		}
 	}
-	slices.SortStableFunc(branches, func(a, b quote) int {
+	slices.SortStableFunc(branches, func(a, b estimate) int {
 		return cmp.Or(cmp.Compare(a.cost, b.cost), b.meets-a.meets)
 	})
-	return branches, max(dearest, shared), (unmet + widest - 1) / widest
+	return branches, max(costliest, shared), (unmet + widest - 1) / widest
 }
 
-// quotes appends a quote for each role that may still be chosen to meet a need.
-func (x *search) quotes(out []quote, n need, have set, cost int64) []quote {
+// estimates appends a quote for each role that may still be chosen to meet a need.
+func (x *search) estimates(out []estimate, n need, have set, cost int64) []estimate {
 	x.budget -= len(n.options)
 	for _, c := range n.options {
-		if !c.barred && c.visit != x.visits {
-			c.visit, c.quote = x.visits, x.quote(c, have)
-			if !c.quote.allowed || !x.improves(cost+c.quote.cost, len(x.chosen)+1) {
-				x.bar(c)
+		if !c.excluded && c.visit != x.visits {
+			c.visit = x.visits
+			c.estimate = x.estimate(c, have)
+			if !c.estimate.allowed || !x.improves(cost+c.estimate.cost, len(x.chosen)+1) {
+				x.exclude(c)
 			}
 		}
-		if !c.barred {
-			out = append(out, c.quote)
+		if !c.excluded {
+			out = append(out, c.estimate)
 		}
 	}
 	return out
 }
 
-func (x *search) quote(c *candidate, have set) quote {
+func (x *search) estimate(c *candidate, have set) estimate {
 	x.budget -= len(c.brings) + min(len(have), len(c.brings)*bits.Len(uint(len(have)))) + len(c.meets) + len(c.gives)
 	x.scratch = c.brings.appendWithout(x.scratch[:0], have)
-	q := quote{role: c, cost: x.price.sum(x.scratch), split: x.split.sum(x.scratch), allowed: true}
+	q := estimate{role: c, cost: x.price.sum(x.scratch), split: x.split.sum(x.scratch), allowed: true}
 	for _, i := range c.meets {
 		if x.needs[i].met == 0 {
 			q.meets++
@@ -187,7 +194,7 @@ func (x *search) take(c *candidate, step int) {
 
 // improves reports whether so many roles at such a cost would beat the best so far.
 func (x *search) improves(cost int64, roles int) bool {
-	const rounding = 1 << 16 // of the ledgers, about 3e-14
+	const rounding = 1 << 16 // the error of a fixed-point sum, about 3e-14
 	tie := int64(float64(x.bestCost)*noise) + rounding
 	return !x.found || cost < x.bestCost-tie || cost <= x.bestCost+tie && roles < len(x.best)
 }
@@ -208,7 +215,7 @@ func (x *search) record() {
 	for _, c := range dropped {
 		x.take(c, 1)
 	}
-	if cost := x.price.sum(brought(kept)); x.improves(cost, len(kept)) {
+	if cost := x.price.sum(permissionsBrought(kept)); x.improves(cost, len(kept)) {
 		x.best = kept
 		x.bestCost = cost
 		x.found = true

@@ -1,7 +1,6 @@
 package scoring
 
 import (
-	"math"
 	"slices"
 )
 
@@ -108,58 +107,15 @@ func (s set) appendWithout(out, t set) set {
 	return out
 }
 
-// from drops the runs that end before n. It gallops, so near ones cost least.
+// from drops the runs that end before n. Its steps double in length, so a run near the start is found soonest.
 func (s set) from(n int32) set {
 	for step := 1; len(s) > 0 && s[0].hi <= n; {
 		if step <= len(s) && s[step-1].hi <= n {
 			s = s[step:]
-			step = step * 2
+			step *= 2
 		} else {
 			step = 1
 		}
 	}
 	return s
-}
-
-// tally counts how often each number occurs in some sets, at the cost of their runs.
-type tally []int32
-
-func newTally(numbers int) tally { return make(tally, numbers+1) }
-
-func (t tally) add(s set, times int32) {
-	for _, r := range s {
-		t[r.lo] += times
-		t[r.hi] -= times
-	}
-}
-
-// counts returns the count of each number, and uses the tally up.
-func (t tally) counts() []int32 {
-	for i := 1; i < len(t); i++ {
-		t[i] += t[i-1]
-	}
-	return t[:len(t)-1]
-}
-
-// ledger holds running totals of one amount for each number. They are in fixed
-// point, so a sum over a set is exact, whatever runs it falls into, and a larger
-// set never sums to less. The amounts' absolute values must sum to at most 1.
-type ledger []int64
-
-const ledgerUnit = 1 << 61
-
-func newLedger(numbers int, amount func(k int) float64) ledger {
-	l := make(ledger, numbers+1)
-	for k := range numbers {
-		l[k+1] = l[k] + int64(math.Round(amount(k)*ledgerUnit))
-	}
-	return l
-}
-
-func (l ledger) sum(s set) int64 {
-	var total int64
-	for _, r := range s {
-		total += l[r.hi] - l[r.lo]
-	}
-	return total
 }

@@ -29,5 +29,6 @@ func CheckJournal(fsys fs.FS, folders ...string) error {
 
 // HalfWritten is the error for the journal of that name.
 func HalfWritten(name string) error {
-	return fmt.Errorf("%s: a change is half written; if no `proviso revise --write` is running, undo it as this file says", name)
+	return fmt.Errorf(
+		"%s: a change is half written; if no `proviso revise --write` is running, undo it as this file says", name)
 }

@@ -28,6 +28,7 @@ func Refuses(name string) bool {
 var Capabilities = sync.OnceValue(func() *ast.Capabilities {
 	capabilities := ast.CapabilitiesForThisVersion()
 	capabilities.AllowNet = []string{}
-	capabilities.Builtins = slices.DeleteFunc(capabilities.Builtins, func(b *ast.Builtin) bool { return Refuses(b.Name) })
+	refused := func(b *ast.Builtin) bool { return Refuses(b.Name) }
+	capabilities.Builtins = slices.DeleteFunc(capabilities.Builtins, refused)
 	return capabilities
 })

@@ -90,17 +90,17 @@ func (e *Enforcer) enforce(ctx context.Context, request reasoner.Request, decide
 	if len(decision.Obligations) == 0 {
 		return decision, err
 	}
-	c := course{Enforcer: e, request: request, decision: decision, workspace: r.Hash()}
+	obligations := obligationRun{Enforcer: e, request: request, decision: decision, workspace: r.Hash()}
 	if !decision.Permitted() {
 		for _, obligation := range decision.Obligations {
-			err = errors.Join(err, c.run(ctx, obligation))
+			err = errors.Join(err, obligations.run(ctx, obligation))
 		}
 		return decision, err
 	}
-	if err = c.runAll(ctx); err != nil {
-		err = c.withdraw(err)
+	if err = obligations.runAll(ctx); err != nil {
+		err = obligations.withdraw(err)
 	}
-	return c.decision, err
+	return obligations.decision, err
 }
 
 // ObligationError says which obligation was not met.

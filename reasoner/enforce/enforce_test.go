@@ -56,7 +56,10 @@ func contents(t *testing.T, path string) string {
 		switch {
 		case errors.Is(err, ErrTorn):
 			lines = append(lines, "torn")
-		case err != nil || last.ID != "" && entry.Corrects != (entry.ID == last.ID) || entry.Time.IsZero() || !strings.HasPrefix(entry.Workspace, "sha256:"):
+		case err != nil,
+			last.ID != "" && entry.Corrects != (entry.ID == last.ID),
+			entry.Time.IsZero(),
+			!strings.HasPrefix(entry.Workspace, "sha256:"):
 			t.Fatalf("%+v: %v", entry, err)
 		case entry.Corrects:
 			lines = append(lines, "then "+string(entry.Decision))

@@ -58,7 +58,8 @@ func Entries(name string, log io.Reader) iter.Seq2[Entry, error] {
 			line = bytes.TrimSpace(line)
 			if len(line) > 0 {
 				entry, err := parseEntry(line)
-				if entry.Line = at.Line; err != nil {
+				entry.Line = at.Line
+				if err != nil {
 					err = fmt.Errorf("%s: %w", at, err)
 				}
 				if !yield(entry, err) || err != nil && !errors.Is(err, ErrTorn) {
@@ -86,7 +87,8 @@ func parseEntry(line []byte) (Entry, error) {
 	case opensEntry(line) && (fault == strictjson.Truncated || bytes.IndexByte(line, 0) >= 0):
 		return Entry{}, ErrTorn
 	case entry.Version > version:
-		return Entry{}, fmt.Errorf("the entry has version %d, and this Proviso reads up to %d; upgrade it", entry.Version, version)
+		return Entry{}, fmt.Errorf("the entry has version %d, and this Proviso reads up to %d; upgrade it",
+			entry.Version, version)
 	case fault == strictjson.TrailingData:
 		return Entry{}, errors.New("text follows the entry; an audit log has one entry a line")
 	case err != nil:

@@ -20,9 +20,9 @@ type Log struct {
 	path string
 
 	flushing sync.Mutex // taken before writing
-	flushed  uint64     // the entries up to this one have been through an fsync
-	lost     uint64     // those up to this one may not be on disk
-	cause    error      // of that
+	flushed  uint64     // the entries up to this number have been through an fsync
+	lost     uint64     // the entries up to this number may not be on disk, since an fsync failed
+	cause    error      // why that fsync failed
 
 	writing sync.Mutex
 	file    file
@@ -56,7 +56,7 @@ func (l *Log) Reopen() error {
 		return fmt.Errorf("cannot open the audit log: %w", err)
 	}
 	if l.file != nil {
-		err = l.release()
+		err = l.syncAndClose()
 	}
 	l.file = next
 	l.torn = torn
@@ -69,12 +69,13 @@ func (l *Log) Close() error {
 	defer l.flushing.Unlock()
 	l.writing.Lock()
 	defer l.writing.Unlock()
-	return l.release()
+	return l.syncAndClose()
 }
 
-func (l *Log) release() error {
+func (l *Log) syncAndClose() error {
 	err := l.file.Sync()
-	if l.flushed = l.written; err != nil {
+	l.flushed = l.written
+	if err != nil {
 		l.lost = l.written
 		l.cause = err
 	}
@@ -83,12 +84,13 @@ func (l *Log) release() error {
 
 func openFile(path string) (f *os.File, torn bool, err error) {
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		return nil, false, fmt.Errorf("%s is not a regular file, so a permit could not be put on disk; name a file", path)
+		return nil, false, fmt.Errorf("%s is not a regular file, so a permit could not be put on disk; name a file",
+			path)
 	}
 	if f, err = os.OpenFile(path, os.O_RDWR|os.O_APPEND|os.O_CREATE, 0o600); err != nil {
 		return nil, false, err
 	}
-	if torn, err = inspect(f); err != nil {
+	if torn, err = inspectFile(f); err != nil {
 		return nil, false, errors.Join(err, f.Close())
 	}
 	// A new file's name is on disk only once its folder is. Not every system can sync a folder.
@@ -99,7 +101,8 @@ func openFile(path string) (f *os.File, torn bool, err error) {
 	return f, torn, nil
 }
 
-func inspect(f *os.File) (torn bool, err error) {
+// inspectFile refuses a file that is no audit log, and reports whether its last line was cut short.
+func inspectFile(f *os.File) (torn bool, err error) {
 	info, err := f.Stat()
 	if err != nil || info.Size() == 0 {
 		return false, err
@@ -143,7 +146,8 @@ func (l *Log) write(line []byte) (uint64, error) {
 	return l.written, err
 }
 
-// flush returns once entry n is on disk. Whoever waited for the lock mostly finds that done.
+// flush returns once entry n is on disk. A caller that had to wait for the lock usually finds that the
+// fsync before it has covered its entry too.
 func (l *Log) flush(n uint64) error {
 	l.flushing.Lock()
 	defer l.flushing.Unlock()

@@ -21,14 +21,15 @@ var (
 // submodule, or a file with a merge conflict, is an error.
 type FS struct {
 	root *node
-	// Sizes come apart from contents so that a caller can refuse a huge file unread.
+	// Sizes have a process of their own, so that a caller can refuse a huge file without reading it.
 	sizes, blobs catFile
 }
 
 func (r *Repository) newFS(ctx context.Context, entries []entry) *FS {
 	f := &FS{root: newFolder()}
 	f.sizes.cmd = r.command(ctx, "cat-file", "--batch-check")
-	f.blobs.cmd, f.blobs.contents = r.command(ctx, "cat-file", "--batch"), true
+	f.blobs.cmd = r.command(ctx, "cat-file", "--batch")
+	f.blobs.contents = true
 	for _, e := range entries {
 		f.root.add(e)
 	}
@@ -143,7 +144,7 @@ func (f *FS) find(name string, follow bool) (*node, error) {
 			if path.IsAbs(target) {
 				return nil, errEscapes
 			}
-			links = links + 1
+			links++
 			rest = append(strings.Split(target, "/"), rest...)
 		}
 	}

@@ -156,7 +156,13 @@ func TestLinksStayInTheTree(t *testing.T) {
 			t.Errorf("%s holds %q", name, got)
 		}
 	}
-	for name, want := range map[string]string{"up": "out of the repository", "absolute/x": "out of the repository", "loop": "too many", "dangling": "does not exist"} {
+	faults := map[string]string{
+		"up":         "out of the repository",
+		"absolute/x": "out of the repository",
+		"loop":       "too many",
+		"dangling":   "does not exist",
+	}
+	for name, want := range faults {
 		_, err := fs.ReadFile(fsys, name)
 		gittest.WantError(t, err, name, want)
 	}
@@ -196,7 +202,11 @@ func TestOnlyCommitsResolve(t *testing.T) {
 	gittest.Init(t)
 	gittest.Commit(t, "f", "0")
 	gittest.Commit(t, "f", "1")
-	for _, name := range []string{"", "--all", "--output=x", "-h", "^HEAD", "HEAD\nHEAD", "HEAD:f", "HEAD~1..HEAD", "HEAD~2", "nope", strings.Repeat("a", 40)} {
+	unknown := []string{
+		"", "--all", "--output=x", "-h", "^HEAD", "HEAD\nHEAD", "HEAD:f",
+		"HEAD~1..HEAD", "HEAD~2", "nope", strings.Repeat("a", 40),
+	}
+	for _, name := range unknown {
 		if got, err := git.Find(".").Resolve(t.Context(), name); !errors.Is(err, git.ErrUnknownRevision) {
 			t.Errorf("Resolve(%q) = %v, %v", name, got, err)
 		}

@@ -111,8 +111,8 @@ func (r *Repository) output(ctx context.Context, args ...string) (string, error)
 	return strings.TrimSuffix(string(out), "\n"), err
 }
 
-// saidNo tells git's answer "there is none" from its failures.
-func saidNo(err error) bool {
+// isNotFound tells git's answer "there is none" from its failures.
+func isNotFound(err error) bool {
 	var exit *exec.ExitError
 	return errors.As(err, &exit) && exit.ExitCode() == 1
 }

@@ -18,7 +18,8 @@ type Commit struct{ id string }
 // String returns the commit's full id, or "" before the first commit.
 func (c Commit) String() string { return c.id }
 
-const deepen = "this clone is shallow, so fetch the history with `git fetch --unshallow` (fetch-depth: 0 for actions/checkout, GIT_DEPTH: 0 on GitLab)"
+const unshallowHint = "this clone is shallow, so fetch the history with `git fetch --unshallow` (fetch-depth: " +
+	"0 for actions/checkout, GIT_DEPTH: 0 on GitLab)"
 
 var (
 	objectID   = regexp.MustCompile(`^[0-9a-f]{40,64}$`)
@@ -35,7 +36,7 @@ func (r *Repository) Resolve(ctx context.Context, revision string) (Commit, erro
 	switch {
 	case err == nil && objectID.MatchString(id):
 		return Commit{id}, nil
-	case err != nil && !saidNo(err):
+	case err != nil && !isNotFound(err):
 		return Commit{}, err
 	case (revision == "HEAD" || revision == "@") && r.unborn(ctx):
 		return Commit{}, nil
@@ -55,10 +56,10 @@ func (r *Repository) MergeBase(ctx context.Context, a, b string) (Commit, error)
 	}
 	id, err := r.output(ctx, "merge-base", first.id, second.id)
 	switch {
-	case !saidNo(err):
+	case !isNotFound(err):
 		return Commit{id}, err
 	case r.shallow(ctx):
-		return Commit{}, fmt.Errorf("cannot find where %q and %q parted; %s", a, b, deepen)
+		return Commit{}, fmt.Errorf("cannot find where %q and %q parted; %s", a, b, unshallowHint)
 	}
 	return Commit{}, fmt.Errorf("%q and %q have no commit in common; compare them directly, with two dots", a, b)
 }
@@ -69,7 +70,7 @@ func (r *Repository) unborn(ctx context.Context) bool {
 		return false
 	}
 	_, err := r.output(ctx, "rev-parse", "--verify", "--quiet", "HEAD")
-	return saidNo(err)
+	return isNotFound(err)
 }
 
 func (r *Repository) shallow(ctx context.Context) bool {
@@ -91,7 +92,8 @@ func (r *Repository) howToFetch(ctx context.Context, revision string) string {
 	case isBranch:
 		// A shallow clone follows one branch, so deepening it would not bring another.
 		branch := strings.TrimPrefix(revision, "origin/")
-		return fmt.Sprintf("; this clone is shallow, so run `git fetch --unshallow origin %[1]s:refs/remotes/origin/%[1]s` and name origin/%[1]s", branch)
+		return fmt.Sprintf("; this clone is shallow, "+
+			"so run `git fetch --unshallow origin %[1]s:refs/remotes/origin/%[1]s` and name origin/%[1]s", branch)
 	}
-	return "; " + deepen
+	return "; " + unshallowHint
 }

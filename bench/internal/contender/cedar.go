@@ -58,7 +58,8 @@ func cedarUsers(s workload.Standard) cedar.EntityMap {
 	entities := cedar.EntityMap{}
 	for user := range s.Users {
 		id := uid("User", workload.User(user))
-		entities[id] = cedar.Entity{UID: id, Parents: cedar.NewEntityUIDSet(uid("Role", workload.Role(workload.RoleOf(user))))}
+		role := uid("Role", workload.Role(workload.RoleOf(user)))
+		entities[id] = cedar.Entity{UID: id, Parents: cedar.NewEntityUIDSet(role)}
 	}
 	return entities
 }
@@ -71,8 +72,11 @@ func setReaders(entities cedar.EntityMap, object int, readers cedar.Value) {
 func cedarDecider(text string, entities cedar.EntityMap) (Decider, error) {
 	policies, err := cedar.NewPolicySetFromBytes("policy.cedar", []byte(text))
 	return func(_ context.Context, q *workload.Request) (bool, error) {
-		decision, diagnostic := cedar.Authorize(policies, entities,
-			cedar.Request{Principal: uid("User", q.User), Action: uid("Action", q.Action), Resource: uid("Object", q.Object)})
+		decision, diagnostic := cedar.Authorize(policies, entities, cedar.Request{
+			Principal: uid("User", q.User),
+			Action:    uid("Action", q.Action),
+			Resource:  uid("Object", q.Object),
+		})
 		if len(diagnostic.Errors) > 0 {
 			return false, errors.New(diagnostic.Errors[0].Message)
 		}

@@ -20,7 +20,8 @@ type OPA struct{ query rego.PreparedEvalQuery }
 func NewOPA(ctx context.Context, s workload.Standard, rule string) (OPA, error) {
 	files := s.OPA()
 	store := inmem.NewFromReaderWithOpts(strings.NewReader(files["data.json"]), inmem.OptReturnASTValuesOnRead(true))
-	query, err := rego.New(rego.Query(rule), rego.Module("policy.rego", files["policy.rego"]), rego.Store(store)).PrepareForEval(ctx)
+	module := rego.Module("policy.rego", files["policy.rego"])
+	query, err := rego.New(rego.Query(rule), module, rego.Store(store)).PrepareForEval(ctx)
 	return OPA{query}, err
 }
 
@@ -37,11 +38,16 @@ func (o OPA) Trace(ctx context.Context, q *workload.Request) (bool, error) {
 }
 
 var (
-	noMetrics                     = rego.EvalMetrics(metrics.NoOp())
-	userKey, actionKey, objectKey = ast.StringTerm("user"), ast.StringTerm("action"), ast.StringTerm("object")
+	noMetrics = rego.EvalMetrics(metrics.NoOp())
+	userKey   = ast.StringTerm("user")
+	actionKey = ast.StringTerm("action")
+	objectKey = ast.StringTerm("object")
 )
 
 func input(q *workload.Request) rego.EvalOption {
 	return rego.EvalParsedInput(ast.NewObject(
-		ast.Item(userKey, ast.StringTerm(q.User)), ast.Item(actionKey, ast.StringTerm(q.Action)), ast.Item(objectKey, ast.StringTerm(q.Object))))
+		ast.Item(userKey, ast.StringTerm(q.User)),
+		ast.Item(actionKey, ast.StringTerm(q.Action)),
+		ast.Item(objectKey, ast.StringTerm(q.Object)),
+	))
 }

@@ -27,7 +27,8 @@ func ProvisoProving(files workload.Files) (Decider, error) {
 	r, err := reasoner.Load(files.FS())
 	return func(ctx context.Context, q *workload.Request) (bool, error) {
 		decision, err := r.Prove(ctx, reasoner.Request{User: q.User, Action: q.Action, Object: q.Object})
-		if proof := decision.Proof; err == nil && (proof == nil || len(proof.Premises) == 0 || proof.Holds != decision.Permitted()) {
+		proof := decision.Proof
+		if err == nil && (proof == nil || len(proof.Premises) == 0 || proof.Holds != decision.Permitted()) {
 			err = errors.New("the proof does not bear out the decision")
 		}
 		return decision.Permitted(), err

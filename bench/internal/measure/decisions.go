@@ -62,7 +62,9 @@ func Decisions(ctx context.Context, plan Plan, requests []workload.Request, deci
 			d := deciders[(i+round)%len(deciders)]
 			var seconds float64
 			var err error
-			pprof.Do(ctx, pprof.Labels("contender", d.Name), func(context.Context) { seconds, err = d.turn(ctx, plan.Turn, requests) })
+			pprof.Do(ctx, pprof.Labels("contender", d.Name), func(context.Context) {
+				seconds, err = d.turn(ctx, plan.Turn, requests)
+			})
 			if err != nil {
 				return fmt.Errorf("%s: %w", d.Name, err)
 			}
@@ -74,7 +76,8 @@ func Decisions(ctx context.Context, plan Plan, requests []workload.Request, deci
 	return nil
 }
 
-// turn reads the clock between batches only. They are even, to keep permits and denials level.
+// turn returns the seconds for one decision. It reads the clock only between batches. Each batch has an even
+// size, so that it holds as many permits as denials.
 func (d *Decider) turn(ctx context.Context, length time.Duration, requests []workload.Request) (float64, error) {
 	start := time.Now()
 	first := d.next

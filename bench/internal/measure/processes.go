@@ -15,8 +15,8 @@ import (
 	"github.com/proviso/proviso/bench/internal/meter"
 )
 
-// patience is the time after which a command gets no further turn.
-const patience = 15 * time.Second
+// timeBudget is the time after which a command gets no further turn.
+const timeBudget = 15 * time.Second
 
 // Command is a contender as a whole process.
 type Command struct {
@@ -54,7 +54,7 @@ type Runner struct {
 func (r Runner) Run(ctx context.Context, commands ...*Command) error {
 	for range r.Rounds {
 		for _, c := range commands {
-			if c.Failure != "" || c.spent > patience {
+			if c.Failure != "" || c.spent > timeBudget {
 				continue
 			}
 			if err := r.turn(ctx, c); err != nil {

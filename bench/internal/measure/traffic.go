@@ -49,7 +49,7 @@ func (s *Server) turn(ctx context.Context, end time.Time, requests []workload.Re
 		first := s.next
 		s.next += mostPerConnection
 		group.Go(func() (err error) {
-			waits[i], err = s.converse(ctx, end, requests, first)
+			waits[i], err = s.sendRequests(ctx, end, requests, first)
 			return err
 		})
 	}
@@ -57,8 +57,13 @@ func (s *Server) turn(ctx context.Context, end time.Time, requests []workload.Re
 	return slices.Concat(waits...), err
 }
 
-// converse writes to the connection itself, since http.Client would take as much of the cores as a server does.
-func (s *Server) converse(ctx context.Context, end time.Time, requests []workload.Request, first int) ([]float64, error) {
+// sendRequests writes to the connection itself, since http.Client would take as much of the cores as a server does.
+func (s *Server) sendRequests(
+	ctx context.Context,
+	end time.Time,
+	requests []workload.Request,
+	first int,
+) ([]float64, error) {
 	conn, err := net.DialTimeout("tcp", s.addr, grace)
 	if err != nil {
 		return nil, err

@@ -33,13 +33,13 @@ func scaled(v, smallest float64, units ...string) Figure {
 	}
 	shown := v / smallest
 	for shown >= 999.5 && len(units) > 1 {
-		shown = shown / 1000
+		shown /= 1000
 		units = units[1:]
 	}
 	return Figure{value: v, text: digits(shown) + " " + units[0]}
 }
 
-// digits keeps three that matter, and writes no exponent.
+// digits writes a number to three significant digits, without an exponent.
 func digits(v float64) string {
 	return strconv.FormatFloat(v, 'f', max(0, 2-int(math.Floor(math.Log10(v)))), 64)
 }
@@ -101,10 +101,13 @@ func (r Row) judge() (ratio, result string) {
 // Table returns rows under a heading.
 func Table(title string, rows []Row) string {
 	var b strings.Builder
-	fmt.Fprintf(&b, "### %s\n\n| Measure | Proviso | Against | Its figure | Ratio | Target | Result |\n|---|--:|---|--:|--:|---|---|\n", title)
+	fmt.Fprintf(&b, "### %s\n\n", title)
+	b.WriteString("| Measure | Proviso | Against | Its figure | Ratio | Target | Result |\n")
+	b.WriteString("|---|--:|---|--:|--:|---|---|\n")
 	for _, r := range rows {
 		ratio, result := r.judge()
-		fmt.Fprintf(&b, "| %s | %s | %s | %s | %s | %s | %s |\n", r.Measure, r.Proviso.text, r.Against, r.Peer.text, ratio, r.Target, result)
+		fmt.Fprintf(&b, "| %s | %s | %s | %s | %s | %s | %s |\n",
+			r.Measure, r.Proviso.text, r.Against, r.Peer.text, ratio, r.Target, result)
 	}
 	return b.String()
 }

@@ -43,7 +43,10 @@ func ReadMined(dir string, limit int) (Mined, error) {
 		possesses = only(possesses, column(holds, 1))
 	}
 	mined := Mined{
-		Tables: Files{holdings: "user,role\n" + each(holds, "%s,%s\n"), grants: "role,permission\n" + each(possesses, "%s,%s\n")},
+		Tables: Files{
+			holdings: "user,role\n" + each(holds, "%s,%s\n"),
+			grants:   "role,permission\n" + each(possesses, "%s,%s\n"),
+		},
 		Casbin: CasbinFiles(each(possesses, "p, %s, %s, use\n") + each(holds, "g, %s, %s\n")),
 		Pairs:  map[Pair]bool{},
 	}

@@ -24,6 +24,9 @@ allow_unless_suspended if {
 // OPA returns the facts indexed by hand, so that each rule is a few lookups, and the rules.
 func (s Standard) OPA() Files {
 	object := func(members string) string { return "{" + strings.TrimSuffix(members, ",") + "}" }
-	return Files{"policy.rego": bareRules, "data.json": fmt.Sprintf(`{"holds":%s,"grants":%s,"suspended":%s}`,
-		object(s.eachUser("%q:[%q],")), object(s.eachRole(`%q:{%q:{"read":true}},`)), object(s.eachSuspended("%q:true,")))}
+	holds := object(s.eachUser("%q:[%q],"))
+	granted := object(s.eachRole(`%q:{%q:{"read":true}},`))
+	suspended := object(s.eachSuspended("%q:true,"))
+	data := fmt.Sprintf(`{"holds":%s,"grants":%s,"suspended":%s}`, holds, granted, suspended)
+	return Files{"policy.rego": bareRules, "data.json": data}
 }

@@ -53,7 +53,8 @@ func (s Standard) Objects() int { return s.Roles() / rolesPerObject }
 // Ask returns a user's request for the object so many places after the user's own.
 func (s Standard) Ask(user, distance int) Request {
 	object := (ObjectOf(RoleOf(user)) + distance) % s.Objects()
-	return Request{User: User(user), Action: Action, Object: Object(object), Permitted: object == ObjectOf(RoleOf(user))}
+	permitted := object == ObjectOf(RoleOf(user))
+	return Request{User: User(user), Action: Action, Object: Object(object), Permitted: permitted}
 }
 
 // Requests returns one request for each user, in a fixed random order. Roles permit every second one.

@@ -18,7 +18,8 @@ func Individuals(users int) Scenario {
 			return fmt.Sprintf("  %s: {attributes: {level: %d}}\n", Object(o), o*users/2/s.Objects())
 		}),
 	}, policy("clearance", everything,
-		"forbid if data.facts.users[input.user].attributes.clearance < data.facts.objects[input.object].attributes.level"))
+		"forbid if data.facts.users[input.user].attributes.clearance < "+
+			"data.facts.objects[input.object].attributes.level"))
 	// The last user is cleared for everything, and holds the last role and the 28th.
 	return Scenario{
 		Before: before, After: before.appended(holdings, "%s,%s", User(last), Role(roles/2)),
@@ -31,9 +32,11 @@ func Individuals(users int) Scenario {
 func Diamonds(layers, holdersPerRole int) Scenario {
 	const width = 3
 	roles := layers * width
+	holding := func(u int) string { return User(u) + "," + Role(u%roles) + "\n" }
+	grant := func(r int) string { return Role(r) + ",read," + Object(r) + "\n" }
 	before := Files{
-		holdings: "user,role\n" + repeat(roles*holdersPerRole, func(u int) string { return User(u) + "," + Role(u%roles) + "\n" }),
-		grants:   "role,action,object\n" + repeat(roles, func(r int) string { return Role(r) + ",read," + Object(r) + "\n" }),
+		holdings: "user,role\n" + repeat(roles*holdersPerRole, holding),
+		grants:   "role,action,object\n" + repeat(roles, grant),
 		"inherits.csv": "role,inherits\n" + repeat(roles-width, func(r int) string {
 			return repeat(width, func(i int) string { return Role(r) + "," + Role((r/width+1)*width+i) + "\n" })
 		}),
@@ -47,9 +50,10 @@ func Diamonds(layers, holdersPerRole int) Scenario {
 
 // WideRole has one role, which everyone holds. Its change gives the role one more permission.
 func WideRole(permissions, users int) Scenario {
+	grant := func(o int) string { return Role(0) + ",read," + Object(o) + "\n" }
 	before := Files{
 		holdings: "user,role\n" + repeat(users, func(u int) string { return User(u) + "," + Role(0) + "\n" }),
-		grants:   "role,action,object\n" + repeat(permissions, func(o int) string { return Role(0) + ",read," + Object(o) + "\n" }),
+		grants:   "role,action,object\n" + repeat(permissions, grant),
 	}
 	return Scenario{
 		Before: before, After: before.appended(grants, "%s,read,%s", Role(0), Object(permissions)),
@@ -91,10 +95,18 @@ subjects:
 // Namespaces binds, in each namespace, a Role to a service account and a shared
 // ClusterRole to a user. Its change gives the ClusterRole one more rule.
 func Namespaces(n int) Scenario {
-	before := Files{"cluster.yaml": clusterRole, "teams.yaml": repeat(n, func(i int) string { return fmt.Sprintf(namespace, i) })}
+	teams := repeat(n, func(i int) string { return fmt.Sprintf(namespace, i) })
+	before := Files{"cluster.yaml": clusterRole, "teams.yaml": teams}
 	return Scenario{
-		Before: before, After: before.appended("cluster.yaml", `  - {apiGroups: [batch], resources: [jobs], verbs: [get]}`),
-		Moves:   Moves{Gained: n},
-		Request: Request{User: User(n / 2), Action: "get", Object: "pods", Namespace: fmt.Sprint("team", n/2), Permitted: true},
+		Before: before,
+		After:  before.appended("cluster.yaml", `  - {apiGroups: [batch], resources: [jobs], verbs: [get]}`),
+		Moves:  Moves{Gained: n},
+		Request: Request{
+			User:      User(n / 2),
+			Action:    "get",
+			Object:    "pods",
+			Namespace: fmt.Sprint("team", n/2),
+			Permitted: true,
+		},
 	}
 }

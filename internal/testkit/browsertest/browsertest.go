@@ -82,7 +82,8 @@ func find(t *testing.T) string {
 // flags keep the browser off the network: nothing runs in the background, and no host resolves.
 func flags(profile string) []string {
 	all := []string{
-		"--headless", "--remote-debugging-pipe", "--user-data-dir=" + profile, "--window-size=1280,900", "--hide-scrollbars",
+		"--headless", "--remote-debugging-pipe", "--user-data-dir=" + profile,
+		"--window-size=1280,900", "--hide-scrollbars",
 		"--disable-gpu", "--no-first-run", "--disable-extensions", "--disable-breakpad",
 		"--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync",
 		"--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND",

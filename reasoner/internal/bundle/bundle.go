@@ -92,7 +92,8 @@ func rootsOf(set *policy.Set) ([]string, error) {
 		roots = append(roots, root)
 		if root == "system" {
 			faults = append(faults, facts.Errorf(policy.Place(m.Parsed.Package.Location),
-				"%s cannot be bundled: an OPA takes its own access rules and log masks from data.system; rename the package", m.Parsed.Package))
+				"%s cannot be bundled: an OPA takes its own access rules and log masks from data.system; "+
+					"rename the package", m.Parsed.Package))
 		}
 	}
 	slices.Sort(roots)
@@ -103,7 +104,8 @@ func (f files) archive(w io.Writer) error {
 	zipped := gzip.NewWriter(w)
 	archive := tar.NewWriter(zipped)
 	for _, name := range slices.Sorted(maps.Keys(f)) {
-		if err := archive.WriteHeader(&tar.Header{Name: "/" + name, Mode: 0o600, Size: int64(len(f[name])), ModTime: time.Unix(0, 0)}); err != nil {
+		header := &tar.Header{Name: "/" + name, Mode: 0o600, Size: int64(len(f[name])), ModTime: time.Unix(0, 0)}
+		if err := archive.WriteHeader(header); err != nil {
 			return err
 		}
 		if _, err := archive.Write(f[name]); err != nil {

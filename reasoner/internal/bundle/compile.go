@@ -36,7 +36,8 @@ func compile(set *policy.Set, others files) ([]byte, error) {
 			err = loads(alone, others)
 		}
 		if err != nil {
-			return nil, refuse(p, p.Source, fmt.Sprintf("its guards against failing built-ins do not compile; say it another way, or use proviso serve\n%v", err))
+			const why = "its guards against failing built-ins do not compile; say it another way, or use proviso serve"
+			return nil, refuse(p, p.Source, fmt.Sprintf("%s\n%v", why, err))
 		}
 	}
 	return nil, err
@@ -48,7 +49,8 @@ func compilePolicies(set *policy.Set, policies []*policy.Policy) ([]byte, error)
 	for _, p := range policies {
 		for _, rule := range rulesOf(p) {
 			entry := func(part string) ast.Ref {
-				return ast.Ref{ast.VarTerm("rules"), ast.StringTerm(p.ID), ast.StringTerm(rule.Effect.String()), ast.StringTerm(part)}
+				effect := ast.StringTerm(rule.Effect.String())
+				return ast.Ref{ast.VarTerm("rules"), ast.StringTerm(p.ID), effect, ast.StringTerm(part)}
 			}
 			value := ast.RefHead(entry("value"), ast.NewTerm(rule.Ref))
 			value.Assign = true
@@ -75,13 +77,15 @@ func loads(compiled []byte, others files) error {
 		if !strings.HasSuffix(name, ".rego") {
 			continue
 		}
-		var err error
-		if modules[name], err = ast.ParseModuleWithOpts(name, string(text), ast.ParserOptions{ProcessAnnotation: true}); err != nil {
+		module, err := ast.ParseModuleWithOpts(name, string(text), ast.ParserOptions{ProcessAnnotation: true})
+		if err != nil {
 			return err
 		}
+		modules[name] = module
 	}
 	compiler := ast.NewCompiler()
-	if compiler.Compile(modules); compiler.Failed() {
+	compiler.Compile(modules)
+	if compiler.Failed() {
 		return compiler.Errors
 	}
 	return nil

@@ -51,7 +51,7 @@ func (g *guards) newGuard(kind string) *guard { return &guard{name: g.fresh(kind
 
 func (g *guards) add(head *ast.Head, body ast.Body) {
 	rule := (&ast.Rule{Head: head, Body: ast.NewBody(body.Copy()...)}).Copy()
-	// A wildcard prints as "_", which would part two uses of one.
+	// Every wildcard prints as "_", so two uses of one would be read back as two variables. Each gets a name.
 	_, _ = ast.TransformVars(rule, func(v ast.Var) (ast.Value, error) { // This function never fails.
 		if v.IsWildcard() {
 			v = ast.Var("__any_" + strings.TrimPrefix(string(v), ast.WildcardPrefix) + "__")
@@ -120,13 +120,16 @@ func (g *guards) branches(rule *ast.Rule) []branch {
 func (g *guards) conflicts(guard *guard, path ast.Ref, branches []branch) {
 	branches = slices.DeleteFunc(branches, func(b branch) bool { return b.Default })
 	if slices.ContainsFunc(branches, func(b branch) bool { return !b.Ref().IsGround() }) {
-		g.define(guard, nil, provoke(nil, ast.Equality.Expr(g.fresh("whole"), ast.NewTerm(path))))
+		g.define(guard, nil, raiseConflict(nil, ast.Equality.Expr(g.fresh("whole"), ast.NewTerm(path))))
 		return
 	}
-	if !slices.ContainsFunc(branches, func(b branch) bool {
-		value := b.Head.Value
-		return b.Head.RuleKind() == ast.SingleValue && (!ast.IsConstant(value.Value) || !value.Equal(branches[0].Head.Value))
-	}) {
+	mayDiffer := func(b branch) bool {
+		if b.Head.RuleKind() != ast.SingleValue {
+			return false
+		}
+		return !ast.IsConstant(b.Head.Value.Value) || !b.Head.Value.Equal(branches[0].Head.Value)
+	}
+	if !slices.ContainsFunc(branches, mayDiffer) {
 		return
 	}
 	var args []*ast.Term
@@ -139,13 +142,16 @@ func (g *guards) conflicts(guard *guard, path ast.Ref, branches []branch) {
 		for i, param := range b.Head.Args {
 			body = append(body, ast.Equality.Expr(param, args[i]))
 		}
-		values = append(values, ast.SetComprehensionTerm(b.Head.Value, ast.NewBody(slices.Concat(body, b.reached, b.Body).Copy()...)))
+		body = ast.NewBody(slices.Concat(body, b.reached, b.Body).Copy()...)
+		values = append(values, ast.SetComprehensionTerm(b.Head.Value, body))
 	}
-	g.define(guard, args, ast.Body{ast.GreaterThan.Expr(ast.Count.Call(ast.Union.Call(ast.SetTerm(values...))), ast.IntNumberTerm(1))})
+	distinct := ast.Count.Call(ast.Union.Call(ast.SetTerm(values...)))
+	g.define(guard, args, ast.Body{ast.GreaterThan.Expr(distinct, ast.IntNumberTerm(1))})
 }
 
-// provoke returns a body that never holds, and evaluates an expression whose conflict ends the query with an error.
-func provoke(before ast.Body, expr *ast.Expr) ast.Body {
+// raiseConflict returns a body that evaluates an expression and then fails. It is there for its side effect:
+// if the expression has two values, OPA ends the query with an error.
+func raiseConflict(before ast.Body, expr *ast.Expr) ast.Body {
 	return slices.Concat(before, ast.Body{expr, ast.NewExpr(ast.BooleanTerm(false))})
 }
 

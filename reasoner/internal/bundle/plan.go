@@ -58,12 +58,19 @@ type plannedKey struct {
 func newPlan(j *decide.Decider) (*plan, error) {
 	s := j.Settings
 	p := &plan{
-		RBAC: s.RBAC, RequireActiveRoles: s.RequireActiveRoles, OnPermit: s.OnPermit, OnDeny: s.OnDeny, activation: newActivation(j),
-		Policies: map[string]plannedPolicy{}, Literal: map[string][]scope{}, Unstable: unstable().String(), Stable: map[string]bool{},
+		RBAC:               s.RBAC,
+		RequireActiveRoles: s.RequireActiveRoles,
+		OnPermit:           s.OnPermit,
+		OnDeny:             s.OnDeny,
+		Policies:           map[string]plannedPolicy{},
+		Literal:            map[string][]scope{},
+		Unstable:           unstable().String(),
+		Stable:             map[string]bool{},
+		activation:         newActivation(j),
 	}
 	for f := range j.Index.State.All() {
 		p.HasBans = p.HasBans || f.Kind == facts.Forbidden || f.Kind == facts.Denied
-		p.vouchFor(f.Subject, f.Name, f.Object, f.Namespace)
+		p.markStable(f.Subject, f.Name, f.Object, f.Namespace)
 	}
 	var faults []error
 	for _, written := range j.Set.Policies {
@@ -81,9 +88,10 @@ func (p *plan) addScopes(written *policy.Policy) {
 		governs = []facts.Permission{{Action: facts.Pattern{Text: "*"}, Object: facts.Pattern{Text: "*"}}}
 	}
 	for _, g := range governs {
-		p.vouchFor(g.Action.Text, g.Object.Text)
+		p.markStable(g.Action.Text, g.Object.Text)
 		prefix, _, wild := strings.Cut(g.Object.Text, "*")
-		if entry := (scope{written.ID, g.Action.Expr(), g.Object.Expr(), prefix}); wild {
+		entry := scope{ID: written.ID, Action: g.Action.Expr(), Object: g.Object.Expr(), Prefix: prefix}
+		if wild {
 			p.Patterns = append(p.Patterns, entry)
 		} else {
 			p.Literal[prefix] = append(p.Literal[prefix], entry)
@@ -95,10 +103,17 @@ func (p *plan) addScopes(written *policy.Policy) {
 const maxKeyParts = 10
 
 func planPolicy(p *policy.Policy) (planned plannedPolicy, err error) {
-	planned = plannedPolicy{Exclusive: p.Exclusive, OnPermit: p.OnPermit, OnDeny: p.OnDeny, Asks: decide.AsksForOwnDecision(p), Needs: map[string][]string{}}
+	planned = plannedPolicy{
+		Exclusive: p.Exclusive,
+		OnPermit:  p.OnPermit,
+		OnDeny:    p.OnDeny,
+		Asks:      decide.AsksForOwnDecision(p),
+		Needs:     map[string][]string{},
+	}
 	for _, key := range p.Context {
 		if len(key.Path) > maxKeyParts {
-			return planned, refuse(p, p.Source, fmt.Sprintf("the context key %s has more than %d parts; shorten it", key.Name, maxKeyParts))
+			why := fmt.Sprintf("the context key %s has more than %d parts; shorten it", key.Name, maxKeyParts)
+			return planned, refuse(p, p.Source, why)
 		}
 		entry := plannedKey{key.Name, key.Type, key.Path, spellings(key.Path), [][]string{}}
 		for n := 1; n < len(key.Path); n++ {

@@ -18,7 +18,9 @@ const lastComposed = 0x2FFFF
 // character that fails Unicode's quick check for NFC, or two marks, which may be out of order.
 var unstable = sync.OnceValue(func() *regexp.Regexp {
 	// OPA reads invalid UTF-8 as the replacement character.
-	changes := class(func(s string) bool { return s == string(utf8.RuneError) || norm.NFC.QuickSpanString("a"+s) <= len(s) })
+	changes := class(func(s string) bool {
+		return s == string(utf8.RuneError) || norm.NFC.QuickSpanString("a"+s) <= len(s)
+	})
 	marks := class(func(s string) bool {
 		p := norm.NFKC.PropertiesString(s)
 		return p.LeadCCC() != 0 || !p.BoundaryBefore()
@@ -41,8 +43,9 @@ func class(has func(string) bool) string {
 	return "[" + ranges.String() + "]"
 }
 
-// vouchFor notes names of the workspace that look unstable and are not.
-func (p *plan) vouchFor(names ...string) {
+// markStable lists in the plan the names that the expression unstable matches although they are normalised
+// already, so that the bundle accepts requests for them.
+func (p *plan) markStable(names ...string) {
 	for _, name := range names {
 		ascii := !slices.ContainsFunc([]byte(name), func(b byte) bool { return b >= utf8.RuneSelf })
 		if !ascii && unstable().MatchString(name) && norm.NFC.IsNormalString(name) {

@@ -23,7 +23,8 @@ type walker struct {
 	enclosing []ast.Body
 }
 
-// failsIf keeps nested bodies nested, since two of them may each have a variable of one name.
+// failsIf makes the guard hold when before and the tests do. It keeps nested bodies nested, since two of
+// them may each have a variable of one name.
 func (w *walker) failsIf(before ast.Body, tests ...*ast.Expr) {
 	body := slices.Concat(before, tests)
 	for _, outer := range slices.Backward(w.enclosing) {
@@ -66,7 +67,8 @@ func (w *walker) body(before, body ast.Body) {
 
 // solutions compares the solutions of a body with none. Unlike "not", it lets the body bind variables.
 func (w *walker) solutions(comparison *ast.Builtin, body ast.Body) *ast.Expr {
-	return comparison.Expr(ast.ArrayComprehensionTerm(ast.BooleanTerm(true), ast.NewBody(body.Copy()...)), ast.ArrayTerm())
+	found := ast.ArrayComprehensionTerm(ast.BooleanTerm(true), ast.NewBody(body.Copy()...))
+	return comparison.Expr(found, ast.ArrayTerm())
 }
 
 func (w *walker) terms(before ast.Body, terms ...*ast.Term) {
@@ -88,7 +90,7 @@ func (w *walker) terms(before ast.Body, terms ...*ast.Term) {
 				return w.closure(before, v.Body, v.Term)
 			case *ast.ObjectComprehension:
 				w.closure(before, v.Body, v.Key, v.Value)
-				w.failsIf(provoke(before, ast.Equality.Expr(w.fresh("whole"), term)))
+				w.failsIf(raiseConflict(before, ast.Equality.Expr(w.fresh("whole"), term)))
 				return true
 			case ast.Call:
 				w.refuse(term.Location, "this call cannot be guarded; assign its result to a variable first")
@@ -106,7 +108,7 @@ func (w *walker) closure(before, body ast.Body, heads ...*ast.Term) (done bool) 
 	return true
 }
 
-// enter fails where a rule or function does.
+// enter makes the guard hold wherever the rule or function at a path fails.
 func (w *walker) enter(before ast.Body, path ast.Ref, args []*ast.Term) {
 	callee := w.of(path)
 	w.guard.refusal = cmp.Or(w.guard.refusal, callee.refusal)
@@ -135,14 +137,16 @@ func (w *walker) builtin(before ast.Body, builtin *ast.Builtin, args []*ast.Term
 	case builtin == ast.Max || builtin == ast.Min:
 		// These have no value for an empty collection, and that is no failure.
 		// To compare with [] would be a type error where the length is known.
+		collections := ast.SetTerm(ast.StringTerm("array"), ast.StringTerm("set"))
 		empty := ast.Body{
-			ast.Member.Expr(ast.TypeNameBuiltin.Call(args[0]), ast.SetTerm(ast.StringTerm("array"), ast.StringTerm("set"))),
+			ast.Member.Expr(ast.TypeNameBuiltin.Call(args[0]), collections),
 			ast.Equal.Expr(ast.Count.Call(args[0]), ast.IntNumberTerm(0)),
 		}
 		before = slices.Concat(before, ast.Body{w.solutions(ast.Equal, empty)})
 	case builtin == ast.ParseNanos:
 		if layout, written := args[0].Value.(ast.String); !written || zoneNames.MatchString(string(layout)) {
-			w.refuse(at, "time.parse_ns reads a zone's name by the time zone of the machine; write out a layout with a numeric offset, or use time.parse_rfc3339_ns")
+			w.refuse(at, "time.parse_ns reads a zone's name by the time zone of the machine; "+
+				"write out a layout with a numeric offset, or use time.parse_rfc3339_ns")
 		}
 	case strings.HasPrefix(builtin.Name, "time."):
 		// The command runs in UTC, and an OPA in any zone.

@@ -54,9 +54,13 @@ func possessedPatterns(state *facts.State) map[scoring.Permission]facts.Permissi
 		if literal(p) {
 			continue
 		}
-		// One text in two syntaxes must not be settled by the order of a map.
+		// If two syntaxes share a text, the lower wins, so that the order of a map does not decide.
 		old, ok := patterns[textOf(p)]
-		if !ok || cmp.Or(cmp.Compare(p.Object.Syntax, old.Object.Syntax), cmp.Compare(p.Action.Syntax, old.Action.Syntax)) < 0 {
+		order := cmp.Or(
+			cmp.Compare(p.Object.Syntax, old.Object.Syntax),
+			cmp.Compare(p.Action.Syntax, old.Action.Syntax),
+		)
+		if !ok || order < 0 {
 			patterns[textOf(p)] = p
 		}
 	}
@@ -98,7 +102,8 @@ func (c *catalog) covered(p facts.Permission) []scoring.Permission {
 			if q == list[0] || !c.covers(p.Action, action) {
 				continue
 			}
-			if inner, ok := c.patterns()[q]; !ok || !c.exceeds(inner.Action, p.Action) && !c.exceeds(inner.Object, p.Object) {
+			inner, isPattern := c.patterns()[q]
+			if !isPattern || !c.exceeds(inner.Action, p.Action) && !c.exceeds(inner.Object, p.Object) {
 				list = append(list, q)
 			}
 		}

@@ -11,7 +11,7 @@ import (
 // whenActive marks a constraint on the roles that are used together.
 const whenActive = "active"
 
-// duties works out which roles give the things that constraints count.
+// duties works out, for separation of duty, which roles give the roles and permissions that a constraint counts.
 type duties struct {
 	*matcher
 	state   *facts.State
@@ -23,7 +23,7 @@ func newDuties(state *facts.State, m *matcher, counts scope) duties {
 	return duties{m, state, counts, withSeniors(state, counts)}
 }
 
-// rolesWith returns the roles that have, or inherit, a fact of the kind that takes in p.
+// rolesWith returns the roles that have, or inherit, a fact of the kind whose pattern matches p.
 func (d duties) rolesWith(kind facts.Kind, p scoring.Permission) []string {
 	var roles []string
 	for f := range factsOf(d.state, kind) {
@@ -34,7 +34,7 @@ func (d duties) rolesWith(kind facts.Kind, p scoring.Permission) []string {
 	return d.seniors(roles)
 }
 
-// userHas reports whether a user's own facts of the kind take in p.
+// userHas reports whether one of a user's own facts of the kind matches p.
 func (d duties) userHas(user string, kind facts.Kind, p scoring.Permission) bool {
 	return slices.ContainsFunc(d.state.About(facts.Users, user), func(f *facts.Fact) bool {
 		return f.Kind == kind && d.counts(f) && d.grants(f.Permission(), p)

@@ -38,8 +38,9 @@ func (m *matcher) language(p facts.Pattern) *logic.Language {
 	return cached.(*logic.Language)
 }
 
-// exceeds reports whether inner, whose text outer matches, is wider all the same,
-// as (GET)|(POST) is than GET. With plain wildcards the text tells the truth.
+// exceeds reports whether the pattern inner matches a name that outer does not, although outer matches the
+// text of inner: the regular expression GET matches the text (GET)|(POST), but not the name POST.
+// That cannot happen with plain wildcards.
 func (m *matcher) exceeds(inner, outer facts.Pattern) bool {
 	if inner == outer || inner.Literal() || inner.Syntax < facts.KeyMatch2 {
 		return false

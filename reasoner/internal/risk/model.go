@@ -93,11 +93,11 @@ func (m *Model) Permission(action, object string) (figure Figure, scored bool) {
 			figure, scored = m.scores.Permission(p)
 		}
 	}
-	return m.widen(figure), scored
+	return m.withCoveredDamage(figure), scored
 }
 
-// widen counts into a pattern's damage what it covers, as nobody has it without them.
-func (m *Model) widen(figure Figure) Figure {
+// withCoveredDamage adds to a pattern's damage that of the permissions it covers, since whoever has it has those too.
+func (m *Model) withCoveredDamage(figure Figure) Figure {
 	if pattern, ok := m.known.patterns()[figure.Permission]; ok {
 		if covered := m.known.covered(pattern); len(covered) > 1 {
 			figure.Damage = 0
@@ -114,7 +114,7 @@ func (m *Model) widen(figure Figure) Figure {
 func (m *Model) Permissions() []Figure {
 	all := m.scores.Permissions()
 	for i := range all {
-		all[i] = m.widen(all[i])
+		all[i] = m.withCoveredDamage(all[i])
 	}
 	return all
 }

@@ -52,7 +52,8 @@ func (m *Model) Recommend(ctx context.Context, wish Wish) (Recommendation, error
 		}
 		r.Why += strings.Join(choice.Blocked, " or ")
 	}
-	r.Excess = slices.DeleteFunc(choice.Gained, func(f Figure) bool { return slices.Contains(wish.Wanted, f.Permission) })
+	wanted := func(f Figure) bool { return slices.Contains(wish.Wanted, f.Permission) }
+	r.Excess = slices.DeleteFunc(choice.Gained, wanted)
 	return r, nil
 }
 
@@ -68,7 +69,8 @@ func (m *Model) goal(wish Wish) (goal scoring.Goal, why string) {
 	for _, p := range wish.Wanted {
 		forbidding := here.rolesWith(facts.Forbidden, p)
 		if here.userHas(wish.User, facts.Denied, p) || overlap(forbidding, heldHere) {
-			return goal, fmt.Sprintf("%s is forbidden to %s %s, and no further role changes that", wish.User, p.Action, p.Object)
+			return goal, fmt.Sprintf("%s is forbidden to %s %s, and no further role changes that",
+				wish.User, p.Action, p.Object)
 		}
 		unfit = append(unfit, forbidding...)
 	}
@@ -83,7 +85,8 @@ func (m *Model) goal(wish Wish) (goal scoring.Goal, why string) {
 		}
 		roles = slices.DeleteFunc(roles, func(role string) bool { return overlap([]string{role}, unfit) })
 		if len(roles) == 0 {
-			return goal, fmt.Sprintf("every role that may %s %s is forbidden something that is wanted", p.Action, p.Object)
+			return goal, fmt.Sprintf("every role that may %s %s is forbidden something that is wanted",
+				p.Action, p.Object)
 		}
 		goal.Needs = append(goal.Needs, roles)
 	}

@@ -33,11 +33,16 @@ constraints:
 func TestRecommend(t *testing.T) {
 	m := modelOf(stateOf(t, office))
 	for name, c := range map[string]struct{ user, namespace, wanted, roles, excess, why string }{
-		"least":                   {wanted: "read records", roles: "reader"},
-		"excess":                  {wanted: "modify records", roles: "editor", excess: "read records"},
-		"pattern":                 {wanted: "read archive/1999", roles: "archivist", excess: "read archive/*"},
-		"active limit":            {wanted: "read records audit books", roles: "auditor reader"},
-		"around a constraint":     {user: "ann", wanted: "audit books", roles: "partner", excess: "close books open safe"},
+		"least":        {wanted: "read records", roles: "reader"},
+		"excess":       {wanted: "modify records", roles: "editor", excess: "read records"},
+		"pattern":      {wanted: "read archive/1999", roles: "archivist", excess: "read archive/*"},
+		"active limit": {wanted: "read records audit books", roles: "auditor reader"},
+		"around a constraint": {
+			user:   "ann",
+			wanted: "audit books",
+			roles:  "partner",
+			excess: "close books open safe",
+		},
 		"already held":            {user: "ann", wanted: "create invoices"},
 		"held elsewhere":          {user: "di", wanted: "read records", roles: "reader"},
 		"held here":               {user: "di", namespace: "paris", wanted: "read records"},
@@ -46,9 +51,12 @@ func TestRecommend(t *testing.T) {
 		"exclusive permissions":   {wanted: "create invoices approve invoices", why: "pay-cycle"},
 		"with a direct grant":     {user: "bob", wanted: "approve invoices", why: "pay-cycle"},
 		"forbidden already":       {user: "cy", wanted: "modify records", why: "cy is forbidden to modify records"},
-		"would be forbidden":      {wanted: "modify records use desk", why: "every role that may use desk is forbidden"},
-		"misspelled":              {wanted: "read record", why: `did you mean "records"?`},
-		"no role":                 {wanted: "fly kite", why: "no role may fly kite"},
+		"would be forbidden": {
+			wanted: "modify records use desk",
+			why:    "every role that may use desk is forbidden",
+		},
+		"misspelled": {wanted: "read record", why: `did you mean "records"?`},
+		"no role":    {wanted: "fly kite", why: "no role may fly kite"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			wish := risk.Wish{User: c.user, Namespace: c.namespace}

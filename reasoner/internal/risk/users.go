@@ -11,7 +11,7 @@ import (
 	"github.com/proviso/proviso/scoring"
 )
 
-// sessionOf takes "group:NAME" for a nameless member of the group.
+// sessionOf returns the session of a user. For "group:NAME" it is that of a member who has no name.
 func sessionOf(user, namespace string) rbac.Session {
 	if group, ok := strings.CutPrefix(user, facts.GroupPrefix); ok {
 		return rbac.Session{Groups: []string{group}, Namespace: namespace}
@@ -137,7 +137,9 @@ func (m *Model) unlistedGroups() []string {
 
 func appendKey(key []byte, names []string) []byte {
 	for _, name := range names {
-		key = append(append(strconv.AppendInt(key, int64(len(name)), 10), ':'), name...)
+		key = strconv.AppendInt(key, int64(len(name)), 10)
+		key = append(key, ':')
+		key = append(key, name...)
 	}
 	return key
 }

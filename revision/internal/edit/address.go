@@ -23,19 +23,36 @@ type address struct {
 }
 
 var (
-	sections = map[facts.Entity]string{facts.Users: "users", facts.Groups: "groups", facts.Roles: "roles", facts.Objects: "objects"}
+	sections = map[facts.Entity]string{
+		facts.Users:   "users",
+		facts.Groups:  "groups",
+		facts.Roles:   "roles",
+		facts.Objects: "objects",
+	}
 
 	fields = map[facts.Kind]string{
-		facts.Holds: "roles", facts.GroupHolds: "roles", facts.Inherits: "inherits", facts.Offers: "actions",
-		facts.Granted: "permissions", facts.Possesses: "permissions", facts.Denied: "forbidden", facts.Forbidden: "forbidden",
-		facts.UserAttribute: "attributes", facts.ObjectAttribute: "attributes",
-		facts.Sensitivity: "sensitivity", facts.Ratings: "ratings", facts.Damage: "damage",
+		facts.Holds:           "roles",
+		facts.GroupHolds:      "roles",
+		facts.Inherits:        "inherits",
+		facts.Offers:          "actions",
+		facts.Granted:         "permissions",
+		facts.Possesses:       "permissions",
+		facts.Denied:          "forbidden",
+		facts.Forbidden:       "forbidden",
+		facts.UserAttribute:   "attributes",
+		facts.ObjectAttribute: "attributes",
+		facts.Sensitivity:     "sensitivity",
+		facts.Ratings:         "ratings",
+		facts.Damage:          "damage",
 	}
 )
 
 // native reports whether Proviso's own formats can state the fact.
 func native(f facts.Fact) bool {
-	return f.Kind != facts.Includes && f.Kind != facts.IsExternal && f.ActionSyntax == facts.Glob && f.ObjectSyntax == facts.Glob
+	if f.Kind == facts.Includes || f.Kind == facts.IsExternal {
+		return false
+	}
+	return f.ActionSyntax == facts.Glob && f.ObjectSyntax == facts.Glob
 }
 
 func isDeclaration(f facts.Fact) bool {
@@ -43,16 +60,16 @@ func isDeclaration(f facts.Fact) bool {
 	return of != facts.Rules && f.Kind == facts.Declaration(of, "").Kind
 }
 
-// addressOf takes a native fact.
+// addressOf returns where a fact is written. The fact must be native.
 func addressOf(f facts.Fact) address {
 	keys := []string{sections[f.Kind.About()], f.Subject}
 	switch {
 	case isDeclaration(f):
 		return address{keys: keys, value: &node{kind: mapping}}
 	case f.Kind == facts.Member:
-		return address{[]string{"groups", f.Name, "members"}, word(f.Subject), true}
+		return address{[]string{"groups", f.Name, "members"}, newScalar(f.Subject), true}
 	case f.Kind == facts.GroupMember:
-		return address{[]string{"groups", f.Name, "members"}, word(facts.GroupPrefix + f.Subject), true}
+		return address{[]string{"groups", f.Name, "members"}, newScalar(facts.GroupPrefix + f.Subject), true}
 	case f.Kind == facts.Constrains:
 		return address{[]string{"constraints"}, ruleNode(f), true}
 	case f.Kind == facts.Expects:
@@ -70,10 +87,10 @@ func addressOf(f facts.Fact) address {
 	case f.Object != "":
 		keys = append(keys, f.Object)
 	}
-	return address{keys, word(f.Name), true}
+	return address{keys, newScalar(f.Name), true}
 }
 
-// valueNode takes the JSON of a canonical fact, which cannot fail to parse.
+// valueNode parses the value of a fact. That is canonical JSON, so parsing cannot fail.
 func valueNode(value string) *node {
 	roots, _ := parseJSON(&page{text: value})
 	return roots[0]
@@ -88,7 +105,7 @@ var ruleOrder = []string{
 func ruleNode(f facts.Fact) *node {
 	n := valueNode(f.Value)
 	if f.Kind == facts.Constrains {
-		n.append(&entry{key: word("id"), value: word(f.Subject)})
+		n.append(&entry{key: newScalar("id"), value: newScalar(f.Subject)})
 	}
 	slices.SortFunc(n.entries, func(a, b *entry) int {
 		return cmp.Compare(slices.Index(ruleOrder, a.name()), slices.Index(ruleOrder, b.name()))
@@ -112,7 +129,8 @@ func states(item *node, f facts.Fact, name string) bool {
 		return len(id) > 0 && id[0].value.text == f.Subject
 	case facts.Expects:
 		// Only the reader knows when two spellings are one expectation.
-		read, err := document.YAML("", "expect: ["+(&writer{syntax: yamlSyntax}).inline(item)+"]", document.Limits{})
+		spelled := (&writer{syntax: yamlSyntax}).inline(item)
+		read, err := document.YAML("", "expect: ["+spelled+"]", document.Limits{})
 		return err == nil && len(read) == 1 && read[0].Key() == f.Key()
 	}
 	return memberName(item.text) == name

@@ -15,7 +15,8 @@ type fit struct {
 
 	// Rego files build one document, so where a rule assigns a whole part of
 	// it, no other file can add to that part.
-	rego, claims bool
+	rego   bool // it is a Rego file
+	claims bool // one of its rules assigns the part that the fact belongs in
 }
 
 func (f fit) rank() int {

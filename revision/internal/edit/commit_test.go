@@ -197,7 +197,12 @@ func TestCommitGivesWayToAnotherWriter(t *testing.T) {
 }
 
 func TestCommitRefusesWhatChangedMeanwhile(t *testing.T) {
-	for name, fault := range map[string]string{"a.csv": "a.csv has changed", "other.rego": "other.rego has changed", "new/deep/p.rego": "exists already"} {
+	faults := map[string]string{
+		"a.csv":           "a.csv has changed",
+		"other.rego":      "other.rego has changed",
+		"new/deep/p.rego": "exists already",
+	}
+	for name, fault := range faults {
 		plan, root := planOnDisk(t)
 		err := plan.commit(root, func(step string) error {
 			if step == "sync" {

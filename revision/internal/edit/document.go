@@ -33,7 +33,14 @@ func newDoc(p *page, s syntax) (*doc, error) {
 	if err != nil {
 		return nil, facts.Errorf(facts.Source{File: p.file}, "cannot be edited in place: %v", err)
 	}
-	d := &doc{page: p, writer: newWriter(p, s, roots), roots: roots, pkg: pkg, marked: map[*node]bool{}, kinds: map[[2]string]bool{}}
+	d := &doc{
+		page:   p,
+		writer: newWriter(p, s, roots),
+		roots:  roots,
+		pkg:    pkg,
+		marked: map[*node]bool{},
+		kinds:  map[[2]string]bool{},
+	}
 	for _, root := range roots {
 		for _, section := range root.entries {
 			for _, subject := range section.value.entries {
@@ -48,37 +55,37 @@ func newDoc(p *page, s syntax) (*doc, error) {
 
 func (d *doc) remove(f facts.Fact) error {
 	for _, s := range d.statements(f) {
-		if s.doomed() || s.kind == computed {
+		if s.insideDeleted() || s.kind == computed {
 			continue
 		}
 		if err := d.editable(f, s); err != nil {
 			return err
 		}
-		d.kill(s.owner, s.depth)
+		d.markDeleted(s.owner, s.depth)
 	}
 	return nil
 }
 
-// kill marks an entry for deletion, and with it the fields that it leaves empty.
-func (d *doc) kill(e *entry, depth int) {
-	if e.value.layout == ruled {
+// markDeleted marks an entry for deletion, and with it the fields that it leaves empty.
+func (d *doc) markDeleted(e *entry, depth int) {
+	if e.value.layout == inRuleHead {
 		for _, rule := range e.value.entries {
 			if rule.value.kind != computed {
-				d.kill(rule, depth+1)
+				d.markDeleted(rule, depth+1)
 			}
 		}
 		return
 	}
-	e.dead = true
+	e.deleted = true
 	d.touch(e.parent)
 	above := e.parent.owner
-	if depth <= fieldDepth || e.parent.layout == ruled || !e.parent.emptied() {
+	if depth <= fieldDepth || e.parent.layout == inRuleHead || !e.parent.emptied() {
 		return
 	}
 	// Without the key, a merged one would take its place, or a comment be lost.
 	keep := above.parent.merges || d.syntax == yamlSyntax && above.name() != "ratings" && d.commented(e.parent)
 	if !keep {
-		d.kill(above, depth-1)
+		d.markDeleted(above, depth-1)
 	}
 }
 
@@ -89,7 +96,8 @@ func (d *doc) commented(n *node) bool {
 
 func (d *doc) touch(n *node) {
 	if !d.marked[n] {
-		d.marked[n], d.touched = true, append(d.touched, n)
+		d.marked[n] = true
+		d.touched = append(d.touched, n)
 	}
 }
 
@@ -101,9 +109,11 @@ func (d *doc) change(old, fresh facts.Fact) (changed bool, err error) {
 		}
 		switch {
 		case s.kind == computed:
-			return false, facts.Errorf(facts.Source{File: d.file, Line: d.line(s.start)}, "cannot change %s in place: it is computed by a rule; edit the rule by hand", old)
-		case s.layout == ruled:
-			d.kill(s.owner, s.depth)
+			at := facts.Source{File: d.file, Line: d.line(s.start)}
+			return false, facts.Errorf(at,
+				"cannot change %s in place: it is computed by a rule; edit the rule by hand", old)
+		case s.layout == inRuleHead:
+			d.markDeleted(s.owner, s.depth)
 		default:
 			d.overwrite(s.node, addressOf(fresh).value)
 			changed = true
@@ -127,14 +137,14 @@ func (d *doc) fit(f facts.Fact) fit {
 	}
 	if d.syntax == regoSyntax {
 		result.rego = true
-		result.claims = end.layout != ruled
+		result.claims = end.layout != inRuleHead
 		inPackage := end.depth >= len(d.pkg) && len(at.keys) > len(d.pkg) && isIdentifier(at.keys[len(d.pkg)])
 		result.possible = result.possible && (result.claims || inPackage)
 	}
 	return result
 }
 
-// add takes a fact that fits.
+// add marks a fact for writing. The caller has seen to it that the fact fits this file.
 func (d *doc) add(f facts.Fact) error {
 	at := addressOf(f)
 	ends := d.follow(at.keys)
@@ -175,14 +185,14 @@ func (d *doc) flush() *page {
 	// Blocks can end at one offset, and what is added to the inner one must come first.
 	slices.SortStableFunc(d.touched, func(a, b *node) int { return b.depth() - a.depth() })
 	rules := d.rules()
-	for _, n := range slices.DeleteFunc(d.touched, (*node).doomed) {
+	for _, n := range slices.DeleteFunc(d.touched, (*node).insideDeleted) {
 		switch {
-		case n.layout == ruled:
+		case n.layout == inRuleHead:
 			d.flushRules(n, rules)
 		case n.pending != nil:
-			d.grow(n)
+			d.appendEntries(n)
 		default:
-			d.shrink(n)
+			d.removeEntries(n)
 		}
 	}
 	return d.page

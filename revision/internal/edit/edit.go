@@ -25,7 +25,7 @@ type Workspace struct {
 	State *facts.State
 	// Load reads the same workspace, with the same options, from another file system.
 	// It must accept a workspace that has become empty.
-	// It is the judge of every edit: it knows what rules compute and what other formats state.
+	// Every edit is checked with it, since only a load shows what rules compute and other formats state.
 	Load func(fs.FS) (*facts.State, error)
 }
 
@@ -117,23 +117,25 @@ func (p *planner) plan(e Edit) (*Plan, error) {
 			change = FileChange{Name: path.Join(p.Dir, name)}
 			if !fs.ValidPath(name) {
 				return nil, fmt.Errorf("cannot create %s: it is outside the workspace", name)
-			} else if err := vacant(p.FS, change.Name); err != nil {
+			}
+			if err := checkCreatable(p.FS, change.Name); err != nil {
 				return nil, err
 			}
 		}
 		change.New = append([]byte{}, e.Create[name]...)
 		changes[name] = change
 	}
-	plan.Files = slices.SortedFunc(maps.Values(changes), func(a, b FileChange) int { return cmp.Compare(a.Name, b.Name) })
+	byName := func(a, b FileChange) int { return cmp.Compare(a.Name, b.Name) }
+	plan.Files = slices.SortedFunc(maps.Values(changes), byName)
 	plan.Files = slices.DeleteFunc(plan.Files, func(c FileChange) bool {
 		return (c.Old == nil) == (c.New == nil) && slices.Equal(c.Old, c.New)
 	})
 	return plan, nil
 }
 
-// vacant makes sure that a file can be created: nothing has its name, and the
+// checkCreatable makes sure that a file can be created: nothing has its name, and the
 // nearest folder above it is one that the workspace can read.
-func vacant(fsys fs.FS, name string) error {
+func checkCreatable(fsys fs.FS, name string) error {
 	for above := name; ; above = path.Dir(above) {
 		_, err := fs.Lstat(fsys, above)
 		switch {

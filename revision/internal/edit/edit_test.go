@@ -117,7 +117,13 @@ func TestPolicyFiles(t *testing.T) {
 	); diff != "" {
 		t.Error(diff)
 	}
-	for name, want := range map[string]string{"p.rego": "exists already", "notes": "exists already", "../r.rego": "outside the workspace", "notes/r.rego": "cannot create"} {
+	refusals := map[string]string{
+		"p.rego":       "exists already",
+		"notes":        "exists already",
+		"../r.rego":    "outside the workspace",
+		"notes/r.rego": "cannot create",
+	}
+	for name, want := range refusals {
 		if _, err := Prepare(
 			w,
 			Edit{Create: map[string][]byte{name: fresh}},

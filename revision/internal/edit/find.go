@@ -35,7 +35,7 @@ func (d *doc) follow(keys []string) []found {
 				if step.through == nil && e.merged {
 					step.through = e
 				}
-				if !e.dead {
+				if !e.deleted {
 					next = append(next, step)
 				}
 			}
@@ -68,7 +68,8 @@ func (d *doc) statements(f facts.Fact) []found {
 
 func (d *doc) refuseShared(f facts.Fact, at *entry) error {
 	return facts.Errorf(facts.Source{File: d.file, Line: d.line(at.start)},
-		"cannot edit %s in place: it is shared through an anchor or a merge key; write the value out here, or edit the file by hand", f)
+		"cannot edit %s in place: it is shared through an anchor or a merge key; "+
+			"write the value out here, or edit the file by hand", f)
 }
 
 // editable refuses a statement whose change would show in other places too.
@@ -76,7 +77,7 @@ func (d *doc) editable(f facts.Fact, s found) error {
 	switch {
 	case s.through != nil:
 		return d.refuseShared(f, s.through)
-	case s.pinned || s.owner.key != nil && s.owner.key.pinned:
+	case s.holdsAnchor || s.owner.key != nil && s.owner.key.holdsAnchor:
 		return d.refuseShared(f, s.owner)
 	}
 	return nil

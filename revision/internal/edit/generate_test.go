@@ -132,7 +132,12 @@ func someSubject(t *rapid.T, section string) object {
 		return v
 	}
 	fields := map[string]map[string]func() any{
-		"users":   {"roles": names, "roles_in": byName(names), "permissions": byName(names), "attributes": byName(value)},
+		"users": {
+			"roles":       names,
+			"roles_in":    byName(names),
+			"permissions": byName(names),
+			"attributes":  byName(value),
+		},
 		"groups":  {"members": names, "roles": names},
 		"roles":   {"inherits": names, "forbidden_in": byName(byName(names)), "sensitivity": func() any { return 2 }},
 		"objects": {"actions": names, "damage": byName(func() any { return 7 })},

@@ -18,14 +18,16 @@ func (t *transaction) begin(folder string) error {
 	if errors.Is(err, fs.ErrExist) {
 		return atomicfile.HalfWritten(name)
 	}
-	if t.journal = name; err != nil {
+	t.journal = name
+	if err != nil {
 		return fmt.Errorf("cannot write %s: %w", atomicfile.JournalName, err)
 	}
 	t.syncFolders()
 	return nil
 }
 
-// instructions hold wherever the writing stopped, also within a rollback.
+// instructions returns the text of the journal. Its steps undo the change wherever the writing
+// stopped, even in the middle of a rollback.
 func (t *transaction) instructions() []byte {
 	var text strings.Builder
 	text.WriteString("\"proviso revise --write\" stopped before it had replaced every file.\n" +

@@ -20,9 +20,9 @@ const (
 type layout uint8
 
 const (
-	bracketed layout = iota
-	block            // by indentation, in YAML
-	ruled            // not at all: it is a step on the paths of Rego rules
+	bracketed  layout = iota
+	block             // by indentation, in YAML
+	inRuleHead        // only as a step in the heads of Rego rules, as users is in users.tom.roles
 )
 
 // node is a value of a YAML, JSON or Rego document: one that stands in the text,
@@ -40,9 +40,9 @@ type node struct {
 	tag        [2]int // where its YAML tag starts and ends, if it has one
 	owner      *entry // nil for a root
 	// shared is set on an alias and on an anchor that has one: to edit inside would edit both.
-	shared bool
-	pinned bool // it is or holds such an anchor, and so cannot be deleted
-	merges bool // the mapping has a merge key
+	shared      bool
+	holdsAnchor bool // it is or holds such an anchor, and so cannot be deleted
+	merges      bool // the mapping has a merge key
 
 	index   map[string][]*entry
 	pending *node // the entries that are to be added
@@ -54,7 +54,7 @@ type entry struct {
 	start, end int
 	parent     *node
 	merged     bool // it came through a merge key
-	dead       bool
+	deleted    bool // it is marked for deletion
 }
 
 // name is what a path calls the entry: its key, or the item itself.
@@ -66,7 +66,8 @@ func (e *entry) name() string {
 }
 
 func (n *node) append(e *entry) *entry {
-	e.parent, e.value.owner = n, e
+	e.parent = n
+	e.value.owner = e
 	n.entries = append(n.entries, e)
 	if n.index != nil {
 		n.index[e.name()] = append(n.index[e.name()], e)
@@ -90,7 +91,7 @@ func (n *node) child(key string, fresh *node) *node {
 	if found := n.named(key); len(found) > 0 {
 		return found[0].value
 	}
-	return n.append(&entry{key: word(key), value: fresh}).value
+	return n.append(&entry{key: newScalar(key), value: fresh}).value
 }
 
 // last returns the last entry that is written in the node itself, or nil.
@@ -104,18 +105,18 @@ func (n *node) last() *entry {
 }
 
 func (n *node) emptied() bool {
-	// From the back, as entries mostly die from the front.
+	// Entries are mostly deleted in order, so one that stays is found soonest from the back.
 	for _, e := range slices.Backward(n.entries) {
-		if !e.dead {
+		if !e.deleted {
 			return false
 		}
 	}
 	return true
 }
 
-// doomed reports whether the node goes with an entry that holds it.
-func (n *node) doomed() bool {
-	return n.owner != nil && (n.owner.dead || n.owner.parent.doomed())
+// insideDeleted reports whether an entry that holds the node is marked for deletion.
+func (n *node) insideDeleted() bool {
+	return n.owner != nil && (n.owner.deleted || n.owner.parent.insideDeleted())
 }
 
 func (n *node) depth() int {
@@ -146,7 +147,7 @@ func (n *node) walk(visit func(*node)) {
 	}
 }
 
-func word(s string) *node { return &node{text: s} }
+func newScalar(s string) *node { return &node{text: s} }
 
 // written returns a scalar of a file, under the name that the readers give it.
 func written(s string, start, end int) *node {

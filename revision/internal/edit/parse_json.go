@@ -29,7 +29,8 @@ func jsonNode(scanner *strictjson.Scanner, first strictjson.Token) *node {
 			e.key = e.value
 			e.value = jsonNode(scanner, scanner.Next())
 		}
-		n.append(e).end = e.value.end
+		e.end = e.value.end
+		n.append(e)
 	}
 	n.end = token.End
 	return n

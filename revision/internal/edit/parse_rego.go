@@ -9,19 +9,19 @@ import (
 	"github.com/proviso/proviso/reasoner/facts/document"
 )
 
-// parseRego builds the document that a file's rules spell out. The keys on their
-// paths become ruled nodes, and each rule an entry of one.
+// parseRego builds the document that a file's rules spell out. Each key in the head of a rule becomes
+// a node with the layout inRuleHead, and the rule itself an entry of the last of them.
 func parseRego(p *page) (roots []*node, pkg []string, err error) {
 	module, err := ast.ParseModuleWithOpts(p.file, p.text, ast.ParserOptions{RegoVersion: ast.RegoV1})
 	if err != nil || !document.IsFacts(module) {
 		return nil, nil, err
 	}
-	root := &node{kind: mapping, layout: ruled}
+	root := &node{kind: mapping, layout: inRuleHead}
 	top := root
 	for _, step := range module.Package.Path[2:] { // after data.facts
 		key, _ := step.Value.(ast.String)
 		pkg = append(pkg, string(key))
-		top = top.child(string(key), &node{kind: mapping, layout: ruled})
+		top = top.child(string(key), &node{kind: mapping, layout: inRuleHead})
 	}
 	for _, rule := range module.Rules {
 		addRule(top, rule)
@@ -39,22 +39,22 @@ func addRule(root *node, rule *ast.Rule) {
 	}
 	parent := root
 	for _, key := range keys[:len(keys)-1] {
-		parent = parent.child(key, &node{kind: mapping, layout: ruled})
+		parent = parent.child(key, &node{kind: mapping, layout: inRuleHead})
 	}
 	e := &entry{start: rule.Location.Offset, value: &node{kind: computed, start: rule.Location.Offset}}
 	e.end = e.start + len(rule.Location.Text)
 	switch last := keys[len(keys)-1]; {
 	case contains:
-		parent = parent.child(last, &node{kind: list, layout: ruled})
+		parent = parent.child(last, &node{kind: list, layout: inRuleHead})
 		e.value = regoNode(rule.Head.Key)
 	case plain:
-		e.key = word(last)
+		e.key = newScalar(last)
 		e.value = regoNode(rule.Head.Value)
 	default:
-		e.key = word(last)
+		e.key = newScalar(last)
 	}
 	e.end = max(e.end, e.value.end)
-	if parent.layout == ruled {
+	if parent.layout == inRuleHead {
 		parent.append(e)
 	}
 }

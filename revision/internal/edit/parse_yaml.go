@@ -80,14 +80,14 @@ func (s *yamlScanner) node(from *yaml.Node) *node {
 		}
 		n.start = s.skipTrivia(s.at)
 		n.shared = true
-		n.pinned = false
+		n.holdsAnchor = false
 		n.tag = [2]int{}
 		s.take("*" + from.Value)
 		n.end = s.at
 		return &n
 	}
 	tag := s.properties(from)
-	n := &node{tag: tag, slot: s.at, start: s.skipTrivia(s.at), shared: s.aliased[from], pinned: s.aliased[from]}
+	n := &node{tag: tag, slot: s.at, start: s.skipTrivia(s.at), shared: s.aliased[from], holdsAnchor: s.aliased[from]}
 	if from.Kind == yaml.ScalarNode {
 		s.scalar(n, from)
 	} else {
@@ -167,7 +167,7 @@ func (s *yamlScanner) collection(n *node, from *yaml.Node) {
 	var merged []*node
 	for i := 0; i < len(from.Content); i += width {
 		e := n.append(s.entry(n, from.Content[i:i+width]))
-		n.pinned = n.pinned || e.value.pinned || e.key != nil && e.key.pinned
+		n.holdsAnchor = n.holdsAnchor || e.value.holdsAnchor || e.key != nil && e.key.holdsAnchor
 		if from.Content[i].Tag == "!!merge" {
 			merged = append(merged, e.value)
 		}

@@ -11,12 +11,12 @@ import (
 	"github.com/proviso/proviso/reasoner/facts"
 )
 
-// planner leads the files from the workspace's state to the one that is wanted.
+// planner works out the edits that take the files from the workspace's state to the one that is wanted.
 type planner struct {
 	Workspace
-	want    *facts.State
-	sources []*source
-	peopled map[string]bool // the groups that will have members
+	want              *facts.State
+	sources           []*source
+	groupsWithMembers map[string]bool // the groups that will have members
 }
 
 // editFacts adds before it removes, so that a new fact finds its place beside
@@ -34,7 +34,8 @@ func (p *planner) editFacts() error {
 	}
 	if err == nil {
 		// The key of a group has to stay for its members.
-		err = p.remove(slices.DeleteFunc(removed, func(f facts.Fact) bool { return f.Kind == facts.IsGroup && p.hasMembers(f.Subject) }))
+		stays := func(f facts.Fact) bool { return f.Kind == facts.IsGroup && p.hasMembers(f.Subject) }
+		err = p.remove(slices.DeleteFunc(removed, stays))
 	}
 	if err == nil {
 		err = p.add(bare)
@@ -63,15 +64,15 @@ func (p *planner) bareSubjects(changed []facts.Fact) []facts.Fact {
 }
 
 func (p *planner) hasMembers(group string) bool {
-	if p.peopled == nil {
-		p.peopled = map[string]bool{}
+	if p.groupsWithMembers == nil {
+		p.groupsWithMembers = map[string]bool{}
 		for f := range p.want.All() {
 			if f.Kind == facts.Member || f.Kind == facts.GroupMember {
-				p.peopled[f.Name] = true
+				p.groupsWithMembers[f.Name] = true
 			}
 		}
 	}
-	return p.peopled[group]
+	return p.groupsWithMembers[group]
 }
 
 // pass runs one round of edits over the files that can be edited.
@@ -131,7 +132,8 @@ func (p *planner) changeValues(removed, added []facts.Fact) (_, _ []facts.Fact, 
 		}
 		return nil
 	})
-	return slices.DeleteFunc(removed, replaced), slices.DeleteFunc(added, func(f facts.Fact) bool { return written[slot(f)] }), err
+	rewritten := func(f facts.Fact) bool { return written[slot(f)] }
+	return slices.DeleteFunc(removed, replaced), slices.DeleteFunc(added, rewritten), err
 }
 
 func (p *planner) remove(list []facts.Fact) error {
@@ -166,7 +168,7 @@ func (p *planner) newFile() (editor, error) {
 		}
 		name = fmt.Sprintf("facts-%d.yaml", n)
 	}
-	if err := vacant(p.FS, path.Join(p.Dir, name)); err != nil {
+	if err := checkCreatable(p.FS, path.Join(p.Dir, name)); err != nil {
 		return nil, err
 	}
 	s := &source{File: File{Name: name, Format: "yaml"}, text: "{}\n", form: text.Form{LineEnd: "\n"}}

@@ -14,7 +14,10 @@ import (
 )
 
 func TestRandomEdits(t *testing.T) {
-	for _, formats := range [][]string{{".yaml"}, {".json"}, {".rego"}, {".csv"}, {".csv", ".rego", ".yaml", ".rego", ".json", ".csv"}} {
+	mixes := [][]string{
+		{".yaml"}, {".json"}, {".rego"}, {".csv"}, {".csv", ".rego", ".yaml", ".rego", ".json", ".csv"},
+	}
+	for _, formats := range mixes {
 		t.Run(strings.Join(formats, ""), rapid.MakeCheck(func(t *rapid.T) {
 			contents := files{}
 			chunks := map[string][]chunk{}
@@ -73,7 +76,7 @@ func spelled(s *facts.State) map[string]bool {
 
 func someEdit(t *rapid.T, s *facts.State) (e Edit) {
 	dropRatings := rapid.Bool().Draw(t, "drop ratings")
-	peopled := map[string]bool{}
+	groupsWithMembers := map[string]bool{}
 	slots := map[facts.Fact]bool{}
 	for range rapid.IntRange(0, 5).Draw(t, "additions") {
 		for _, f := range someFact(t) {
@@ -84,7 +87,7 @@ func someEdit(t *rapid.T, s *facts.State) (e Edit) {
 		}
 	}
 	for _, f := range slices.AppendSeq(slices.Clone(e.Add), s.All()) {
-		peopled[f.Name] = peopled[f.Name] || f.Kind == facts.Member || f.Kind == facts.GroupMember
+		groupsWithMembers[f.Name] = groupsWithMembers[f.Name] || f.Kind == facts.Member || f.Kind == facts.GroupMember
 	}
 	share := rapid.IntRange(0, 4).Draw(t, "share removed")
 	for f := range s.All() {
@@ -92,7 +95,7 @@ func someEdit(t *rapid.T, s *facts.State) (e Edit) {
 		switch {
 		case f.Kind == facts.Ratings:
 			drop = dropRatings
-		case f.Kind == facts.IsGroup && peopled[f.Subject]:
+		case f.Kind == facts.IsGroup && groupsWithMembers[f.Subject]:
 			drop = false
 		case f.Value != "" && slots[slot(f)]:
 			drop = true

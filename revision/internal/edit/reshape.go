@@ -2,9 +2,9 @@ package edit
 
 import "strings"
 
-// spotOf describes the place of a node that is in the file.
-func (d *doc) spotOf(n *node) spot {
-	at := spot{path: n.path(), indent: d.indent(n.start)}
+// positionOf describes the place of a node that is in the file.
+func (d *doc) positionOf(n *node) position {
+	at := position{path: n.path(), indent: d.indent(n.start)}
 	if e := n.owner; e != nil {
 		at.indent = d.indent(e.start)
 		if e.parent.layout == block {
@@ -18,16 +18,17 @@ func (d *doc) spotOf(n *node) spot {
 
 // overwrite puts a new value in the place of an old one.
 func (d *doc) overwrite(old, fresh *node) {
-	at := d.spotOf(old)
+	at := d.positionOf(old)
 	if old.tag[1] > 0 {
 		d.cutValue(old.tag[0], old.tag[1])
 	}
-	if old.kind == scalar && d.syntax == yamlSyntax && old.end > old.start && strings.ContainsAny(d.text[old.start:old.start+1], `"'`) {
+	writtenScalar := old.kind == scalar && old.end > old.start
+	if writtenScalar && d.syntax == yamlSyntax && strings.ContainsAny(d.text[old.start:old.start+1], `"'`) {
 		at.quote = d.text[old.start]
 	}
 	switch e := old.owner; {
 	case old.layout == block && !old.shared && e.key == nil:
-		d.replace(e.start, e.end, d.entry(&entry{value: fresh}, spot{path: e.parent.path(), indent: at.indent}))
+		d.replace(e.start, e.end, d.entry(&entry{value: fresh}, position{path: e.parent.path(), indent: at.indent}))
 	case old.layout == block && !old.shared:
 		d.cutBlock(old.start, old.end)
 		d.put(old.slot, old.slot, d.value(fresh, at))
@@ -51,7 +52,8 @@ func (d *doc) put(start, end int, value string) {
 	}
 }
 
-// cutBlock minds that a block may start beside the colon of an explicit key.
+// cutBlock cuts the lines of a YAML block. After an explicit key ("? key"), the block may start on
+// the line of the colon, and the colon must stay.
 func (d *doc) cutBlock(start, end int) {
 	if !d.startsLine(start) {
 		d.cut(start, d.lineEnd(start))
@@ -68,15 +70,21 @@ func (d *doc) cutValue(start, end int) {
 	}
 }
 
-// grow writes a node's pending entries after its own.
-func (d *doc) grow(n *node) {
+// appendEntries writes a node's pending entries after its own.
+func (d *doc) appendEntries(n *node) {
 	last := n.last()
 	if last == nil {
-		d.fill(n)
+		d.fillEmpty(n)
 		return
 	}
-	h := habitOf(d.page, n)
-	at := spot{path: n.path(), indent: d.indent(last.start), inline: !h.spread, flow: n.layout == bracketed, quote: h.quote}
+	style := styleOf(d.page, n)
+	at := position{
+		path:   n.path(),
+		indent: d.indent(last.start),
+		inline: !style.multiline,
+		flow:   n.layout == bracketed,
+		quote:  style.quote,
+	}
 	if n.layout == block {
 		at.indent = d.column(last.start)
 	}
@@ -85,7 +93,7 @@ func (d *doc) grow(n *node) {
 	switch {
 	case n.layout == block:
 		d.insert(d.lineEnd(last.end), newLine+d.join(n.pending.entries, at, newLine))
-	case !h.spread:
+	case !style.multiline:
 		d.insert(last.end, d.gap(",")+d.join(n.pending.entries, at, d.gap(",")))
 	case comma >= 0 && d.endsLine(comma+1):
 		d.insert(d.lineEnd(comma), newLine+d.join(n.pending.entries, at, ","+newLine)+",")
@@ -97,24 +105,24 @@ func (d *doc) grow(n *node) {
 	}
 }
 
-// fill writes the first entries of a node that is empty or null.
-func (d *doc) fill(n *node) {
+// fillEmpty writes the first entries of a node that is empty or null.
+func (d *doc) fillEmpty(n *node) {
 	fresh := n.pending
 	switch {
 	case n.kind == fresh.kind && strings.Contains(d.text[n.start:n.end], "#"):
-		d.insert(n.start+1, d.join(fresh.entries, spot{path: n.path(), inline: true, flow: true}, ", "))
+		d.insert(n.start+1, d.join(fresh.entries, position{path: n.path(), inline: true, flow: true}, ", "))
 		return
 	case n.kind == list:
 		fresh.set = n.set
 	case n.owner == nil && d.syntax == yamlSyntax:
-		d.replace(n.start, n.end, d.join(fresh.entries, spot{}, "\n"))
+		d.replace(n.start, n.end, d.join(fresh.entries, position{}, "\n"))
 		return
 	}
 	d.overwrite(n, fresh)
 }
 
-// shrink cuts a node's dead entries.
-func (d *doc) shrink(n *node) {
+// removeEntries cuts the entries of a node that are marked for deletion.
+func (d *doc) removeEntries(n *node) {
 	emptied := n.emptied()
 	if emptied && n.layout == bracketed && (n.set || !d.holdsComment(n)) {
 		d.replace(n.start, n.end, d.empty(n.kind, n.set))
@@ -124,7 +132,7 @@ func (d *doc) shrink(n *node) {
 	for _, e := range n.entries {
 		switch {
 		case e.merged:
-		case !e.dead:
+		case !e.deleted:
 			kept = e
 		case n.layout == block:
 			d.cutBlock(e.start, e.end)
@@ -135,7 +143,7 @@ func (d *doc) shrink(n *node) {
 	switch last := n.last(); {
 	case n.layout == block && emptied:
 		d.insert(n.slot, " "+d.empty(n.kind, false))
-	case n.layout == bracketed && kept != nil && last.dead && d.commaAfter(last) < 0:
+	case n.layout == bracketed && kept != nil && last.deleted && d.commaAfter(last) < 0:
 		comma := d.commaAfter(kept)
 		if comma >= 0 && d.endsLine(comma+1) {
 			d.cut(comma, comma+1)

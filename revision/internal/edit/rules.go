@@ -22,7 +22,7 @@ func (d *doc) rules() []rule {
 		return nil
 	}
 	d.roots[0].walk(func(n *node) {
-		if n.layout != ruled && n.owner.parent.layout == ruled {
+		if n.layout != inRuleHead && n.owner.parent.layout == inRuleHead {
 			all = append(all, rule{n.owner, n.path()})
 		}
 	})
@@ -30,10 +30,10 @@ func (d *doc) rules() []rule {
 	return all
 }
 
-// flushRules deletes the dead rules under a step, and writes one for each pending value.
+// flushRules cuts the rules below a node that are marked for deletion, and writes one for each new value.
 func (d *doc) flushRules(n *node, rules []rule) {
 	for _, e := range n.entries {
-		if e.dead {
+		if e.deleted {
 			d.cutRule(e)
 		}
 	}
@@ -56,7 +56,7 @@ func (d *doc) cutRule(e *entry) {
 
 func (d *doc) writeRules(n *node, path []string, rules []rule) {
 	for _, e := range n.entries {
-		at := spot{path: path, flow: true}.below(e)
+		at := position{path: path, flow: true}.below(e)
 		switch {
 		case e.key == nil:
 			d.writeRule(path, " contains "+d.value(e.value, at), rules)
@@ -115,7 +115,10 @@ func neighbour(rules []rule, path []string) int {
 		}
 	}
 	// Do not come between the rules of another subject.
-	for bestScore < 2*subjectDepth && best >= 0 && best+1 < len(rules) && sharedKeys(rules[best].path, rules[best+1].path) >= subjectDepth {
+	for bestScore < 2*subjectDepth && best >= 0 && best+1 < len(rules) {
+		if sharedKeys(rules[best].path, rules[best+1].path) < subjectDepth {
+			break
+		}
 		best++
 	}
 	return best

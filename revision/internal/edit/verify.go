@@ -9,7 +9,11 @@ import (
 	"github.com/proviso/proviso/reasoner/facts"
 )
 
-var foreignFormats = map[string]string{"xlsx": "an Excel workbook", "kubernetes": "a Kubernetes manifest", "casbin": "a Casbin policy"}
+var foreignFormats = map[string]string{
+	"xlsx":       "an Excel workbook",
+	"kubernetes": "a Kubernetes manifest",
+	"casbin":     "a Casbin policy",
+}
 
 func (p *planner) formatOf(file string) string {
 	if i := slices.IndexFunc(p.Files, func(f File) bool { return f.Name == file }); i >= 0 {
@@ -23,19 +27,20 @@ func (p *planner) refuseForeign(removed, added []facts.Fact) error {
 	var faults []error
 	for _, f := range removed {
 		if !native(f) || foreignFormats[p.formatOf(f.Source.File)] != "" && !isDeclaration(f) {
-			faults = append(faults, p.stays(f))
+			faults = append(faults, p.cannotRetract(f))
 		}
 	}
 	for _, f := range added {
 		if !native(f) {
-			faults = append(faults, errorAt(f, "cannot write %s: only Kubernetes or Casbin files can state it; add it there by hand", f))
+			faults = append(faults, errorAt(f,
+				"cannot write %s: only Kubernetes or Casbin files can state it; add it there by hand", f))
 		}
 	}
 	return errors.Join(faults...)
 }
 
-// stays says why a fact cannot be retracted.
-func (p *planner) stays(f facts.Fact) error {
+// cannotRetract says why a fact cannot be retracted.
+func (p *planner) cannotRetract(f facts.Fact) error {
 	switch format := p.formatOf(f.Source.File); {
 	case foreignFormats[format] != "":
 		return errorAt(f, "cannot retract %s in place: it is in %s; edit that file by hand", f, foreignFormats[format])
@@ -51,23 +56,26 @@ func (p *planner) stays(f facts.Fact) error {
 func (p *planner) verify(got *facts.State) error {
 	var faults []error
 	missing, extra := facts.Difference(p.want, got)
-	for _, f := range causes(extra) {
+	for _, f := range withoutImplied(extra) {
 		f.Source = p.onDisk(f.Source)
 		old, existed := p.State.Find(f)
 		switch {
 		case f.Kind == facts.IsGroup && p.hasMembers(f.Subject) && (!existed || p.implied(old)):
 			// A document cannot list a group's members without naming the group.
 		case existed:
-			faults = append(faults, p.stays(f))
+			faults = append(faults, p.cannotRetract(f))
 		default:
-			faults = append(faults, errorAt(f, "the edit would also add %s, which follows from it; put that in the change too, or edit by hand", f))
+			faults = append(faults, errorAt(f,
+				"the edit would also add %s, which follows from it; put that in the change too, or edit by hand", f))
 		}
 	}
-	for _, f := range causes(missing) {
+	for _, f := range withoutImplied(missing) {
 		if _, existed := p.State.Find(f); existed {
-			faults = append(faults, errorAt(f, "the edit would also retract %s, which depends on what it changes; put that in the change too, or edit by hand", f))
+			faults = append(faults, errorAt(f, "the edit would also retract %s, which depends on what it changes; "+
+				"put that in the change too, or edit by hand", f))
 		} else {
-			faults = append(faults, errorAt(f, "cannot write %s: no file that the workspace loads can hold it; add a YAML file of facts to the workspace", f))
+			faults = append(faults, errorAt(f, "cannot write %s: no file that the workspace loads can hold it; "+
+				"add a YAML file of facts to the workspace", f))
 		}
 	}
 	return errors.Join(faults...)
@@ -100,11 +108,12 @@ func (p *planner) onDisk(at facts.Source) facts.Source {
 	return facts.Source{File: at.File}
 }
 
-// causes leaves out each declaration that comes with another fact about its subject.
-func causes(list []facts.Fact) []facts.Fact {
+// withoutImplied returns the facts worth reporting: is_user(tom) is left out if another fact about tom follows it.
+func withoutImplied(list []facts.Fact) []facts.Fact {
 	var kept []facts.Fact
 	for i, f := range list {
-		if !isDeclaration(f) || i+1 == len(list) || facts.Declaration(list[i+1].Kind.About(), list[i+1].Subject) != f.Key() {
+		declaresNext := i+1 < len(list) && facts.Declaration(list[i+1].Kind.About(), list[i+1].Subject) == f.Key()
+		if !isDeclaration(f) || !declaresNext {
 			kept = append(kept, f)
 		}
 	}

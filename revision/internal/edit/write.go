@@ -18,11 +18,11 @@ type writer struct {
 	syntax  syntax
 	compact bool   // no blank follows a comma or a colon
 	step    string // one level of indentation
-	habits  map[string]habit
+	styles  map[string]listStyle
 }
 
-// spot is the place that a value is written at.
-type spot struct {
+// position is the place that a value is written at.
+type position struct {
 	path   []string
 	indent string // of the line that its entry starts on
 	inline bool   // it is inside brackets on one line
@@ -30,7 +30,7 @@ type spot struct {
 	quote  byte
 }
 
-func (s spot) below(e *entry) spot {
+func (s position) below(e *entry) position {
 	key := ""
 	if e.key != nil {
 		key = e.key.text
@@ -39,27 +39,33 @@ func (s spot) below(e *entry) spot {
 	return s
 }
 
-func (w *writer) inline(n *node) string { return w.value(n, spot{inline: true, flow: true}) }
+func (w *writer) inline(n *node) string { return w.value(n, position{inline: true, flow: true}) }
 
 // value spells a node. A YAML block starts with a line break.
-func (w *writer) value(n *node, at spot) string {
+func (w *writer) value(n *node, at position) string {
 	if n.kind != list && n.kind != mapping {
 		return w.scalar(n, at.quote)
 	}
-	h := w.habit(n, at.path)
-	open, closing := w.brackets(n, h)
+	style := w.styleFor(n, at.path)
+	open, closing := w.brackets(n, style)
 	if len(n.entries) == 0 {
-		return w.empty(n.kind, !h.array)
+		return w.empty(n.kind, !style.array)
 	}
-	inner := spot{path: at.path, indent: at.indent, inline: at.inline || !h.spread, flow: true, quote: h.quote}
+	inner := position{
+		path:   at.path,
+		indent: at.indent,
+		inline: at.inline || !style.multiline,
+		flow:   true,
+		quote:  style.quote,
+	}
 	switch {
-	case inner.inline && h.padded:
+	case inner.inline && style.padded:
 		return open + " " + w.join(n.entries, inner, w.gap(",")) + " " + closing
 	case inner.inline:
 		return open + w.join(n.entries, inner, w.gap(",")) + closing
 	case w.syntax == yamlSyntax && !at.flow:
 		inner.flow = false
-		if n.kind == mapping || !h.flush {
+		if n.kind == mapping || !style.unindented {
 			inner.indent += w.step
 		}
 		return "\n" + inner.indent + w.join(n.entries, inner, "\n"+inner.indent)
@@ -72,8 +78,8 @@ func (w *writer) value(n *node, at spot) string {
 	return open + "\n" + inner.indent + w.join(n.entries, inner, ",\n"+inner.indent) + closing
 }
 
-func (w *writer) brackets(n *node, h habit) (open, closing string) {
-	if n.kind == mapping || w.syntax == regoSyntax && !h.array {
+func (w *writer) brackets(n *node, style listStyle) (open, closing string) {
+	if n.kind == mapping || w.syntax == regoSyntax && !style.array {
 		return "{", "}"
 	}
 	return "[", "]"
@@ -96,7 +102,7 @@ func (w *writer) gap(mark string) string {
 	return mark + " "
 }
 
-func (w *writer) join(entries []*entry, at spot, separator string) string {
+func (w *writer) join(entries []*entry, at position, separator string) string {
 	parts := make([]string, len(entries))
 	for i, e := range entries {
 		parts[i] = w.entry(e, at)
@@ -105,7 +111,7 @@ func (w *writer) join(entries []*entry, at spot, separator string) string {
 }
 
 // entry spells an entry of the list or mapping at the spot.
-func (w *writer) entry(e *entry, at spot) string {
+func (w *writer) entry(e *entry, at position) string {
 	below := at.below(e)
 	switch {
 	case e.key != nil:
@@ -122,7 +128,8 @@ func (w *writer) entry(e *entry, at spot) string {
 	value := w.value(e.value, below)
 	if rest, ok := strings.CutPrefix(value, "\n"+at.indent+"  "); ok {
 		return "- " + rest
-	} else if strings.HasPrefix(value, "\n") {
+	}
+	if strings.HasPrefix(value, "\n") {
 		return "- " + w.inline(e.value)
 	}
 	return "- " + value
