@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/proviso/proviso/internal/text"
+	"github.com/proviso/proviso/reasoner/internal/access"
 	"github.com/proviso/proviso/reasoner/internal/analysis"
 	"github.com/proviso/proviso/reasoner/internal/policy"
 	"github.com/proviso/proviso/reasoner/internal/proof"
@@ -43,7 +43,7 @@ type Access struct {
 }
 
 // AnyUser stands, in listings, findings and diffs, for any user whom the workspace does not name.
-const AnyUser = "*"
+const AnyUser = analysis.Anyone
 
 // Grounds is what a permission is had through.
 type Grounds struct {
@@ -82,11 +82,8 @@ type Listing struct {
 
 // Access lists what is permitted when all held roles count. It agrees with [Reasoner.Decide] on every request.
 func (r *Reasoner) Access(ctx context.Context, query Query) (Listing, error) {
-	q := analysis.Query{User: text.Name(query.User), Action: text.Name(query.Action), Object: text.Name(query.Object), Namespace: text.Name(query.Namespace)}
-	for _, group := range query.Groups {
-		q.Groups = append(q.Groups, text.Name(group))
-	}
-	users, err := analysis.Access(ctx, r.decider, q)
+	q := access.Query(query.normal())
+	users, err := access.List(ctx, r.decider, q)
 	if err != nil {
 		return Listing{}, err
 	}
@@ -96,7 +93,7 @@ func (r *Reasoner) Access(ctx context.Context, query Query) (Listing, error) {
 	}
 	listing := Listing{Access: make([]Access, 0, rows)}
 	// Users of one class share their rows, so each row is converted once.
-	converted := map[*analysis.Row][]Access{}
+	converted := map[*access.Row][]Access{}
 	for _, user := range users {
 		start := len(listing.Access)
 		if len(user.Rows) > 0 {
@@ -121,11 +118,11 @@ func (r *Reasoner) Access(ctx context.Context, query Query) (Listing, error) {
 	return listing, nil
 }
 
-func appendRows(lines []Access, rows []analysis.Row) []Access {
+func appendRows(lines []Access, rows []access.Row) []Access {
 	for i, row := range rows {
 		grounds := (*Grounds)(&rows[i].Grounds)
 		lines = append(lines, Access{
-			Permission: Permission(row.Cell),
+			Permission: Permission(row.Permission),
 			Condition:  row.Condition,
 			Except:     permissions(row.Except),
 			Via:        grounds.words(),
@@ -135,9 +132,9 @@ func appendRows(lines []Access, rows []analysis.Row) []Access {
 	return lines
 }
 
-func permissions(cells []analysis.Cell) []Permission {
+func permissions(list []analysis.Permission) []Permission {
 	var all []Permission
-	for _, c := range cells {
+	for _, c := range list {
 		all = append(all, Permission(c))
 	}
 	return all

@@ -4,10 +4,10 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
-	"strings"
+	"slices"
 
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/analysis"
+	"github.com/proviso/proviso/reasoner/internal/check"
 )
 
 // Level is how much a finding matters.
@@ -20,7 +20,7 @@ const (
 	LevelNote    Level = "note"
 )
 
-var levels = [...]Level{analysis.Error: LevelError, analysis.Warning: LevelWarning, analysis.Note: LevelNote}
+var levels = [...]Level{check.Error: LevelError, check.Warning: LevelWarning, check.Note: LevelNote}
 
 // Undecided is the rule of a finding that could be neither shown nor ruled out.
 const Undecided = RuleUndecided
@@ -84,28 +84,28 @@ type Report struct {
 	Findings []Finding `json:"findings"`
 }
 
-func (r *Reasoner) workspace() analysis.Workspace {
-	return analysis.Workspace{Decider: r.decider, Notices: r.notices}
+func (r *Reasoner) workspace() check.Workspace {
+	return check.Workspace{Decider: r.decider, Notices: r.notices}
 }
 
 // Check looks for contradictions, gaps, broken constraints and expectations, and lesser faults.
 func (r *Reasoner) Check(ctx context.Context) (Report, error) {
-	return report(analysis.Check(ctx, r.workspace(), nil))
+	return report(check.Run(ctx, r.workspace(), nil))
 }
 
 // CheckSince is [Reasoner.Check], and counts in each finding the violations that base does not have.
 func (r *Reasoner) CheckSince(ctx context.Context, base *Reasoner) (Report, error) {
 	old := base.workspace()
-	return report(analysis.Check(ctx, r.workspace(), &old))
+	return report(check.Run(ctx, r.workspace(), &old))
 }
 
 // Soundness is the part of [Reasoner.Check] that decides consistency and completeness.
 func (r *Reasoner) Soundness(ctx context.Context) (Soundness, error) {
-	result, err := report(analysis.Soundness(ctx, r.workspace()))
+	result, err := report(check.RunSoundness(ctx, r.workspace()))
 	return result.Soundness, err
 }
 
-func report(findings []analysis.Finding, err error) (Report, error) {
+func report(findings []check.Finding, err error) (Report, error) {
 	if err != nil {
 		return Report{}, err
 	}
@@ -118,12 +118,34 @@ func report(findings []analysis.Finding, err error) (Report, error) {
 			Rule: f.Rule, Level: levels[f.Level], Message: f.Message, Count: f.Count, Source: f.Source,
 			Witness: (*Request)(f.Witness), Kubernetes: (*KubernetesRisk)(f.Risk), Users: f.Users, New: f.New, Fingerprint: hex.EncodeToString(sum[:16]),
 		}
-		contradicts = contradicts || f.Rule == analysis.Contradiction
-		open = open || f.Rule == Undecided && strings.HasPrefix(f.Cause, analysis.UndecidedContradiction)
-		result.Complete = result.Complete && f.Rule != analysis.Gap
+		contradicts = contradicts || f.Rule == check.Contradiction
+		open = open || f.OpensConsistency
+		result.Complete = result.Complete && f.Rule != check.Gap
 	}
 	if consistent := !contradicts; contradicts || !open {
 		result.Consistent = &consistent
 	}
 	return result, nil
+}
+
+// SoundnessAlong returns the soundness of the workspace after each of some edits, made in
+// turn. Where an edit is one fact, it looks again only at the users whom that can reach.
+func (r *Reasoner) SoundnessAlong(ctx context.Context, edits []Edit) (all []Soundness, err error) {
+	stages := make([]check.Stage, len(edits))
+	for i, edit := range edits {
+		edit = edit.normal()
+		if r, err = r.Revised(edit); err != nil {
+			return nil, err
+		}
+		stages[i].Workspace = r.workspace()
+		if changed := slices.Concat(edit.Add, edit.Remove); len(changed) == 1 && len(edit.AddPolicies)+len(edit.RemovePolicies) == 0 {
+			stages[i].Fact = &changed[0]
+		}
+	}
+	found, err := check.Incremental(ctx, stages)
+	for _, findings := range found {
+		result, _ := report(findings, nil)
+		all = append(all, result.Soundness)
+	}
+	return all, err
 }

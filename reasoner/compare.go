@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/proviso/proviso/reasoner/internal/analysis"
+	"github.com/proviso/proviso/reasoner/internal/diff"
 )
 
 // Diff is what a change does to effective access.
@@ -95,11 +95,12 @@ func Compare(ctx context.Context, before, after *Reasoner) (Diff, error) {
 	var checkErr error
 	var checking sync.WaitGroup
 	checking.Go(func() { checked, checkErr = after.CheckSince(ctx, before) })
-	change := analysis.Changed(before.decider, after.decider)
+	change := diff.Changed(before.decider, after.decider)
 	d := Diff{Findings: []Finding{}}
 	d.Differences, d.Change = differences(change.Edits())
-	c, err := analysis.Compare(ctx, before.decider, after.decider, change)
-	if checking.Wait(); err != nil || checkErr != nil {
+	c, err := diff.Compare(ctx, before.decider, after.decider, change)
+	checking.Wait()
+	if err != nil || checkErr != nil {
 		return Diff{}, cmp.Or(err, checkErr)
 	}
 	for _, f := range checked.Findings {
@@ -130,14 +131,14 @@ func pairs(groups []Group) (n int) {
 }
 
 // groups scores entries by this side, and ranks them. Each group starts as a copy of kind.
-func (r *Reasoner) groups(entries []analysis.Entry, kind Group) []Group {
+func (r *Reasoner) groups(entries []diff.Entry, kind Group) []Group {
 	groups := make([]Group, len(entries))
 	for i, e := range entries {
 		g := kind
 		g.Users = e.Users
 		g.Causes, g.Because = differences(e.Because)
 		for _, s := range e.Shifts {
-			shift := Shift{Permission: Permission(s.Cell), Condition: s.Condition, Except: permissions(s.Except), Witness: (*Request)(s.Witness), ExternalRole: s.Role}
+			shift := Shift{Permission: Permission(s.Permission), Condition: s.Condition, Except: permissions(s.Except), Witness: (*Request)(s.Witness), ExternalRole: s.Role}
 			if s.Role != "" {
 				shift.Action = "?"
 				shift.Object = "?"

@@ -1,9 +1,11 @@
 package reasoner
 
 import (
+	"io"
 	"slices"
 
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/bundle"
 )
 
 // Facts returns the facts that were read.
@@ -75,10 +77,16 @@ func (r *Reasoner) Policies() []Policy {
 // ContextTypes returns the type of each context key that bears on an action on an object.
 func (r *Reasoner) ContextTypes(action, object string) map[string]string {
 	types := map[string]string{}
-	for _, p := range r.decider.Set.Governing(action, object) {
+	for _, p := range r.decider.Set.Governing(normalName(action), normalName(object)) {
 		for _, key := range p.Context {
 			types[key.Name] = key.Type
 		}
 	}
 	return types
 }
+
+// WriteBundle writes the workspace as a bundle for a stock OPA, which answers a [Request]
+// at data.proviso.decision. The bundle may deny more than [Reasoner.Decide], never less.
+// If that cannot be promised for a policy, the error names it and nothing is written.
+// The same workspace gives the same bytes.
+func (r *Reasoner) WriteBundle(w io.Writer) error { return bundle.Write(w, r.decider, r.hash) }

@@ -2,7 +2,7 @@ package reasoner
 
 import (
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/analysis"
+	"github.com/proviso/proviso/reasoner/internal/diff"
 )
 
 // DifferenceKind says what a [Difference] is about.
@@ -47,14 +47,14 @@ func (d Difference) String() string {
 }
 
 var differenceKinds = [...]DifferenceKind{
-	analysis.FactEdit:    DifferenceFact,
-	analysis.PolicyEdit:  DifferencePolicy,
-	analysis.HelperEdit:  DifferenceHelper,
-	analysis.SettingEdit: DifferenceSetting,
+	diff.FactEdit:    DifferenceFact,
+	diff.PolicyEdit:  DifferencePolicy,
+	diff.HelperEdit:  DifferenceHelper,
+	diff.SettingEdit: DifferenceSetting,
 }
 
 // differences returns edits in their public form, and the line for each.
-func differences(edits []analysis.Edit) ([]Difference, []string) {
+func differences(edits []diff.Edit) ([]Difference, []string) {
 	all := make([]Difference, len(edits))
 	lines := make([]string, len(edits))
 	for i, e := range edits {

@@ -111,3 +111,6 @@ func (r *Reasoner) ready(index *rbac.Index, policies *policy.Set) *Reasoner {
 	r.risk = sync.OnceValue(func() *risk.Model { return risk.New(index) })
 	return r
 }
+
+// DefaultLimits returns the limits that apply where [WithLimits] sets none.
+func DefaultLimits() Limits { return Limits(workspace.Limits{}.WithDefaults()) }

@@ -60,6 +60,7 @@ const maxSearches = 16
 // refuses one, it tries other roles, and is then not sure to be optimal. What is
 // still refused, or depends on context, it reports as caveats.
 func (r *Reasoner) Recommend(ctx context.Context, wish Wish) (Recommendation, error) {
+	wish = wish.normal()
 	if len(wish.Wanted) == 0 {
 		return Recommendation{}, errors.New("nothing is wanted; give an action and an object")
 	}
@@ -70,7 +71,7 @@ func (r *Reasoner) Recommend(ctx context.Context, wish Wish) (Recommendation, er
 	if err != nil {
 		return Recommendation{}, err
 	}
-	avoid := r.unhonoured(first, wish.Namespace)
+	avoid := r.refusedRoles(first, wish.Namespace)
 	for search, tried := 1, 0; search < maxSearches && len(avoid) > tried; search++ {
 		next, err := r.recommend(ctx, wish, avoid)
 		if err != nil {
@@ -81,15 +82,15 @@ func (r *Reasoner) Recommend(ctx context.Context, wish Wish) (Recommendation, er
 			return next, nil
 		}
 		tried = len(avoid)
-		avoid = append(avoid, r.unhonoured(next, wish.Namespace)...)
+		avoid = append(avoid, r.refusedRoles(next, wish.Namespace)...)
 	}
 	return first, nil
 }
 
 func (c Caveat) refused() bool { return c.Reason != NeedsContext }
 
-// unhonoured returns the recommended roles that possess a pair which was refused.
-func (r *Reasoner) unhonoured(rec Recommendation, namespace string) []string {
+// refusedRoles returns the recommended roles that possess a pair which was refused.
+func (r *Reasoner) refusedRoles(rec Recommendation, namespace string) []string {
 	return slices.DeleteFunc(slices.Clone(rec.Roles), func(role string) bool {
 		closure := r.decider.Index.Role(role).Closure(namespace)
 		return !slices.ContainsFunc(rec.Caveats, func(c Caveat) bool {

@@ -24,6 +24,7 @@ type Edit struct {
 // shares what the edit leaves alone. It does not mind a fact that is there already,
 // or is not there to remove.
 func (r *Reasoner) Revised(edit Edit) (*Reasoner, error) {
+	edit = edit.normal()
 	state, err := r.state.With(edit.Add, edit.Remove)
 	if err != nil {
 		return nil, err
@@ -74,4 +75,10 @@ func revisedPolicies(set *policy.Set, edit Edit) (*policy.Set, error) {
 		modules = append(modules, policy.Module{File: added.File, Text: added.Text, Parsed: added.Parsed})
 	}
 	return policy.Load(modules)
+}
+
+// WithFacts returns the same policies and settings over other facts, such as those
+// that [facts.NewState] makes from a database. It touches no file.
+func (r *Reasoner) WithFacts(state *facts.State) *Reasoner {
+	return r.derived(rbac.New(state), r.decider.Set)
 }

@@ -1,25 +1,25 @@
 package reasoner
 
-import "github.com/proviso/proviso/reasoner/internal/analysis"
+import "github.com/proviso/proviso/reasoner/internal/check"
 
 // The ids of the rules in [Rules], as [Finding.Rule] has them.
 const (
-	RuleContradiction         = "contradiction"
-	RuleGap                   = "gap"
-	RuleSeparationOfDuty      = "separation-of-duty"
-	RuleExpectation           = "expectation"
-	RuleRoleCycle             = "role-cycle"
-	RuleUndecided             = "undecided"
-	RulePolicyError           = "policy-error"
-	RuleMissingAttribute      = "missing-attribute"
-	RuleUndefinedName         = "undefined-name"
-	RuleIneffectiveGrant      = "ineffective-grant"
-	RuleDeadPolicy            = "dead-policy"
-	RuleUnnamedOnly           = "unnamed-only"
-	RuleUnreachablePermission = "unreachable-permission"
-	RuleSimilarNames          = "similar-names"
-	RuleUnusedRole            = "unused-role"
-	RuleRedundantFact         = "redundant-fact"
+	RuleContradiction         = check.Contradiction
+	RuleGap                   = check.Gap
+	RuleSeparationOfDuty      = check.SeparationOfDuty
+	RuleExpectation           = check.Expectation
+	RuleRoleCycle             = check.RoleCycle
+	RuleUndecided             = check.Undecided
+	RulePolicyError           = check.PolicyError
+	RuleMissingAttribute      = check.MissingAttribute
+	RuleUndefinedName         = check.UndefinedName
+	RuleIneffectiveGrant      = check.IneffectiveGrant
+	RuleDeadPolicy            = check.DeadPolicy
+	RuleUnnamedOnly           = check.UnnamedOnly
+	RuleUnreachablePermission = check.UnreachablePermission
+	RuleSimilarNames          = check.SimilarNames
+	RuleUnusedRole            = check.UnusedRole
+	RuleRedundantFact         = check.RedundantFact
 )
 
 // Rule describes one kind of finding.
@@ -37,7 +37,7 @@ type Rule struct {
 // the reader of a format, as a [Reasoner.Notices] entry with a rule, or be a [KubernetesRisk], which describes itself.
 func Rules() []Rule {
 	var all []Rule
-	for _, rule := range analysis.Rules {
+	for _, rule := range check.Rules() {
 		all = append(all, Rule{ID: rule.ID, Level: levels[rule.Level], Summary: rule.Summary, Help: rule.Help})
 	}
 	return all

@@ -27,6 +27,7 @@ type Batch struct {
 // Schedule divides roles into batches that keep to the risk limit and to the
 // constraints on active roles. Among equal sensitivities the order given decides.
 func (r *Reasoner) Schedule(roles ...string) (Schedule, error) {
+	roles = normalNames(roles)
 	for _, role := range roles {
 		if len(r.state.About(facts.Roles, role)) == 0 {
 			return Schedule{}, fmt.Errorf("there is no role %q%s", role, wording.Hint(role, r.state.Names(facts.Roles)))
@@ -38,6 +39,7 @@ func (r *Reasoner) Schedule(roles ...string) (Schedule, error) {
 // ScheduleUser schedules the roles that a user or "group:NAME" holds in any
 // namespace, directly or through groups.
 func (r *Reasoner) ScheduleUser(user string) (Schedule, error) {
+	user = normalName(user)
 	if err := r.unknownUser(user); err != nil {
 		return Schedule{}, err
 	}

@@ -115,6 +115,7 @@ type SeverityShare struct {
 // "group:NAME", a permission written "ACTION OBJECT" or "ACTION:OBJECT", or the
 // permissions on an object. It is an error if it means nothing that is scored.
 func (r *Reasoner) ExplainScore(name string) ([]ScoreExplanation, error) {
+	name = normalName(name)
 	m := r.risk()
 	var all []ScoreExplanation
 	if damage, rank, of := m.Role(name); rank > 0 {

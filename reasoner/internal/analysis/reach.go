@@ -9,21 +9,21 @@ import (
 // Past these numbers of changed facts and of users, looking at every class of users is as quick.
 const maxTraced, maxReached = 200, 5000
 
-// classesReachedBy is classes without the named users on whose decisions some facts
+// ClassesReachedBy is classes without the named users on whose decisions some facts
 // cannot bear, whether they are true or not. It reports whether it left any out.
-func (a *analysis) classesReachedBy(changed []facts.Fact) (classes []*class, users []string, narrowed bool) {
-	for _, s := range a.sides {
+func (a *Analysis) ClassesReachedBy(changed []facts.Fact) (classes []*Class, users []string, narrowed bool) {
+	for _, s := range a.Sides {
 		reached, anyone := s.reach(changed)
 		users = merged(users, reached)
 		if anyone || len(users) > maxReached {
-			return a.classes(), nil, false
+			return a.Classes(), nil, false
 		}
 	}
 	return a.classesAmong(users), users, true
 }
 
 // reach returns, sorted, the users on whose decisions the facts can bear, unless that may be anyone.
-func (s *side) reach(changed []facts.Fact) (users []string, anyone bool) {
+func (s *Side) reach(changed []facts.Fact) (users []string, anyone bool) {
 	reads := s.Set.Locality()
 	if reads.Anything || len(changed) > maxTraced {
 		return nil, true
@@ -40,7 +40,7 @@ func (s *side) reach(changed []facts.Fact) (users []string, anyone bool) {
 			return nil, true
 		}
 	}
-	return sortedSet(append(users, holders(s.Index.State, roles)...)), false
+	return SortedSet(append(users, holders(s.Index.State, roles)...)), false
 }
 
 // holders returns the users who hold one of the roles in any namespace, by any way. It adds their seniors to roles.
@@ -50,7 +50,7 @@ func holders(state *facts.State, roles map[string]bool) (users []string) {
 	}
 	groups := map[string]bool{}
 	leads := func(f *facts.Fact) bool {
-		return linksRole(f) && roles[f.Name] || (f.Kind == facts.Member || f.Kind == facts.GroupMember) && groups[f.Name]
+		return LinksRole(f) && roles[f.Name] || (f.Kind == facts.Member || f.Kind == facts.GroupMember) && groups[f.Name]
 	}
 	for known := 0; known < len(roles)+len(groups); {
 		known = len(roles) + len(groups)

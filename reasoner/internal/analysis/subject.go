@@ -3,6 +3,7 @@ package analysis
 import (
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
@@ -11,39 +12,66 @@ import (
 	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
+// ClassesOf returns the one class of a user, "*" or "group:NAME" in some further groups, or all classes for no user.
+func (a *Analysis) ClassesOf(user string, groups []string) []*Class {
+	if user == "" {
+		return a.Classes()
+	}
+	who := &Subject{Label: user, User: user, Groups: groups}
+	if group, isGroup := strings.CutPrefix(user, facts.GroupPrefix); (isGroup || user == Anyone) && !a.isNamed(user) {
+		unnamed := a.unnamedSubjects()
+		anyone := unnamed[0]
+		who = &Subject{Label: user, User: anyone.User, Groups: append([]string{group}, groups...), Names: anyone.Names, parent: anyone}
+		if i := slices.IndexFunc(unnamed, func(s *Subject) bool { return s.Label == user }); i >= 0 {
+			who = unnamed[i]
+		}
+	}
+	return []*Class{{who, []string{user}}}
+}
+
+func LinksRole(f *facts.Fact) bool {
+	return f.Kind == facts.Holds || f.Kind == facts.GroupHolds || f.Kind == facts.Inherits
+}
+
 // Anyone is the name in listings of any user whom the workspace does not name.
 const Anyone = "*"
 
-// subject is whom a line is about: a named user, any other user, or any other user who is in a group.
-type subject struct {
-	label  string
-	user   string // for one who is not named, an example
-	groups []string
-	// region is the names that one who is not named may have; it is nil for a named user.
-	region *logic.Formula
-	// beyond is a subject whose lines are not repeated for this one.
-	beyond *subject
+// Subject is whom a line is about: a named user, any other user, or any other user who is in a group.
+type Subject struct {
+	Label  string
+	User   string // for one who is not named, an example
+	Groups []string
+	// Names is the names that one who is not named may have; it is nil for a named user.
+	Names *logic.Formula
+	// parent is a subject whose lines are not repeated for this one.
+	parent *Subject
 }
 
-func named(user string) *subject { return &subject{label: user, user: user} }
+// IsUnnamed reports whether a label stands for users whom the workspace does not name: "*" or "group:NAME".
+func IsUnnamed(label string) bool {
+	return label == Anyone || strings.HasPrefix(label, facts.GroupPrefix)
+}
 
-func (s *subject) session(namespace string) rbac.Session {
-	return rbac.Session{User: s.user, Groups: s.groups, Namespace: namespace}
+// NamedSubject returns the subject for one user.
+func NamedSubject(user string) *Subject { return &Subject{Label: user, User: user} }
+
+func (s *Subject) Session(namespace string) rbac.Session {
+	return rbac.Session{User: s.User, Groups: s.Groups, Namespace: namespace}
 }
 
 // namedUsers returns, sorted, the users that the facts or policies of any side name.
-func (a *analysis) namedUsers() []string {
-	users := a.singledOut()
-	for _, s := range a.sides {
+func (a *Analysis) namedUsers() []string {
+	users := a.policyUsers()
+	for _, s := range a.Sides {
 		users = merged(users, s.Index.State.Names(facts.Users))
 	}
 	return users
 }
 
 // usersInPolicies returns, sorted, the users whom policies name and facts do not.
-func (a *analysis) usersInPolicies() []string {
+func (a *Analysis) usersInPolicies() []string {
 	var users []string
-	for _, s := range a.sides {
+	for _, s := range a.Sides {
 		users = merged(users, s.usersInPolicies())
 	}
 	return slices.DeleteFunc(users, a.inFacts)
@@ -68,25 +96,25 @@ func merged(a, b []string) []string {
 	return append(append(all, a...), b...)
 }
 
-func (a *analysis) isNamed(user string) bool {
-	return a.inFacts(user) || slices.Contains(a.singledOut(), user)
+func (a *Analysis) isNamed(user string) bool {
+	return a.inFacts(user) || slices.Contains(a.policyUsers(), user)
 }
 
-func (a *analysis) inFacts(user string) bool {
-	return slices.ContainsFunc(a.sides, func(s *side) bool { return len(s.Index.State.About(facts.Users, user)) > 0 })
+func (a *Analysis) inFacts(user string) bool {
+	return slices.ContainsFunc(a.Sides, func(s *Side) bool { return len(s.Index.State.About(facts.Users, user)) > 0 })
 }
 
-// strangers returns the subjects that stand for users whom nothing names: anyone,
+// unnamedSubjects returns the subjects that stand for users whom nothing names: anyone,
 // and anyone in each group whose members the facts do not list. A request can name
 // such a group, so what it holds is access all the same.
-func (a *analysis) strangers() []*subject {
+func (a *Analysis) unnamedSubjects() []*Subject {
 	unnamed := logic.True // Only a formula that tests the name needs the list, which takes a sort of all users.
-	if slices.ContainsFunc(a.sides, (*side).testsNames) {
-		unnamed = logic.Not(logic.In(rbac.UserVar, slices.Clone(a.users())...))
+	if slices.ContainsFunc(a.Sides, (*Side).testsNames) {
+		unnamed = logic.Not(logic.In(rbac.UserVar, slices.Clone(a.Users())...))
 	}
 	shapes := map[string]*logic.Formula{}
 	open := []string{}
-	for _, s := range a.sides {
+	for _, s := range a.Sides {
 		for _, f := range s.Index.Implicit() {
 			shapes[f.Subject] = s.Index.Test(rbac.UserVar, f.Permission().Object)
 		}
@@ -96,32 +124,32 @@ func (a *analysis) strangers() []*subject {
 			}
 		}
 	}
-	open = sortedSet(open)
+	open = SortedSet(open)
 	// A group that takes in every ordinary name, as system:authenticated does, is part of what anyone has.
-	plain := a.freshName()
+	plain := a.UnusedName()
 	var particular []*logic.Formula
 	for _, group := range open {
 		if shape := shapes[group]; shape != nil && shape.With(rbac.UserVar, plain) == logic.False {
 			particular = append(particular, shape)
 		}
 	}
-	anyone := &subject{label: Anyone, user: plain, region: logic.Without(unnamed, logic.Or(particular...))}
-	all := []*subject{anyone}
+	anyone := &Subject{Label: Anyone, User: plain, Names: logic.Without(unnamed, logic.Or(particular...))}
+	all := []*Subject{anyone}
 	for _, group := range open {
-		member := &subject{label: facts.GroupPrefix + group, user: plain, groups: []string{group}, region: anyone.region, beyond: anyone}
+		member := &Subject{Label: facts.GroupPrefix + group, User: plain, Groups: []string{group}, Names: anyone.Names, parent: anyone}
 		if shape := shapes[group]; shape != nil && !slices.Contains(particular, shape) {
-			member.user = ""
-			member.beyond = &subject{region: anyone.region}
+			member.User = ""
+			member.parent = &Subject{Names: anyone.Names}
 		} else if shape != nil {
-			a.byShape(member, logic.And(shape, unnamed), shape, particular)
+			a.restrictToPattern(member, logic.And(shape, unnamed), shape, particular)
 		}
 		all = append(all, member)
 	}
 	return all
 }
 
-// byShape makes a member stand for the users whose names put them in its group, and in no narrower one.
-func (a *analysis) byShape(member *subject, region, shape *logic.Formula, others []*logic.Formula) {
+// restrictToPattern makes a member stand for the users whose names put them in its group, and in no narrower one.
+func (a *Analysis) restrictToPattern(member *Subject, region, shape *logic.Formula, others []*logic.Formula) {
 	_, outer := shape.Mentions(rbac.UserVar)
 	for _, other := range others {
 		if _, inner := other.Mentions(rbac.UserVar); len(outer) == 1 && len(inner) == 1 && inner[0].Expr != outer[0].Expr && inner[0].SubsetOf(outer[0]) {
@@ -129,58 +157,24 @@ func (a *analysis) byShape(member *subject, region, shape *logic.Formula, others
 		}
 	}
 	if len(outer) == 1 {
-		if example := outer[0].Prefix + a.freshName() + ":x"; region.With(rbac.UserVar, example) == logic.True {
-			member.user = example
-			member.groups = nil
-			member.region = region
+		if example := outer[0].Prefix + a.UnusedName() + ":x"; region.With(rbac.UserVar, example) == logic.True {
+			member.User = example
+			member.Groups = nil
+			member.Names = region
 			return
 		}
 	}
-	if values, verdict := logic.Solve(a.ctx, region, nil); verdict == logic.Witnessed {
-		member.user = string(values[rbac.UserVar].(ast.String))
-		member.groups = nil
-		member.region = region
+	if values, verdict := logic.Solve(a.Ctx, region, nil); verdict == logic.Witnessed {
+		member.User = string(values[rbac.UserVar].(ast.String))
+		member.Groups = nil
+		member.Names = region
 	}
 }
 
-func (a *analysis) freshName() string {
+func (a *Analysis) UnusedName() string {
 	name := "other"
 	for n := 2; a.isNamed(name); n++ {
 		name = "other" + strconv.Itoa(n)
 	}
 	return name
-}
-
-// class is subjects whom no side tells apart. The first stands for all.
-type class struct {
-	*subject
-	labels []string
-}
-
-// classes divides every subject into classes, in the order of their first members.
-func (a *analysis) classes() []*class { return a.classesAmong(a.users()) }
-
-// classesAmong is classes for some of the named users, given in order, and all who are not named.
-func (a *analysis) classesAmong(users []string) []*class {
-	keys := make([][2]uint64, len(users))
-	a.each(len(users), func(i int) {
-		for n, s := range a.sides {
-			keys[i][n] = s.kindOf(users[i])
-		}
-	})
-	var classes []*class
-	byKey := map[[2]uint64]*class{}
-	for i, user := range users {
-		c := byKey[keys[i]]
-		if c == nil {
-			c = &class{subject: named(user)}
-			byKey[keys[i]] = c
-			classes = append(classes, c)
-		}
-		c.labels = append(c.labels, user)
-	}
-	for _, s := range a.strangers() {
-		classes = append(classes, &class{s, []string{s.label}})
-	}
-	return classes
 }

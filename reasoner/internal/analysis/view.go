@@ -1,6 +1,8 @@
 package analysis
 
 import (
+	"slices"
+
 	"github.com/open-policy-agent/opa/v1/ast"
 
 	"github.com/proviso/proviso/reasoner/facts"
@@ -8,50 +10,73 @@ import (
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/policy"
 	"github.com/proviso/proviso/reasoner/internal/rbac"
-	"github.com/proviso/proviso/reasoner/internal/symbolic"
 )
 
-// view is how one side treats one subject, in one namespace or in all that are not special to it.
-type view struct {
-	*side
-	who    *subject
-	self   *symbolic.Self
-	grants []*facts.Fact
-	votes  []vote
-	tally  decide.Effects
-	// granted is the condition under which a request is permitted.
-	granted *logic.Formula
+// PermissionTest returns the test for an action on an object, either of which may have a *.
+func (s *Side) PermissionTest(action, object string) *logic.Formula {
+	return logic.And(s.Index.Test(rbac.ActionVar, facts.Pattern{Text: action}), s.Index.Test(rbac.ObjectVar, facts.Pattern{Text: object}))
 }
 
-// vote is what a rule comes to, anywhere in its policy's scope or not.
-type vote struct {
-	ask
-	symbolic.Outcome
+// DecidingRoles returns, of the roles that a rule asked about, those that a line needs or that are enough for it.
+func (v *View) DecidingRoles(result *ruleResult, l *Line) []string {
+	survives := func(lost ...string) bool {
+		self := v.principal.Without(lost...)
+		holds := v.substituteKnown(v.evaluate(result.ruleQuery, self).Holds, result.Policy, v.subject, v.Holdings.Namespace)
+		return !v.Possible(l.Condition, l.forOtherNames(l.Restrict(logic.Without(result.Holds, holds))))
+	}
+	if len(result.Roles) == 0 || survives(result.Roles...) {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(result.Roles), func(role string) bool {
+		others := slices.DeleteFunc(slices.Clone(result.Roles), func(other string) bool { return other == role })
+		return len(others) > 0 && survives(role) && !survives(others...)
+	})
 }
 
-func (s *side) view(who *subject, namespace string) *view {
-	v := &view{side: s, who: who, self: symbolic.NewSelf(s.Index, who.session(namespace))}
-	v.grants = v.self.Grants()
+// View is how one side treats one subject, in one namespace or in all that are not special to it.
+type View struct {
+	*Side
+	subject   *Subject
+	principal *principal
+	// Holdings is the roles and grants that the subject has here.
+	Holdings *rbac.Holdings
+	Grants   []*facts.Fact
+	Results  []ruleResult
+	Effects  decide.Effects
+	// Granted is the condition under which a request is permitted.
+	Granted *logic.Formula
+}
+
+// ruleResult is what a rule comes to, anywhere in its policy's scope or not.
+type ruleResult struct {
+	ruleQuery
+	outcome
+}
+
+func (s *Side) view(who *Subject, namespace string) *View {
+	v := &View{Side: s, subject: who, principal: s.newPrincipal(who.Session(namespace))}
+	v.Holdings = &v.principal.Holdings
+	v.Grants = v.principal.Grants()
 	if s.Settings.RBAC {
-		v.tally.Permits = append(v.tally.Permits, s.Index.Formula(v.grants))
+		v.Effects.Permits = append(v.Effects.Permits, s.Index.Formula(v.Grants))
 	}
-	if bans := v.self.Bans(); len(bans) > 0 {
-		v.tally.Forbids = append(v.tally.Forbids, s.Index.Formula(bans))
+	if bans := v.Holdings.Bans(); len(bans) > 0 {
+		v.Effects.Forbids = append(v.Effects.Forbids, s.Index.Formula(bans))
 	}
-	for _, ask := range s.asks {
-		outcome := v.self.Fill(*s.query.Rule(ask.Rule, v.self, ask.Mode))
-		outcome.Holds = s.settle(outcome.Holds, ask.Policy, who, namespace)
-		outcome.Fails = s.settle(outcome.Fails, ask.Policy, who, namespace)
-		v.votes = append(v.votes, vote{ask, outcome})
-		if !ask.Delegating {
-			v.votes[len(v.votes)-1].count(&v.tally)
+	for _, query := range s.queries {
+		outcome := s.evaluate(query, v.principal)
+		outcome.Holds = s.substituteKnown(outcome.Holds, query.Policy, who, namespace)
+		outcome.Fails = s.substituteKnown(outcome.Fails, query.Policy, who, namespace)
+		v.Results = append(v.Results, ruleResult{query, outcome})
+		if !query.Delegating {
+			v.Results[len(v.Results)-1].addTo(&v.Effects)
 		}
 	}
-	v.granted = s.whateverIsMissing(v.tally.Granted())
+	v.Granted = s.forAllMissing(v.Effects.Granted())
 	return v
 }
 
-func (v *vote) count(t *decide.Effects) {
+func (v *ruleResult) addTo(t *decide.Effects) {
 	scope := v.Policy.Scope
 	if v.Fails != logic.False {
 		t.Fails = append(t.Fails, logic.And(scope, v.Fails))
@@ -63,10 +88,10 @@ func (v *vote) count(t *decide.Effects) {
 	}
 }
 
-// settle puts into a rule's formula what is known of the subject, the namespace and the policy's defaults.
-func (s *side) settle(f *logic.Formula, p *policy.Policy, who *subject, namespace string) *logic.Formula {
-	if who.region == nil {
-		f = f.With(rbac.UserVar, who.user)
+// substituteKnown puts into a rule's formula what is known of the subject, the namespace and the policy's defaults.
+func (s *Side) substituteKnown(f *logic.Formula, p *policy.Policy, who *Subject, namespace string) *logic.Formula {
+	if who.Names == nil {
+		f = f.With(rbac.UserVar, who.User)
 	} else {
 		f = f.Except(rbac.UserVar, s.analysis.inFacts)
 	}
@@ -74,7 +99,7 @@ func (s *side) settle(f *logic.Formula, p *policy.Policy, who *subject, namespac
 		f = f.With(rbac.NamespaceVar, namespace)
 	}
 	for _, key := range p.Context {
-		if key.Default != nil && s.analysis.uneven[key.Var.Name] {
+		if key.Default != nil && s.analysis.mixedDefaults[key.Var.Name] {
 			f = logic.If(isGiven(key.Var), f, f.Assign(key.Var, key.Default))
 		}
 	}
@@ -89,21 +114,24 @@ func isGiven(v logic.Var) *logic.Formula {
 	return logic.Compare(given(v), logic.Equal, ast.Boolean(true))
 }
 
-// whateverIsMissing narrows a permit to the requests that get it: one that lacks
+// forAllMissing narrows a permit to the requests that get it: one that lacks
 // a key without a default is permitted only if every value would be.
-func (s *side) whateverIsMissing(f *logic.Formula) *logic.Formula {
-	if len(s.analysis.uneven) == 0 {
+func (s *Side) forAllMissing(f *logic.Formula) *logic.Formula {
+	if len(s.analysis.mixedDefaults) == 0 {
 		return f
 	}
 	for _, v := range f.Vars() {
-		if !s.analysis.uneven[v.Name] {
+		if !s.analysis.mixedDefaults[v.Name] {
 			continue
 		}
-		always := logic.ForAll(s.analysis.ctx, f.Assign(given(v), ast.Boolean(false)), v)
+		always := logic.ForAll(s.analysis.Ctx, f.Assign(given(v), ast.Boolean(false)), v)
 		f = logic.If(isGiven(v), f.Assign(given(v), ast.Boolean(true)), always)
 	}
 	return f
 }
 
 // monotone reports whether holding more roles can only add to what is permitted.
-func (v *view) monotone() bool { return len(v.votes) == 0 && len(v.tally.Forbids) == 0 }
+func (v *View) monotone() bool { return len(v.Results) == 0 && len(v.Effects.Forbids) == 0 }
+
+// Possible reports whether some request may satisfy all the formulas.
+func (v *View) Possible(parts ...*logic.Formula) bool { return v.analysis.Possible(parts...) }

@@ -13,51 +13,51 @@ import (
 	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
-// witness is a request, with each side's ruling on it.
-type witness struct {
-	request decide.Request
-	rulings []*decide.Decision
+// Witness is a request, with each side's ruling on it.
+type Witness struct {
+	Request   decide.Request
+	Decisions []*decide.Decision
 }
 
-// find looks for a request on a line that the judges confirm.
-func (sc *scene) find(l *line, confirm func([]*decide.Decision) bool) (*witness, logic.Verdict) {
+// FindWitness looks for a request on a line that the judges confirm.
+func (sa *SubjectAccess) FindWitness(l *Line, confirm func([]*decide.Decision) bool) (*Witness, logic.Verdict) {
 	known := logic.Assignment{}
-	for v, s := range map[logic.Var]span{rbac.ObjectVar: l.object, rbac.ActionVar: l.action, rbac.NamespaceVar: l.namespace} {
-		if s.literal() {
-			known[v] = ast.String(s.name)
+	for v, s := range map[logic.Var]NameSet{rbac.ObjectVar: l.Object, rbac.ActionVar: l.Action, rbac.NamespaceVar: l.Namespace} {
+		if s.Literal() {
+			known[v] = ast.String(s.Name)
 		}
 	}
-	f := logic.And(l.exact, l.condition, sc.bounds(l))
+	f := logic.And(l.Exact, l.Condition, sa.bounds(l))
 	// A pattern's own text, where it is a member, is the plainest witness: pods for the pattern pods.
 	plain := logic.Assignment{}
 	rest := f
-	for v, s := range map[logic.Var]span{rbac.ObjectVar: l.object, rbac.ActionVar: l.action} {
-		if s.language != nil && s.language.Has(s.language.Pattern) && !strings.Contains(s.language.Pattern, "*") {
-			plain[v] = ast.String(s.language.Pattern)
-			rest = rest.With(v, s.language.Pattern)
+	for v, s := range map[logic.Var]NameSet{rbac.ObjectVar: l.Object, rbac.ActionVar: l.Action} {
+		if s.Language != nil && s.Language.Has(s.Language.Pattern) && !strings.Contains(s.Language.Pattern, "*") {
+			plain[v] = ast.String(s.Language.Pattern)
+			rest = rest.With(v, s.Language.Pattern)
 		}
 	}
 	if len(plain) > 0 {
-		if w, verdict := sc.search(sc.who, rest, confirm, known, plain); w != nil {
+		if w, verdict := sa.Search(sa.Subject, rest, confirm, known, plain); w != nil {
 			return w, verdict
 		}
 	}
-	return sc.search(sc.who, f, confirm, known)
+	return sa.Search(sa.Subject, f, confirm, known)
 }
 
-// search looks for a request of a subject that satisfies f, has the known values, and that the judges confirm.
-func (a *analysis) search(who *subject, f *logic.Formula, confirm func([]*decide.Decision) bool, known ...logic.Assignment) (*witness, logic.Verdict) {
-	var found *witness
-	_, verdict := logic.Solve(a.ctx, f, func(values logic.Assignment) bool {
+// Search looks for a request of a subject that satisfies f, has the known values, and that the judges confirm.
+func (a *Analysis) Search(who *Subject, f *logic.Formula, confirm func([]*decide.Decision) bool, known ...logic.Assignment) (*Witness, logic.Verdict) {
+	var found *Witness
+	_, verdict := logic.Solve(a.Ctx, f, func(values logic.Assignment) bool {
 		// Where the sides give a key different types, a request can follow only one.
-		for first := range a.sides {
-			w := &witness{request: a.request(who, first, append(known, values))}
-			for _, s := range a.sides {
-				ruling := new(decide.Decision)
-				s.Decide(a.ctx, &w.request, decide.Options{AllRoles: true}, ruling)
-				w.rulings = append(w.rulings, ruling)
+		for first := range a.Sides {
+			w := &Witness{Request: a.request(who, first, append(known, values))}
+			for _, s := range a.Sides {
+				decision := new(decide.Decision)
+				s.Decide(a.Ctx, &w.Request, decide.Options{AllRoles: true}, decision)
+				w.Decisions = append(w.Decisions, decision)
 			}
-			if confirm(w.rulings) {
+			if confirm(w.Decisions) {
 				found = w
 				return true
 			}
@@ -68,7 +68,7 @@ func (a *analysis) search(who *subject, f *logic.Formula, confirm func([]*decide
 }
 
 // request builds a whole request from values for some of its parts. One side has the first say on types.
-func (a *analysis) request(who *subject, first int, assignments []logic.Assignment) decide.Request {
+func (a *Analysis) request(who *Subject, first int, assignments []logic.Assignment) decide.Request {
 	value := func(v logic.Var) ast.Value {
 		for _, values := range assignments {
 			if values[v] != nil {
@@ -83,33 +83,33 @@ func (a *analysis) request(who *subject, first int, assignments []logic.Assignme
 		}
 		return otherwise
 	}
-	user := who.user
+	user := who.User
 	if user == "" {
-		user = a.freshName()
+		user = a.UnusedName()
 	}
 	r := decide.Request{
-		User: name(rbac.UserVar, user), Groups: who.groups, Action: name(rbac.ActionVar, "other"), Object: name(rbac.ObjectVar, "other"),
+		User: name(rbac.UserVar, user), Groups: who.Groups, Action: name(rbac.ActionVar, "other"), Object: name(rbac.ObjectVar, "other"),
 		Namespace: name(rbac.NamespaceVar, ""), DelegateTo: name(rbac.RecipientVar, ""),
 	}
-	for _, s := range slices.Concat(a.sides[first:], a.sides[:first]) {
+	for _, s := range slices.Concat(a.Sides[first:], a.Sides[:first]) {
 		for _, p := range s.Set.Governing(r.Action, r.Object) {
 			for _, key := range p.Context {
 				v := value(key.Var)
-				if value(given(key.Var)) == ast.Boolean(false) || v == nil && key.Default != nil && !a.uneven[key.Var.Name] {
+				if value(given(key.Var)) == ast.Boolean(false) || v == nil && key.Default != nil && !a.mixedDefaults[key.Var.Name] {
 					continue
 				}
 				if v == nil {
 					v = key.Var.Sample()
 				}
-				setContext(&r, key, v)
+				SetContext(&r, key, v)
 			}
 		}
 	}
 	return r
 }
 
-// setContext gives a key a value, unless it has one. Dotted keys stay flat, as on the command line.
-func setContext(r *decide.Request, key policy.Key, value ast.Value) {
+// SetContext gives a key a value, unless it has one. Dotted keys stay flat, as on the command line.
+func SetContext(r *decide.Request, key policy.Key, value ast.Value) {
 	if r.Context == nil {
 		r.Context = map[string]any{}
 	}
@@ -126,14 +126,14 @@ func setContext(r *decide.Request, key policy.Key, value ast.Value) {
 	}
 }
 
-// shown returns a witness as a user can ask it: with active roles, where the settings demand them.
-func (s *side) shown(r decide.Request) *decide.Request {
+// WithActiveRoles returns a witness as a user can ask it: with active roles, where the settings demand them.
+func (s *Side) WithActiveRoles(r decide.Request) *decide.Request {
 	if s.Settings.RequireActiveRoles && len(r.Roles) == 0 {
 		r.Roles = s.Index.Assigned(rbac.Session{User: r.User, Groups: r.Groups, Namespace: r.Namespace})
 	}
 	return &r
 }
 
-func reasonIs(reason decide.Reason) func([]*decide.Decision) bool {
-	return func(rulings []*decide.Decision) bool { return rulings[0].Reason == reason }
+func ReasonIs(reason decide.Reason) func([]*decide.Decision) bool {
+	return func(decisions []*decide.Decision) bool { return decisions[0].Reason == reason }
 }

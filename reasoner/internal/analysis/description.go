@@ -1,0 +1,45 @@
+package analysis
+
+import (
+	"cmp"
+
+	"github.com/proviso/proviso/internal/wording"
+	"github.com/proviso/proviso/reasoner/internal/logic"
+)
+
+// Permission is an action on an object, each a name or a pattern. No namespace means all.
+type Permission struct{ Action, Object, Namespace string }
+
+// Description says that a cell is permitted, under a condition and but for exceptions.
+type Description struct {
+	Permission
+	Condition string
+	Except    []Permission
+}
+
+func (l *Line) Describe() Description {
+	out := Description{Permission: Permission{l.Action.String(), l.Object.String(), l.Namespace.Name}}
+	if l.Condition != logic.True {
+		out.Condition = l.Condition.String()
+	}
+	narrower := func(inner, outer NameSet) string {
+		if inner == (NameSet{}) {
+			return outer.String()
+		}
+		return inner.String()
+	}
+	for _, c := range l.except {
+		out.Except = append(out.Except, Permission{narrower(c.Action, l.Action), narrower(c.Object, l.Object), cmp.Or(c.Namespace.Name, l.Namespace.Name)})
+	}
+	return out
+}
+
+// Phrase returns "modify records in paris if context.amount > 5".
+func (l *Line) Phrase() string {
+	out := l.Describe()
+	text := wording.Permission(out.Action, out.Object) + wording.In(out.Namespace)
+	if out.Condition != "" {
+		text += " if " + out.Condition
+	}
+	return text
+}

@@ -1,0 +1,94 @@
+package analysis
+
+import (
+	"cmp"
+
+	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/logic"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
+)
+
+func (c RequestPattern) compare(d RequestPattern) int {
+	return cmp.Or(cmp.Compare(c.Object.String(), d.Object.String()), cmp.Compare(c.Action.String(), d.Action.String()), cmp.Compare(c.Namespace.Name, d.Namespace.Name))
+}
+
+// mayOverlap is a quick test that is false only for cells with no request in common.
+func (c RequestPattern) mayOverlap(d RequestPattern) bool {
+	meet := func(a, b NameSet) bool {
+		switch {
+		case a.Literal():
+			return b.has(a.Name)
+		case b.Literal():
+			return a.has(b.Name)
+		}
+		return a.Language == nil || b.Language == nil || a.Language.Meets(b.Language)
+	}
+	return meet(c.Namespace, d.Namespace) && meet(c.Action, d.Action) && meet(c.Object, d.Object)
+}
+
+// RequestPattern is a block of requests: a span of objects, of actions and of namespaces.
+type RequestPattern struct{ Object, Action, Namespace NameSet }
+
+func (c RequestPattern) Literal() bool { return c.Object.Literal() && c.Action.Literal() }
+
+func (c RequestPattern) Test() *logic.Formula {
+	return logic.And(c.Action.test(rbac.ActionVar), c.Object.test(rbac.ObjectVar), c.Namespace.test(rbac.NamespaceVar))
+}
+
+// Patterns is what is left of test once the cell is restricted to.
+func (c RequestPattern) Patterns() *logic.Formula {
+	wild := func(s NameSet, v logic.Var) *logic.Formula {
+		if s.Language == nil {
+			return logic.True
+		}
+		return s.test(v)
+	}
+	return logic.And(wild(c.Action, rbac.ActionVar), wild(c.Object, rbac.ObjectVar))
+}
+
+func (c RequestPattern) Restrict(f *logic.Formula) *logic.Formula {
+	return c.Namespace.restrict(rbac.NamespaceVar, c.Action.restrict(rbac.ActionVar, c.Object.restrict(rbac.ObjectVar, f)))
+}
+
+func (c RequestPattern) forOtherNames(f *logic.Formula) *logic.Formula {
+	return c.Namespace.forOtherNames(rbac.NamespaceVar, c.Action.forOtherNames(rbac.ActionVar, c.Object.forOtherNames(rbac.ObjectVar, f)))
+}
+
+// eachPattern calls do for each cell that f tells apart and may hold in, with f restricted to it. Wider cells come first.
+func eachPattern(f *logic.Formula, do func(RequestPattern, *logic.Formula)) {
+	for _, object := range nameSets(f, rbac.ObjectVar) {
+		ofObject := object.restrict(rbac.ObjectVar, f)
+		for _, action := range nameSets(ofObject, rbac.ActionVar) {
+			ofAction := action.restrict(rbac.ActionVar, ofObject)
+			for _, namespace := range nameSets(ofAction, rbac.NamespaceVar) {
+				if rest := namespace.restrict(rbac.NamespaceVar, ofAction); rest != logic.False {
+					do(RequestPattern{object, action, namespace}, rest)
+				}
+			}
+		}
+	}
+}
+
+// findNamedPermissions returns the permissions that some side names outright, in native syntax.
+func (a *Analysis) findNamedPermissions() []RequestPattern {
+	var cells []RequestPattern
+	seen := map[RequestPattern]bool{}
+	add := func(p facts.Permission) {
+		c := RequestPattern{Object: NameSet{Name: p.Object.Text}, Action: NameSet{Name: p.Action.Text}}
+		if p.Action.Literal() && p.Object.Literal() && p.Object.Syntax == facts.Glob && !seen[c] {
+			seen[c] = true
+			cells = append(cells, c)
+		}
+	}
+	for _, s := range a.Sides {
+		for _, n := range s.Named() {
+			add(n.Permission)
+		}
+		for _, p := range s.Set.Policies {
+			for _, governed := range p.Governs {
+				add(governed)
+			}
+		}
+	}
+	return cells
+}

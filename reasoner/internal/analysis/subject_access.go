@@ -1,0 +1,69 @@
+package analysis
+
+import (
+	"slices"
+
+	"github.com/proviso/proviso/reasoner/internal/logic"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
+)
+
+// SubjectAccess is how every side treats one subject.
+type SubjectAccess struct {
+	*Analysis
+	Subject *Subject
+	// Views holds a view for each side: at 0 for the namespaces that are not in scopes, then for each of those.
+	Views      [][]*View
+	Namespaces []string
+	parent     *SubjectAccess
+}
+
+func (a *Analysis) AccessOf(who *Subject) *SubjectAccess {
+	sa := &SubjectAccess{Analysis: a, Subject: who}
+	if who.parent != nil {
+		sa.parent = a.AccessOf(who.parent)
+		sa.Namespaces = sa.parent.Namespaces
+	}
+	for _, s := range a.Sides {
+		sa.Namespaces = merged(sa.Namespaces, s.specialNamespaces(who))
+	}
+	for i := range len(sa.Namespaces) + 1 {
+		views := make([]*View, len(a.Sides))
+		for n, s := range a.Sides {
+			views[n] = s.view(who, sa.Namespace(i))
+		}
+		sa.Views = append(sa.Views, views)
+	}
+	return sa
+}
+
+func (sa *SubjectAccess) Namespace(i int) string {
+	if i == 0 {
+		return ""
+	}
+	return sa.Namespaces[i-1]
+}
+
+// ViewsIn returns the views that hold in a namespace.
+func (sa *SubjectAccess) ViewsIn(namespace string) []*View {
+	if i, ok := slices.BinarySearch(sa.Namespaces, namespace); ok {
+		return sa.Views[i+1]
+	}
+	return sa.Views[0]
+}
+
+// NamespaceTest returns the condition on the namespace under which the i-th views hold.
+func (sa *SubjectAccess) NamespaceTest(i int) *logic.Formula {
+	if i == 0 {
+		return logic.Not(logic.In(rbac.NamespaceVar, slices.Clone(sa.Namespaces)...))
+	}
+	return logic.In(rbac.NamespaceVar, sa.Namespaces[i-1])
+}
+
+// InAllNamespaces joins a formula of the views over all namespaces.
+func (sa *SubjectAccess) InAllNamespaces(of func([]*View) *logic.Formula) *logic.Formula {
+	parts := make([]*logic.Formula, len(sa.Views))
+	for i, views := range sa.Views {
+		parts[i] = logic.And(sa.NamespaceTest(i), of(views))
+	}
+	return logic.Gather(parts...)
+}

@@ -1,0 +1,75 @@
+package check
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/analysis"
+	"github.com/proviso/proviso/reasoner/internal/decide"
+)
+
+// Level is how much a finding matters.
+type Level uint8
+
+// The levels, the gravest first.
+const (
+	Error Level = iota
+	Warning
+	Note
+)
+
+// Finding is the violations that have one cause.
+type Finding struct {
+	Rule    string
+	Level   Level
+	Cause   string // identifies the finding, whatever line it moves to
+	Message string // about the first violation
+	Source  facts.Source
+	Witness *decide.Request
+	Users   []string
+	Risk    *KubernetesRisk
+	// OpensConsistency is set on an undecided finding that may be a contradiction.
+	OpensConsistency bool
+	Count            int
+	New              int // how many of the violations the base does not have
+}
+
+// groupByCause joins the violations that have one cause. A finding speaks of a new violation if it has one.
+func groupByCause(ctx context.Context, all [][]violation, base baseline) []Finding {
+	var findings []Finding
+	position := map[[2]string]int{}
+	for _, v := range slices.Concat(all...) {
+		i, ok := position[[2]string{v.rule, v.cause}]
+		if !ok {
+			i = len(findings)
+			findings = append(findings, Finding{Rule: v.rule, Level: Note, Cause: v.cause})
+			position[[2]string{v.rule, v.cause}] = i
+		}
+		f := &findings[i]
+		f.OpensConsistency = f.OpensConsistency || v.opensConsistency
+		var newUsers []string
+		if base != nil {
+			newUsers = base.newUsers(ctx, &v)
+		}
+		if !ok || f.New == 0 && newUsers != nil {
+			shown := v.forUser(newUsers)
+			f.Message = shown.message
+			f.Source = shown.source
+			f.Risk = shown.risk
+			f.Witness = shown.witness
+		}
+		if !v.expected || newUsers != nil {
+			f.Level = min(f.Level, v.level)
+		}
+		f.Count += len(v.countedUsers())
+		f.New += len(newUsers)
+		f.Users = append(f.Users, v.users...)
+	}
+	for i := range findings {
+		findings[i].Users = analysis.SortedSet(findings[i].Users)
+	}
+	slices.SortStableFunc(findings, func(a, b Finding) int { return cmp.Compare(a.Level, b.Level) })
+	return findings
+}

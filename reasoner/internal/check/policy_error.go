@@ -1,0 +1,51 @@
+package check
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/proviso/proviso/reasoner/internal/analysis"
+	"github.com/proviso/proviso/reasoner/internal/decide"
+	"github.com/proviso/proviso/reasoner/internal/logic"
+)
+
+// policyErrors finds the requests on which a policy fails. They are denied, though hardly on purpose.
+func policyErrors(a *analysis.Analysis, w Workspace) checker {
+	if len(w.Set.Policies) == 0 {
+		return checker{}
+	}
+	return checker{visit: func(c *analysis.Class, sa *analysis.SubjectAccess) (found []violation) {
+		for n, result := range sa.Views[0][0].Results {
+			if !slices.ContainsFunc(sa.Views, func(views []*analysis.View) bool { return views[0].Results[n].Fails != logic.False }) {
+				continue
+			}
+			for _, l := range sa.Lines(analysis.LineQuery{Want: func(views []*analysis.View) *logic.Formula {
+				return logic.And(result.Policy.Scope, views[0].Results[n].Fails)
+			}}) {
+				v := violation{rule: PolicyError, level: Warning, cause: result.Name(), users: c.Labels, source: result.Source, detail: fmt.Sprint(l.Describe().Permission)}
+				// Failing on odd context is the caller's fault; failing on the facts is the workspace's.
+				if l.Condition == logic.True || sa.Views[l.ViewIndex][0].Results[n].Faulty {
+					v.level = Error
+				}
+				witness, _ := sa.FindWitness(l, analysis.ReasonIs(decide.Error))
+				l.Condition = logic.True
+				switch {
+				case witness != nil:
+					v.describe = func(who string) string {
+						return fmt.Sprintf("%s is denied %s by an error: %v", who, l.Phrase(), witness.Decisions[0].Err)
+					}
+					v.witness = a.Sides[0].WithActiveRoles(witness.Request)
+				case v.level == Error:
+					v.rule = Undecided
+					v.describe = func(who string) string {
+						return fmt.Sprintf("cannot tell on which requests of %s to %s the rule %s fails", who, l.Phrase(), result.Name())
+					}
+				default:
+					continue
+				}
+				found = append(found, v)
+			}
+		}
+		return found
+	}}
+}
