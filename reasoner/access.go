@@ -113,7 +113,8 @@ func (r *Reasoner) Access(ctx context.Context, query Query) (Listing, error) {
 		}
 	}
 	if rows == 0 {
-		listing.Hints = proof.Misspellings(r.decider, &policy.Input{User: q.User, Action: q.Action, Object: q.Object, Groups: q.Groups})
+		asked := &policy.Input{User: q.User, Action: q.Action, Object: q.Object, Groups: q.Groups}
+		listing.Hints = proof.Misspellings(r.decider, asked)
 	}
 	return listing, nil
 }

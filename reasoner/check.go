@@ -115,8 +115,18 @@ func report(findings []check.Finding, err error) (Report, error) {
 	for i, f := range findings {
 		sum := sha256.Sum256([]byte(f.Rule + "\x00" + f.Cause))
 		result.Findings[i] = Finding{
-			Rule: f.Rule, Level: levels[f.Level], Message: f.Message, Count: f.Count, Source: f.Source,
-			Witness: (*Request)(f.Witness), Kubernetes: (*KubernetesRisk)(f.Risk), Users: f.Users, New: f.New, Fingerprint: hex.EncodeToString(sum[:16]),
+			Rule:    f.Rule,
+			Level:   levels[f.Level],
+			Message: f.Message,
+			Count:   f.Count,
+			Source:  f.Source,
+			Witness: (*Request)(
+				f.Witness,
+			),
+			Kubernetes:  (*KubernetesRisk)(f.Risk),
+			Users:       f.Users,
+			New:         f.New,
+			Fingerprint: hex.EncodeToString(sum[:16]),
 		}
 		contradicts = contradicts || f.Rule == check.Contradiction
 		open = open || f.OpensConsistency
@@ -138,7 +148,8 @@ func (r *Reasoner) SoundnessAlong(ctx context.Context, edits []Edit) (all []Soun
 			return nil, err
 		}
 		stages[i].Workspace = r.workspace()
-		if changed := slices.Concat(edit.Add, edit.Remove); len(changed) == 1 && len(edit.AddPolicies)+len(edit.RemovePolicies) == 0 {
+		changed := slices.Concat(edit.Add, edit.Remove)
+		if len(changed) == 1 && len(edit.AddPolicies)+len(edit.RemovePolicies) == 0 {
 			stages[i].Fact = &changed[0]
 		}
 	}

@@ -138,7 +138,13 @@ func (r *Reasoner) groups(entries []diff.Entry, kind Group) []Group {
 		g.Users = e.Users
 		g.Causes, g.Because = differences(e.Because)
 		for _, s := range e.Shifts {
-			shift := Shift{Permission: Permission(s.Permission), Condition: s.Condition, Except: permissions(s.Except), Witness: (*Request)(s.Witness), ExternalRole: s.Role}
+			shift := Shift{
+				Permission:   Permission(s.Permission),
+				Condition:    s.Condition,
+				Except:       permissions(s.Except),
+				Witness:      (*Request)(s.Witness),
+				ExternalRole: s.Role,
+			}
 			if s.Role != "" {
 				shift.Action = "?"
 				shift.Object = "?"

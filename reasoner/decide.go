@@ -82,7 +82,12 @@ func (r *Reasoner) Decide(ctx context.Context, request Request) (Decision, error
 
 func (r *Reasoner) decision(ruling *decide.Decision) Decision {
 	policies, obligations := r.decider.Outcome(ruling)
-	d := Decision{Effect: Deny, Reason: Reason(ruling.Reason), Policies: orEmpty(policies), Obligations: orEmpty(obligations)}
+	d := Decision{
+		Effect:      Deny,
+		Reason:      Reason(ruling.Reason),
+		Policies:    orEmpty(policies),
+		Obligations: orEmpty(obligations),
+	}
 	switch d.Reason {
 	case Granted:
 		d.Effect = Permit

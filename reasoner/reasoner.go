@@ -88,7 +88,13 @@ func Load(fsys fs.FS, options ...Option) (*Reasoner, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Reasoner{settings: contents.Settings, limits: o.Limits, dir: contents.Dir, files: contents.Files, notices: contents.Notices}
+	r := &Reasoner{
+		settings: contents.Settings,
+		limits:   o.Limits,
+		dir:      contents.Dir,
+		files:    contents.Files,
+		notices:  contents.Notices,
+	}
 	sum := sha256.New()
 	for _, file := range r.files {
 		fmt.Fprintf(sum, "%q %x\n", file.Name, file.Sum)

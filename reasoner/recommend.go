@@ -104,8 +104,17 @@ func (r *Reasoner) recommend(ctx context.Context, wish Wish, avoid []string) (Re
 	for i, p := range wish.Wanted {
 		wanted[i] = scoring.Permission(p)
 	}
-	found, err := r.risk().Recommend(ctx, risk.Wish{Wanted: wanted, User: wish.User, Namespace: wish.Namespace, Avoid: avoid})
-	rec := Recommendation{Roles: orEmpty(found.Roles), Damage: found.Damage, Excess: []Pair{}, Optimal: found.Optimal, Why: found.Why}
+	found, err := r.risk().Recommend(
+		ctx,
+		risk.Wish{Wanted: wanted, User: wish.User, Namespace: wish.Namespace, Avoid: avoid},
+	)
+	rec := Recommendation{
+		Roles:   orEmpty(found.Roles),
+		Damage:  found.Damage,
+		Excess:  []Pair{},
+		Optimal: found.Optimal,
+		Why:     found.Why,
+	}
 	if err != nil || rec.Why != "" {
 		return rec, err
 	}

@@ -69,7 +69,13 @@ func revisedPolicies(set *policy.Set, edit Edit) (*policy.Set, error) {
 		}
 		for _, m := range modules[:kept] {
 			if m.File == file || m.Parsed.Package.Equal(added.Parsed.Package) {
-				return nil, facts.Errorf(policy.Place(added.Parsed.Package.Location), "%s is in the workspace already, in %s; retract that policy first", m.Parsed.Package, m.File)
+				at := policy.Place(added.Parsed.Package.Location)
+				return nil, facts.Errorf(
+					at,
+					"%s is in the workspace already, in %s; retract that policy first",
+					m.Parsed.Package,
+					m.File,
+				)
 			}
 		}
 		modules = append(modules, policy.Module{File: added.File, Text: added.Text, Parsed: added.Parsed})

@@ -159,11 +159,19 @@ func (r *Reasoner) unscored(name string, permissions []risk.Figure) error {
 	for _, p := range permissions {
 		known = append(known, p.Action+" "+p.Object, p.Object)
 	}
-	return fmt.Errorf("%q is unscored: it is no role, no user and no permission that a role has%s", name, wording.Hint(name, known))
+	hint := wording.Hint(name, known)
+	return fmt.Errorf("%q is unscored: it is no role, no user and no permission that a role has%s", name, hint)
 }
 
 func explainDamage(kind, name string, damage float64, b risk.Breakdown) ScoreExplanation {
-	e := ScoreExplanation{Kind: kind, Name: name, Damage: damage, Base: b.Base, Parts: []DamagePart{}, Shares: []SeverityShare{}}
+	e := ScoreExplanation{
+		Kind:   kind,
+		Name:   name,
+		Damage: damage,
+		Base:   b.Base,
+		Parts:  []DamagePart{},
+		Shares: []SeverityShare{},
+	}
 	for _, p := range b.Parts {
 		e.Parts = append(e.Parts, DamagePart{p.Action, p.Object, p.Damage, p.Via})
 	}

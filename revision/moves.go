@@ -51,7 +51,9 @@ func towardsPermit(r *reasoner.Reasoner, q reasoner.Request, d reasoner.Decision
 		// To drop an attribute would dodge the forbid, not satisfy it.
 		return slices.DeleteFunc(retractions(d.Proof), func(s Step) bool { return s.Fact.Kind == facts.UserAttribute })
 	}
-	if d.Reason != reasoner.NoGrant && d.Reason != reasoner.Contradiction && (d.Reason != reasoner.Ungoverned || len(d.Hints) > 0) {
+	// Hints mean that a name is misspelled, and a grant of that name would only hide the slip.
+	ungoverned := d.Reason == reasoner.Ungoverned && len(d.Hints) == 0
+	if d.Reason != reasoner.NoGrant && d.Reason != reasoner.Contradiction && !ungoverned {
 		return nil
 	}
 	var steps []Step
@@ -60,7 +62,8 @@ func towardsPermit(r *reasoner.Reasoner, q reasoner.Request, d reasoner.Decision
 		add(facts.Fact{Kind: facts.Holds, Subject: q.User, Name: role, Namespace: q.Namespace})
 	}
 	// Kubernetes and Casbin files have no place for a grant in the native syntax.
-	foreign := slices.ContainsFunc(r.Files(), func(f reasoner.File) bool { return f.Format == "kubernetes" || f.Format == "casbin" })
+	isForeign := func(f reasoner.File) bool { return f.Format == "kubernetes" || f.Format == "casbin" }
+	foreign := slices.ContainsFunc(r.Files(), isForeign)
 	if !foreign && d.Reason != reasoner.Contradiction && !strings.Contains(q.Action+q.Object, "*") {
 		add(facts.Fact{Kind: facts.Granted, Subject: q.User, Name: q.Action, Object: q.Object, Namespace: q.Namespace})
 	}
@@ -76,13 +79,13 @@ func towardsPermit(r *reasoner.Reasoner, q reasoner.Request, d reasoner.Decision
 // against returns the steps that may remove the violation which a finding speaks of.
 func against(ctx context.Context, r *reasoner.Reasoner, f reasoner.Finding) []Step {
 	q := *f.Witness
-	if f.Rule == "separation-of-duty" {
+	if f.Rule == reasoner.RuleSeparationOfDuty {
 		return againstDuties(ctx, r, q, f.Source)
 	}
 	switch d, _ := r.Prove(ctx, q); { // A request that fails has no proof, and so gives no steps.
 	case d.Permitted():
 		return retractions(d.Proof)
-	case f.Rule == "contradiction":
+	case f.Rule == reasoner.RuleContradiction:
 		return append(retractions(d.Proof), towardsPermit(r, q, d)...)
 	default:
 		return towardsPermit(r, q, d)
@@ -121,7 +124,8 @@ func linksTo(state *facts.State, q reasoner.Request, roles []string) (steps []St
 		for _, f := range state.About(of, name) {
 			toRole := f.Kind == facts.Holds || f.Kind == facts.GroupHolds || f.Kind == facts.Inherits
 			toGroup := f.Kind == facts.Member || f.Kind == facts.GroupMember
-			if (f.Namespace == "" || f.Namespace == q.Namespace) && (toRole && visit(facts.Roles, f.Name) || toGroup && visit(facts.Groups, f.Name)) {
+			applies := f.Namespace == "" || f.Namespace == q.Namespace
+			if applies && (toRole && visit(facts.Roles, f.Name) || toGroup && visit(facts.Groups, f.Name)) {
 				leads[node] = true
 				steps = append(steps, Step{Fact: f.Key()})
 			}
@@ -153,7 +157,8 @@ func movesFor(state *facts.State, steps []Step, witness string, users []string) 
 		m := move{step}
 		for _, user := range users {
 			step.Fact.Subject = user
-			if _, there := state.Find(step.Fact); own && user != witness && there != step.Add && len(state.About(facts.Users, user)) > 0 {
+			_, there := state.Find(step.Fact)
+			if own && user != witness && there != step.Add && len(state.About(facts.Users, user)) > 0 {
 				m = append(m, step)
 			}
 		}

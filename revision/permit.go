@@ -13,8 +13,8 @@ import (
 
 const (
 	permitTries = 12
-	// crowd is the number of users from which a repair is checked for its own user only.
-	crowd = 1000
+	// manyUsers is the number of users from which a repair is checked for its own user only.
+	manyUsers = 1000
 )
 
 // Permitting returns up to three smallest changes that would get a request permitted,
@@ -22,7 +22,12 @@ const (
 //
 // They change only facts about the user, and their figures are for that user. None
 // makes the user break a constraint or an expectation, or meet a contradiction.
-func Permitting(ctx context.Context, r *reasoner.Reasoner, request reasoner.Request, denial reasoner.Decision) ([]reasoner.Repair, error) {
+func Permitting(
+	ctx context.Context,
+	r *reasoner.Reasoner,
+	request reasoner.Request,
+	denial reasoner.Decision,
+) ([]reasoner.Repair, error) {
 	for _, name := range []*string{&request.User, &request.Action, &request.Object, &request.Namespace} {
 		*name = text.Name(*name)
 	}
@@ -49,7 +54,7 @@ func Permitting(ctx context.Context, r *reasoner.Reasoner, request reasoner.Requ
 		return nil, err
 	}
 	var repairs []reasoner.Repair
-	safe := guard(ctx, r, request.User)
+	safe := safetyTest(ctx, r, request.User)
 	for _, t := range found {
 		if !safe(t) {
 			continue
@@ -58,15 +63,15 @@ func Permitting(ctx context.Context, r *reasoner.Reasoner, request reasoner.Requ
 		if err != nil {
 			return nil, err
 		}
-		gained := beyond(has, had)
+		gained := missingFrom(has, had)
 		weights := damages(r, t, had)
-		repair := reasoner.Repair{Steps: t.steps(), Gained: len(gained), Lost: len(beyond(had, has))}
+		repair := reasoner.Repair{Steps: t.steps(), Gained: len(gained), Lost: len(missingFrom(had, has))}
 		weight := func(p reasoner.Permission) float64 {
 			return weights.of[reasoner.Pair{Action: p.Action, Object: p.Object}]
 		}
 		slices.SortStableFunc(gained, func(a, b reasoner.Permission) int { return cmp.Compare(weight(b), weight(a)) })
 		for _, p := range gained {
-			repair.Also = besides(repair.Also, p, &request)
+			repair.Also = addSideEffect(repair.Also, p, &request)
 		}
 		repair.Damage = weights.total
 		repairs = append(repairs, repair)
@@ -74,8 +79,8 @@ func Permitting(ctx context.Context, r *reasoner.Reasoner, request reasoner.Requ
 	return best(repairs), ctx.Err()
 }
 
-// beyond returns the lines of one listing that the other lacks.
-func beyond(these, those reasoner.Listing) (extra []reasoner.Permission) {
+// missingFrom returns the lines of one listing that the other lacks.
+func missingFrom(these, those reasoner.Listing) (extra []reasoner.Permission) {
 	type line struct {
 		reasoner.Permission
 		condition  string
@@ -93,17 +98,17 @@ func beyond(these, those reasoner.Listing) (extra []reasoner.Permission) {
 	return extra
 }
 
-// guard returns a test of whether a trial brings no new error.
-func guard(ctx context.Context, r *reasoner.Reasoner, user string) func(*trial) bool {
+// safetyTest returns a test of whether a trial brings no new error.
+func safetyTest(ctx context.Context, r *reasoner.Reasoner, user string) func(*trial) bool {
 	exclusive := slices.ContainsFunc(r.Policies(), func(p reasoner.Policy) bool { return p.Exclusive })
 	if !exclusive && len(r.Facts().Names(facts.Rules)) == 0 {
 		return func(*trial) bool { return true }
 	}
 	alone := sync.OnceValues(func() (*reasoner.Reasoner, error) {
-		if len(r.Facts().Names(facts.Users)) < crowd {
+		if len(r.Facts().Names(facts.Users)) < manyUsers {
 			return r, nil
 		}
-		return only(r, user)
+		return withOnlyUser(r, user)
 	})
 	return func(t *trial) bool {
 		base, err := alone()
@@ -117,13 +122,14 @@ func guard(ctx context.Context, r *reasoner.Reasoner, user string) func(*trial) 
 			}
 		}
 		report, err := applier.current.CheckSince(ctx, base)
-		return err == nil && !slices.ContainsFunc(report.Findings, func(f reasoner.Finding) bool { return f.New > 0 && f.Level == reasoner.LevelError })
+		newError := func(f reasoner.Finding) bool { return f.New > 0 && f.Level == reasoner.LevelError }
+		return err == nil && !slices.ContainsFunc(report.Findings, newError)
 	}
 }
 
-// only returns the workspace without the facts about any other user. It is quick to
+// withOnlyUser returns the workspace without the facts about any other user. It is quick to
 // check, however many users there are, but a policy that looks others up finds nobody.
-func only(r *reasoner.Reasoner, user string) (*reasoner.Reasoner, error) {
+func withOnlyUser(r *reasoner.Reasoner, user string) (*reasoner.Reasoner, error) {
 	var kept []facts.Fact
 	keep := func(own []*facts.Fact) {
 		for _, f := range own {

@@ -28,7 +28,7 @@ func damages(r *reasoner.Reasoner, t *trial, had reasoner.Listing) rise {
 	roles := map[string]bool{}
 	for _, a := range had.Access {
 		added.of[reasoner.Pair{Action: a.Action, Object: a.Object}] = 0
-		for _, role := range a.Via {
+		for _, role := range a.Grounds.Roles {
 			roles[role] = true
 		}
 	}
@@ -49,7 +49,8 @@ func damages(r *reasoner.Reasoner, t *trial, had reasoner.Listing) rise {
 		for _, p := range brought {
 			pair := reasoner.Pair{Action: p.Action, Object: p.Object}
 			if _, counted := added.of[pair]; !counted {
-				added.of[pair], added.total = p.Damage, added.total+p.Damage
+				added.of[pair] = p.Damage
+				added.total += p.Damage
 			}
 		}
 	}

@@ -17,6 +17,8 @@ const (
 	maxAlso      = 5
 )
 
+var repairable = []string{reasoner.RuleContradiction, reasoner.RuleSeparationOfDuty, reasoner.RuleExpectation}
+
 // Repair fills in the repairs of the contradictions, broken constraints and failed
 // expectations among a workspace's findings. Each was applied, and removed the whole
 // finding without bringing a new error; none retracts a constraint or an expectation.
@@ -24,7 +26,7 @@ const (
 func Repair(ctx context.Context, r *reasoner.Reasoner, findings []reasoner.Finding) error {
 	var open []*reasoner.Finding
 	for i, f := range findings {
-		if f.Witness != nil && slices.Contains([]string{"contradiction", "separation-of-duty", "expectation"}, f.Rule) {
+		if f.Witness != nil && slices.Contains(repairable, f.Rule) {
 			open = append(open, &findings[i])
 		}
 	}
@@ -38,8 +40,9 @@ func Repair(ctx context.Context, r *reasoner.Reasoner, findings []reasoner.Findi
 			break
 		}
 		share := min(max(budget/(len(open)-i), 2*maxRepairs), triesPerFind, budget)
-		m := mending{base: r, finding: f, effects: map[*reasoner.Reasoner]reasoner.Diff{}}
-		s := &search{start: r, budget: share, examine: func(state *reasoner.Reasoner) (bool, []move) { return m.examine(ctx, state) }}
+		m := repairSearch{base: r, finding: f, effects: map[*reasoner.Reasoner]reasoner.Diff{}}
+		examine := func(state *reasoner.Reasoner) (bool, []move) { return m.examine(ctx, state) }
+		s := &search{start: r, budget: share, examine: examine}
 		found := s.run(movesAgainst(ctx, r, *f), 2*maxRepairs)
 		if len(found) == 0 {
 			found = s.run(policyMoves(ctx, r, *f), maxRepairs)
@@ -59,15 +62,15 @@ func size(state *facts.State) (n int) {
 	return n
 }
 
-// mending is the search for the repairs of one finding.
-type mending struct {
+// repairSearch is the search for the repairs of one finding.
+type repairSearch struct {
 	base    *reasoner.Reasoner
 	finding *reasoner.Finding
 	effects map[*reasoner.Reasoner]reasoner.Diff // of each state that is mended
 }
 
 // examine compares a state with the base only once the finding is gone, as that costs two more checks.
-func (m mending) examine(ctx context.Context, state *reasoner.Reasoner) (mended bool, next []move) {
+func (m repairSearch) examine(ctx context.Context, state *reasoner.Reasoner) (mended bool, next []move) {
 	report, err := state.Check(ctx)
 	if err != nil {
 		return false, nil
@@ -99,7 +102,7 @@ func movesAgainst(ctx context.Context, r *reasoner.Reasoner, f reasoner.Finding)
 
 // policyMoves is the last resort for a contradiction: to retract one of the policies at odds.
 func policyMoves(ctx context.Context, r *reasoner.Reasoner, f reasoner.Finding) (moves []move) {
-	if d, _ := r.Decide(ctx, *f.Witness); f.Rule == "contradiction" {
+	if d, _ := r.Decide(ctx, *f.Witness); f.Rule == reasoner.RuleContradiction {
 		for _, id := range d.Policies {
 			moves = append(moves, move{{Policy: id}})
 		}
@@ -108,7 +111,7 @@ func policyMoves(ctx context.Context, r *reasoner.Reasoner, f reasoner.Finding) 
 }
 
 // repairs says what each mended trial does to access.
-func (m mending) repairs(found []*trial) []reasoner.Repair {
+func (m repairSearch) repairs(found []*trial) []reasoner.Repair {
 	var repairs []reasoner.Repair
 	for _, t := range found {
 		d := m.effects[t.state]
@@ -118,7 +121,7 @@ func (m mending) repairs(found []*trial) []reasoner.Repair {
 		}
 		for _, g := range d.Gained {
 			for _, shift := range g.Permissions {
-				repair.Also = besides(repair.Also, shift.Permission, m.finding.Witness)
+				repair.Also = addSideEffect(repair.Also, shift.Permission, m.finding.Witness)
 			}
 		}
 		repairs = append(repairs, repair)
@@ -126,8 +129,8 @@ func (m mending) repairs(found []*trial) []reasoner.Repair {
 	return best(repairs)
 }
 
-// besides adds a permission to a short list, unless it is the one that was asked for.
-func besides(list []reasoner.Permission, p reasoner.Permission, asked *reasoner.Request) []reasoner.Permission {
+// addSideEffect adds a permission to a short list, unless it is the one that was asked for.
+func addSideEffect(list []reasoner.Permission, p reasoner.Permission, asked *reasoner.Request) []reasoner.Permission {
 	if len(list) == maxAlso || slices.Contains(list, p) || p.Action == asked.Action && p.Object == asked.Object {
 		return list
 	}

@@ -34,13 +34,19 @@ type Listing struct {
 // List lists the effective access that fits a query, by user.
 func List(ctx context.Context, decider *decide.Decider, q Query) ([]Listing, error) {
 	a := analysis.New(ctx, decider)
-	asked := analysis.RequestPattern{Object: analysis.NameSet{Name: q.Object}, Action: analysis.NameSet{Name: q.Action}, Namespace: analysis.NameSet{Name: q.Namespace}}
-	a.Sides[0].SelectPolicies(slices.DeleteFunc(slices.Clone(decider.Set.Policies), func(p *policy.Policy) bool { return asked.Restrict(p.Scope) == logic.False }), false)
+	asked := analysis.RequestPattern{
+		Object:    analysis.NameSet{Name: q.Object},
+		Action:    analysis.NameSet{Name: q.Action},
+		Namespace: analysis.NameSet{Name: q.Namespace},
+	}
+	outside := func(p *policy.Policy) bool { return asked.Restrict(p.Scope) == logic.False }
+	a.Sides[0].SelectPolicies(slices.DeleteFunc(slices.Clone(decider.Set.Policies), outside), false)
 	classes := a.ClassesOf(q.User, q.Groups)
 	found := make([]Listing, len(classes))
 	a.Parallel(len(classes), func(i int) {
 		sa := a.AccessOf(classes[i].Subject)
-		lines := sa.Lines(analysis.LineQuery{Want: func(views []*analysis.View) *logic.Formula { return permittedWithin(sa, asked, views) }, Named: true, Growing: true})
+		permitted := func(views []*analysis.View) *logic.Formula { return permittedWithin(sa, asked, views) }
+		lines := sa.Lines(analysis.LineQuery{Want: permitted, Named: true, Growing: true})
 		found[i].Rows = make([]Row, len(lines))
 		for n, l := range lines {
 			found[i].Rows[n] = Row{l.Describe(), groundsOf(sa.ViewsIn(l.Namespace.Name)[0], l)}
@@ -61,10 +67,11 @@ func List(ctx context.Context, decider *decide.Decider, q Query) ([]Listing, err
 	return all, a.Err()
 }
 
-// permittedWithin returns what is permitted inside a cell.
+// permittedWithin returns what is permitted inside a request pattern.
 func permittedWithin(sa *analysis.SubjectAccess, asked analysis.RequestPattern, views []*analysis.View) *logic.Formula {
 	here := views[0].Holdings.Namespace
-	if asked.Namespace.Literal() && here != asked.Namespace.Name && (here != "" || slices.Contains(sa.Namespaces, asked.Namespace.Name)) {
+	elsewhere := here != asked.Namespace.Name && (here != "" || slices.Contains(sa.Namespaces, asked.Namespace.Name))
+	if asked.Namespace.Literal() && elsewhere {
 		return logic.False
 	}
 	return logic.And(asked.Test(), asked.Restrict(views[0].Granted))

@@ -18,7 +18,8 @@ type Grounds struct {
 func groundsOf(v *analysis.View, l *analysis.Line) Grounds {
 	var roles, policies []string
 	for _, result := range v.Results {
-		if result.Effect == policy.Permit && v.Possible(l.Restrict(logic.And(result.Policy.Scope, result.Holds)), l.Condition) {
+		holds := logic.And(result.Policy.Scope, result.Holds)
+		if result.Effect == policy.Permit && v.Possible(l.Restrict(holds), l.Condition) {
 			roles = append(roles, v.DecidingRoles(&result, l)...)
 			policies = append(policies, result.Policy.ID)
 		}

@@ -33,6 +33,7 @@ type Analysis struct {
 	NamedPermissions   func() []RequestPattern
 }
 
+// New starts an analysis of one workspace, or of the old and the new side of a change.
 func New(ctx context.Context, deciders ...*decide.Decider) *Analysis {
 	a := &Analysis{Ctx: ctx, mixedDefaults: map[string]bool{}}
 	first := map[string]policy.Key{}
@@ -86,6 +87,7 @@ func (a *Analysis) Parallel(n int, do func(i int)) {
 	workers.Wait()
 }
 
+// Possible reports whether some request may satisfy all the formulas. It is true if that cannot be decided.
 func (a *Analysis) Possible(parts ...*logic.Formula) bool {
 	return logic.Possible(a.Ctx, logic.And(parts...))
 }
@@ -109,6 +111,7 @@ func (a *Analysis) simplify(f *logic.Formula) *logic.Formula {
 	return known.(*logic.Formula)
 }
 
+// SortedSet sorts names in place and drops repeats.
 func SortedSet(names []string) []string {
 	if !slices.IsSorted(names) {
 		slices.Sort(names)

@@ -10,13 +10,14 @@ import (
 // Permission is an action on an object, each a name or a pattern. No namespace means all.
 type Permission struct{ Action, Object, Namespace string }
 
-// Description says that a cell is permitted, under a condition and but for exceptions.
+// Description says that a request pattern is permitted, under a condition and but for exceptions.
 type Description struct {
 	Permission
 	Condition string
 	Except    []Permission
 }
 
+// Describe returns the line in the form that results have.
 func (l *Line) Describe() Description {
 	out := Description{Permission: Permission{l.Action.String(), l.Object.String(), l.Namespace.Name}}
 	if l.Condition != logic.True {
@@ -29,7 +30,12 @@ func (l *Line) Describe() Description {
 		return inner.String()
 	}
 	for _, c := range l.except {
-		out.Except = append(out.Except, Permission{narrower(c.Action, l.Action), narrower(c.Object, l.Object), cmp.Or(c.Namespace.Name, l.Namespace.Name)})
+		exception := Permission{
+			narrower(c.Action, l.Action),
+			narrower(c.Object, l.Object),
+			cmp.Or(c.Namespace.Name, l.Namespace.Name),
+		}
+		out.Except = append(out.Except, exception)
 	}
 	return out
 }

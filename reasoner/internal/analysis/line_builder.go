@@ -47,7 +47,8 @@ func testsPermission(o *logic.Opaque) bool {
 
 // writeNamed gives each named permission that a pattern stands for a line of its own.
 func (w *lineBuilder) writeNamed(want *logic.Formula) {
-	patterns := slices.DeleteFunc(slices.Clone(w.lines), func(l *Line) bool { return l.Literal() || l.ViewIndex != w.viewIndex })
+	irrelevant := func(l *Line) bool { return l.Literal() || l.ViewIndex != w.viewIndex }
+	patterns := slices.DeleteFunc(slices.Clone(w.lines), irrelevant)
 	if len(patterns) == 0 {
 		return
 	}
@@ -55,7 +56,8 @@ func (w *lineBuilder) writeNamed(want *logic.Formula) {
 	defer func() { w.patternLines = wild }()
 	w.patternLines = nil
 	for _, c := range w.NamedPermissions() {
-		if !slices.ContainsFunc(patterns, func(l *Line) bool { return l.Object.has(c.Object.Name) && l.Action.has(c.Action.Name) }) {
+		covers := func(l *Line) bool { return l.Object.has(c.Object.Name) && l.Action.has(c.Action.Name) }
+		if !slices.ContainsFunc(patterns, covers) {
 			continue
 		}
 		others := w.byObject[c.Object.Name]
@@ -73,7 +75,8 @@ func (w *lineBuilder) writeNamed(want *logic.Formula) {
 // add adds a line, unless it says nothing new.
 func (w *lineBuilder) add(l *Line) {
 	if w.Subject.Names != nil {
-		// A user whom only a policy names has lines of their own. Without any, nothing else would show that they are left out.
+		// A user whom only a policy names gets lines of their own. If that user is permitted nothing, there are no such
+		// lines, so the condition here must go on excluding them.
 		l.Condition = logic.And(l.Condition.Except(rbac.UserVar, w.isNamed), l.Condition)
 	}
 	l.Condition = w.simplify(l.Condition)
@@ -113,7 +116,7 @@ func (w *lineBuilder) add(l *Line) {
 	}
 }
 
-// replace puts a fuller line in the place of one about the same cell.
+// replace puts a fuller line in the place of one about the same request pattern.
 func (w *lineBuilder) replace(l *Line) bool {
 	for _, list := range [][]*Line{w.patternLines, w.byObject[l.Object.Name]} {
 		if i := slices.IndexFunc(list, func(other *Line) bool {
@@ -126,7 +129,7 @@ func (w *lineBuilder) replace(l *Line) bool {
 	return false
 }
 
-// exceptions returns the cells within a line for which its condition is not enough.
+// exceptions returns the request patterns within a line for which its condition is not enough.
 func (w *lineBuilder) exceptions(l *Line) []RequestPattern {
 	if l.Literal() && !w.allow.Tests(rbac.NamespaceVar) {
 		return nil
@@ -153,7 +156,8 @@ func (w *lineBuilder) exceptions(l *Line) []RequestPattern {
 		}
 	}
 	eachPattern(wrong, func(c RequestPattern, exact *logic.Formula) {
-		if add(c, c.forOtherNames(exact)); c.Object.overlapsPattern(rbac.ObjectVar, exact) || c.Action.overlapsPattern(rbac.ActionVar, exact) {
+		add(c, c.forOtherNames(exact))
+		if c.Object.overlapsPattern(rbac.ObjectVar, exact) || c.Action.overlapsPattern(rbac.ActionVar, exact) {
 			crossings = append(crossings, c)
 		}
 	})

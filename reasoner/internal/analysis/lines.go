@@ -7,14 +7,14 @@ import (
 	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
-// Line is a statement about a cell: under the condition, all of it but the exceptions.
+// Line is a statement about a request pattern: under the condition, all of it but the exceptions.
 type Line struct {
 	RequestPattern
 	Condition *logic.Formula
 	except    []RequestPattern
-	// Exact is what was asked about, restricted to the cell.
+	// Exact is what was asked about, restricted to the request pattern.
 	Exact *logic.Formula
-	// ViewIndex is the position of the scene's views that the line comes from.
+	// ViewIndex is the position of the subject's views that the line comes from.
 	ViewIndex int
 }
 
@@ -63,7 +63,8 @@ func (sa *SubjectAccess) Lines(q LineQuery) []*Line {
 		}
 		_, objects := want.Support(rbac.ObjectVar)
 		_, actions := want.Support(rbac.ActionVar)
-		w.plain = objects && actions && len(sa.Namespaces) == 0 && w.known == logic.False && want.Exact() && !want.Tests(rbac.NamespaceVar) && !w.allow.Tests(rbac.NamespaceVar)
+		sameEverywhere := len(sa.Namespaces) == 0 && !want.Tests(rbac.NamespaceVar) && !w.allow.Tests(rbac.NamespaceVar)
+		w.plain = objects && actions && sameEverywhere && w.known == logic.False && want.Exact()
 		w.write(want)
 	}
 	slices.SortStableFunc(w.lines, func(a, b *Line) int { return a.compare(b.RequestPattern) })
@@ -77,14 +78,17 @@ func (sa *SubjectAccess) keptInSpecialNamespaces(q LineQuery, elsewhere *logic.F
 		if q.Growing && !slices.ContainsFunc(views, func(v *View) bool { return !v.monotone() }) {
 			continue
 		}
-		if allowed := q.Allow(views); sa.Possible(elsewhere.With(rbac.NamespaceVar, sa.Namespaces[i]), logic.Not(allowed)) {
+		here := elsewhere.With(rbac.NamespaceVar, sa.Namespaces[i])
+		allowed := q.Allow(views)
+		if sa.Possible(here, logic.Not(allowed)) {
 			parts = append(parts, logic.Or(logic.Not(sa.NamespaceTest(i+1)), allowed))
 		}
 	}
 	return logic.And(parts...)
 }
 
-// bounds returns what a request must satisfy to be in a line's cell and of the scene's subject, beyond the line's own formula.
+// bounds returns what a request must satisfy to be in a line's request pattern and of the subject, beyond the line's
+// own formula.
 func (sa *SubjectAccess) bounds(l *Line) *logic.Formula {
 	parts := []*logic.Formula{l.Patterns()}
 	if sa.Subject.Names != nil && l.Exact.Tests(rbac.UserVar) {

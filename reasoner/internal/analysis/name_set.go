@@ -15,6 +15,7 @@ type NameSet struct {
 	Language *logic.Language
 }
 
+// Literal reports whether the set is one name.
 func (s NameSet) Literal() bool { return s.Name != "" }
 
 func (s NameSet) String() string {
@@ -34,7 +35,7 @@ func (s NameSet) test(v logic.Var) *logic.Formula {
 	return logic.True
 }
 
-// restrict returns a formula that agrees with f within the span.
+// restrict returns a formula that agrees with f within the name set.
 func (s NameSet) restrict(v logic.Var, f *logic.Formula) *logic.Formula {
 	switch {
 	case s.Literal():
@@ -45,7 +46,8 @@ func (s NameSet) restrict(v logic.Var, f *logic.Formula) *logic.Formula {
 	return f
 }
 
-// forOtherNames returns what a formula restricted to the span says of those names in it that it does not single out.
+// forOtherNames returns what a formula restricted to the name set says of those names in it that it does not single
+// out.
 func (s NameSet) forOtherNames(v logic.Var, f *logic.Formula) *logic.Formula {
 	switch {
 	case s.Literal():
@@ -61,12 +63,12 @@ func (s NameSet) has(name string) bool {
 	return s.Name == name || !s.Literal() && (s.Language == nil || s.Language.Has(name))
 }
 
-// Within reports whether a pattern matches every name of the span.
+// Within reports whether a pattern matches every name of the name set.
 func (s NameSet) Within(x *rbac.Index, p facts.Pattern) bool {
 	return s.restrict(rbac.ObjectVar, x.Test(rbac.ObjectVar, p)) == logic.True
 }
 
-// overlapsPattern reports whether a formula restricted to the span has a pattern that covers a part of it and more.
+// overlapsPattern reports whether a formula restricted to the name set has a pattern that covers a part of it and more.
 func (s NameSet) overlapsPattern(v logic.Var, f *logic.Formula) bool {
 	if s.Language == nil {
 		return false
@@ -77,7 +79,7 @@ func (s NameSet) overlapsPattern(v logic.Var, f *logic.Formula) bool {
 
 var anyName = []NameSet{{}}
 
-// nameSets returns the spans that f tells apart on a variable, each before those that it contains.
+// nameSets returns the name sets that f tells apart on a variable, each before those that it contains.
 func nameSets(f *logic.Formula, v logic.Var) []NameSet {
 	if !f.Tests(v) {
 		return anyName

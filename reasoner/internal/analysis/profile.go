@@ -17,7 +17,7 @@ func mix(a, b uint64) uint64 { return maphash.Comparable(seed, [2]uint64{a, b}) 
 type profile struct {
 	once       sync.Once
 	principals []*principal // in no namespace, then in each where that differs
-	// personal holds, for each of selves, the rules that may still tell such users apart.
+	// personal holds, for each of principals, the rules that may still tell such users apart.
 	personal [][]ruleQuery
 }
 

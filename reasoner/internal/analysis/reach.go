@@ -50,7 +50,8 @@ func holders(state *facts.State, roles map[string]bool) (users []string) {
 	}
 	groups := map[string]bool{}
 	leads := func(f *facts.Fact) bool {
-		return LinksRole(f) && roles[f.Name] || (f.Kind == facts.Member || f.Kind == facts.GroupMember) && groups[f.Name]
+		return LinksRole(f) && roles[f.Name] ||
+			(f.Kind == facts.Member || f.Kind == facts.GroupMember) && groups[f.Name]
 	}
 	for known := 0; known < len(roles)+len(groups); {
 		known = len(roles) + len(groups)

@@ -9,10 +9,14 @@ import (
 )
 
 func (c RequestPattern) compare(d RequestPattern) int {
-	return cmp.Or(cmp.Compare(c.Object.String(), d.Object.String()), cmp.Compare(c.Action.String(), d.Action.String()), cmp.Compare(c.Namespace.Name, d.Namespace.Name))
+	return cmp.Or(
+		cmp.Compare(c.Object.String(), d.Object.String()),
+		cmp.Compare(c.Action.String(), d.Action.String()),
+		cmp.Compare(c.Namespace.Name, d.Namespace.Name),
+	)
 }
 
-// mayOverlap is a quick test that is false only for cells with no request in common.
+// mayOverlap is a quick test that is false only for request patterns with no request in common.
 func (c RequestPattern) mayOverlap(d RequestPattern) bool {
 	meet := func(a, b NameSet) bool {
 		switch {
@@ -26,16 +30,18 @@ func (c RequestPattern) mayOverlap(d RequestPattern) bool {
 	return meet(c.Namespace, d.Namespace) && meet(c.Action, d.Action) && meet(c.Object, d.Object)
 }
 
-// RequestPattern is a block of requests: a span of objects, of actions and of namespaces.
+// RequestPattern is a block of requests: a name set of objects, of actions and of namespaces.
 type RequestPattern struct{ Object, Action, Namespace NameSet }
 
+// Literal reports whether the pattern is one action on one object.
 func (c RequestPattern) Literal() bool { return c.Object.Literal() && c.Action.Literal() }
 
+// Test returns the condition that a request matches the pattern.
 func (c RequestPattern) Test() *logic.Formula {
 	return logic.And(c.Action.test(rbac.ActionVar), c.Object.test(rbac.ObjectVar), c.Namespace.test(rbac.NamespaceVar))
 }
 
-// Patterns is what is left of test once the cell is restricted to.
+// Patterns is what is left of test once the request pattern is restricted to.
 func (c RequestPattern) Patterns() *logic.Formula {
 	wild := func(s NameSet, v logic.Var) *logic.Formula {
 		if s.Language == nil {
@@ -46,15 +52,19 @@ func (c RequestPattern) Patterns() *logic.Formula {
 	return logic.And(wild(c.Action, rbac.ActionVar), wild(c.Object, rbac.ObjectVar))
 }
 
+// Restrict returns a simpler formula that agrees with f on the requests that match the pattern.
 func (c RequestPattern) Restrict(f *logic.Formula) *logic.Formula {
-	return c.Namespace.restrict(rbac.NamespaceVar, c.Action.restrict(rbac.ActionVar, c.Object.restrict(rbac.ObjectVar, f)))
+	ofObject := c.Object.restrict(rbac.ObjectVar, f)
+	return c.Namespace.restrict(rbac.NamespaceVar, c.Action.restrict(rbac.ActionVar, ofObject))
 }
 
 func (c RequestPattern) forOtherNames(f *logic.Formula) *logic.Formula {
-	return c.Namespace.forOtherNames(rbac.NamespaceVar, c.Action.forOtherNames(rbac.ActionVar, c.Object.forOtherNames(rbac.ObjectVar, f)))
+	ofObject := c.Object.forOtherNames(rbac.ObjectVar, f)
+	return c.Namespace.forOtherNames(rbac.NamespaceVar, c.Action.forOtherNames(rbac.ActionVar, ofObject))
 }
 
-// eachPattern calls do for each cell that f tells apart and may hold in, with f restricted to it. Wider cells come first.
+// eachPattern calls do for each request pattern that f tells apart and may hold in, with f restricted to it. Wider
+// request patterns come first.
 func eachPattern(f *logic.Formula, do func(RequestPattern, *logic.Formula)) {
 	for _, object := range nameSets(f, rbac.ObjectVar) {
 		ofObject := object.restrict(rbac.ObjectVar, f)

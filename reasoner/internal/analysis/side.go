@@ -48,7 +48,8 @@ func (s *Side) SelectPolicies(policies []*policy.Policy, delegation bool) {
 			if rule.Effect != policy.Delegable {
 				s.queries = append(s.queries, ruleQuery{Rule: rule})
 			}
-			if delegation && (rule.Effect == policy.Delegable || rule.Effect == policy.Forbid && rule.Reads.Has(rbac.RecipientVar)) {
+			forbidsRecipient := rule.Effect == policy.Forbid && rule.Reads.Has(rbac.RecipientVar)
+			if delegation && (rule.Effect == policy.Delegable || forbidsRecipient) {
 				s.queries = append(s.queries, ruleQuery{Rule: rule, Delegating: true})
 			}
 			if delegation && rule.Reads.Permitted {
@@ -73,7 +74,8 @@ func (s *Side) usersInPolicies() []string {
 
 // testsNames reports whether what a user is permitted can depend on the name itself.
 func (s *Side) testsNames() bool {
-	return len(s.Index.Implicit()) > 0 || slices.ContainsFunc(s.queries, func(a ruleQuery) bool { return a.Reads.UserName || a.Delegating })
+	readsName := func(a ruleQuery) bool { return a.Reads.UserName || a.Delegating }
+	return len(s.Index.Implicit()) > 0 || slices.ContainsFunc(s.queries, readsName)
 }
 
 // specialNamespaces returns, sorted, the namespaces in which a subject needs a view of its own.

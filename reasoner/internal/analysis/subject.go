@@ -21,7 +21,13 @@ func (a *Analysis) ClassesOf(user string, groups []string) []*Class {
 	if group, isGroup := strings.CutPrefix(user, facts.GroupPrefix); (isGroup || user == Anyone) && !a.isNamed(user) {
 		unnamed := a.unnamedSubjects()
 		anyone := unnamed[0]
-		who = &Subject{Label: user, User: anyone.User, Groups: append([]string{group}, groups...), Names: anyone.Names, parent: anyone}
+		who = &Subject{
+			Label:  user,
+			User:   anyone.User,
+			Groups: append([]string{group}, groups...),
+			Names:  anyone.Names,
+			parent: anyone,
+		}
 		if i := slices.IndexFunc(unnamed, func(s *Subject) bool { return s.Label == user }); i >= 0 {
 			who = unnamed[i]
 		}
@@ -29,6 +35,7 @@ func (a *Analysis) ClassesOf(user string, groups []string) []*Class {
 	return []*Class{{who, []string{user}}}
 }
 
+// LinksRole reports whether a fact gives a role to a user, a group or another role.
 func LinksRole(f *facts.Fact) bool {
 	return f.Kind == facts.Holds || f.Kind == facts.GroupHolds || f.Kind == facts.Inherits
 }
@@ -55,6 +62,7 @@ func IsUnnamed(label string) bool {
 // NamedSubject returns the subject for one user.
 func NamedSubject(user string) *Subject { return &Subject{Label: user, User: user} }
 
+// Session returns the subject's session in a namespace.
 func (s *Subject) Session(namespace string) rbac.Session {
 	return rbac.Session{User: s.User, Groups: s.Groups, Namespace: namespace}
 }
@@ -136,7 +144,13 @@ func (a *Analysis) unnamedSubjects() []*Subject {
 	anyone := &Subject{Label: Anyone, User: plain, Names: logic.Without(unnamed, logic.Or(particular...))}
 	all := []*Subject{anyone}
 	for _, group := range open {
-		member := &Subject{Label: facts.GroupPrefix + group, User: plain, Groups: []string{group}, Names: anyone.Names, parent: anyone}
+		member := &Subject{
+			Label:  facts.GroupPrefix + group,
+			User:   plain,
+			Groups: []string{group},
+			Names:  anyone.Names,
+			parent: anyone,
+		}
 		if shape := shapes[group]; shape != nil && !slices.Contains(particular, shape) {
 			member.User = ""
 			member.parent = &Subject{Names: anyone.Names}
@@ -152,7 +166,8 @@ func (a *Analysis) unnamedSubjects() []*Subject {
 func (a *Analysis) restrictToPattern(member *Subject, region, shape *logic.Formula, others []*logic.Formula) {
 	_, outer := shape.Mentions(rbac.UserVar)
 	for _, other := range others {
-		if _, inner := other.Mentions(rbac.UserVar); len(outer) == 1 && len(inner) == 1 && inner[0].Expr != outer[0].Expr && inner[0].SubsetOf(outer[0]) {
+		_, inner := other.Mentions(rbac.UserVar)
+		if len(outer) == 1 && len(inner) == 1 && inner[0].Expr != outer[0].Expr && inner[0].SubsetOf(outer[0]) {
 			region = logic.Without(region, other)
 		}
 	}
@@ -171,6 +186,7 @@ func (a *Analysis) restrictToPattern(member *Subject, region, shape *logic.Formu
 	}
 }
 
+// UnusedName returns a user name that no side mentions.
 func (a *Analysis) UnusedName() string {
 	name := "other"
 	for n := 2; a.isNamed(name); n++ {

@@ -11,12 +11,13 @@ import (
 type SubjectAccess struct {
 	*Analysis
 	Subject *Subject
-	// Views holds a view for each side: at 0 for the namespaces that are not in scopes, then for each of those.
+	// Views holds a view for each side: at 0 for the namespaces that are not in Namespaces, then for each of those.
 	Views      [][]*View
 	Namespaces []string
 	parent     *SubjectAccess
 }
 
+// AccessOf works out what each side permits a subject, in every namespace.
 func (a *Analysis) AccessOf(who *Subject) *SubjectAccess {
 	sa := &SubjectAccess{Analysis: a, Subject: who}
 	if who.parent != nil {
@@ -36,6 +37,7 @@ func (a *Analysis) AccessOf(who *Subject) *SubjectAccess {
 	return sa
 }
 
+// Namespace returns the namespace of the i-th views, which is empty for the first.
 func (sa *SubjectAccess) Namespace(i int) string {
 	if i == 0 {
 		return ""
@@ -52,6 +54,7 @@ func (sa *SubjectAccess) ViewsIn(namespace string) []*View {
 }
 
 // NamespaceTest returns the condition on the namespace under which the i-th views hold.
+// Namespace returns the namespace of the i-th views, which is empty for the first.
 func (sa *SubjectAccess) NamespaceTest(i int) *logic.Formula {
 	if i == 0 {
 		return logic.Not(logic.In(rbac.NamespaceVar, slices.Clone(sa.Namespaces)...))

@@ -14,14 +14,16 @@ import (
 
 // PermissionTest returns the test for an action on an object, either of which may have a *.
 func (s *Side) PermissionTest(action, object string) *logic.Formula {
-	return logic.And(s.Index.Test(rbac.ActionVar, facts.Pattern{Text: action}), s.Index.Test(rbac.ObjectVar, facts.Pattern{Text: object}))
+	ofAction := s.Index.Test(rbac.ActionVar, facts.Pattern{Text: action})
+	return logic.And(ofAction, s.Index.Test(rbac.ObjectVar, facts.Pattern{Text: object}))
 }
 
 // DecidingRoles returns, of the roles that a rule asked about, those that a line needs or that are enough for it.
 func (v *View) DecidingRoles(result *ruleResult, l *Line) []string {
 	survives := func(lost ...string) bool {
 		self := v.principal.Without(lost...)
-		holds := v.substituteKnown(v.evaluate(result.ruleQuery, self).Holds, result.Policy, v.subject, v.Holdings.Namespace)
+		without := v.evaluate(result.ruleQuery, self)
+		holds := v.substituteKnown(without.Holds, result.Policy, v.subject, v.Holdings.Namespace)
 		return !v.Possible(l.Condition, l.forOtherNames(l.Restrict(logic.Without(result.Holds, holds))))
 	}
 	if len(result.Roles) == 0 || survives(result.Roles...) {

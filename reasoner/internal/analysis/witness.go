@@ -13,16 +13,17 @@ import (
 	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
-// Witness is a request, with each side's ruling on it.
+// Witness is a request, with each side's decision on it.
 type Witness struct {
 	Request   decide.Request
 	Decisions []*decide.Decision
 }
 
-// FindWitness looks for a request on a line that the judges confirm.
+// FindWitness looks for a request on a line that the deciders confirm.
 func (sa *SubjectAccess) FindWitness(l *Line, confirm func([]*decide.Decision) bool) (*Witness, logic.Verdict) {
 	known := logic.Assignment{}
-	for v, s := range map[logic.Var]NameSet{rbac.ObjectVar: l.Object, rbac.ActionVar: l.Action, rbac.NamespaceVar: l.Namespace} {
+	columns := map[logic.Var]NameSet{rbac.ObjectVar: l.Object, rbac.ActionVar: l.Action, rbac.NamespaceVar: l.Namespace}
+	for v, s := range columns {
 		if s.Literal() {
 			known[v] = ast.String(s.Name)
 		}
@@ -45,8 +46,13 @@ func (sa *SubjectAccess) FindWitness(l *Line, confirm func([]*decide.Decision) b
 	return sa.Search(sa.Subject, f, confirm, known)
 }
 
-// Search looks for a request of a subject that satisfies f, has the known values, and that the judges confirm.
-func (a *Analysis) Search(who *Subject, f *logic.Formula, confirm func([]*decide.Decision) bool, known ...logic.Assignment) (*Witness, logic.Verdict) {
+// Search looks for a request of a subject that satisfies f, has the known values, and that the deciders confirm.
+func (a *Analysis) Search(
+	who *Subject,
+	f *logic.Formula,
+	confirm func([]*decide.Decision) bool,
+	known ...logic.Assignment,
+) (*Witness, logic.Verdict) {
 	var found *Witness
 	_, verdict := logic.Solve(a.Ctx, f, func(values logic.Assignment) bool {
 		// Where the sides give a key different types, a request can follow only one.
@@ -88,14 +94,22 @@ func (a *Analysis) request(who *Subject, first int, assignments []logic.Assignme
 		user = a.UnusedName()
 	}
 	r := decide.Request{
-		User: name(rbac.UserVar, user), Groups: who.Groups, Action: name(rbac.ActionVar, "other"), Object: name(rbac.ObjectVar, "other"),
-		Namespace: name(rbac.NamespaceVar, ""), DelegateTo: name(rbac.RecipientVar, ""),
+		User: name(
+			rbac.UserVar,
+			user,
+		),
+		Groups:     who.Groups,
+		Action:     name(rbac.ActionVar, "other"),
+		Object:     name(rbac.ObjectVar, "other"),
+		Namespace:  name(rbac.NamespaceVar, ""),
+		DelegateTo: name(rbac.RecipientVar, ""),
 	}
 	for _, s := range slices.Concat(a.Sides[first:], a.Sides[:first]) {
 		for _, p := range s.Set.Governing(r.Action, r.Object) {
 			for _, key := range p.Context {
 				v := value(key.Var)
-				if value(given(key.Var)) == ast.Boolean(false) || v == nil && key.Default != nil && !a.mixedDefaults[key.Var.Name] {
+				takesDefault := v == nil && key.Default != nil && !a.mixedDefaults[key.Var.Name]
+				if takesDefault || value(given(key.Var)) == ast.Boolean(false) {
 					continue
 				}
 				if v == nil {
@@ -134,6 +148,7 @@ func (s *Side) WithActiveRoles(r decide.Request) *decide.Request {
 	return &r
 }
 
+// ReasonIs returns a test that confirms a witness if the first side decides it for this reason.
 func ReasonIs(reason decide.Reason) func([]*decide.Decision) bool {
 	return func(decisions []*decide.Decision) bool { return decisions[0].Reason == reason }
 }

@@ -33,7 +33,15 @@ func contradictions(a *analysis.Analysis, w Workspace) checker {
 			v.source = w.Set.Find(deny[0]).Rules[policy.Permit].Source
 			if witness != nil {
 				v.describe = func(who string) string {
-					return fmt.Sprintf("%s %s %s to %s, which the exclusive %s %s", wording.All(permit), verb("permit", permit), who, l.Phrase(), wording.All(deny), verb("deny", deny))
+					return fmt.Sprintf(
+						"%s %s %s to %s, which the exclusive %s %s",
+						wording.All(permit),
+						verb("permit", permit),
+						who,
+						l.Phrase(),
+						wording.All(deny),
+						verb("deny", deny),
+					)
 				}
 				v.witness = a.Sides[0].WithActiveRoles(witness.Request)
 			} else {
@@ -41,7 +49,13 @@ func contradictions(a *analysis.Analysis, w Workspace) checker {
 				v.cause = "contradiction " + v.cause
 				v.opensConsistency = true
 				v.describe = func(who string) string {
-					return fmt.Sprintf("cannot tell whether %s contradicts the exclusive %s when %s asks to %s", wording.All(permit), wording.All(deny), who, l.Phrase())
+					return fmt.Sprintf(
+						"cannot tell whether %s contradicts the exclusive %s when %s asks to %s",
+						wording.All(permit),
+						wording.All(deny),
+						who,
+						l.Phrase(),
+					)
 				}
 			}
 			found = append(found, v)
@@ -57,7 +71,8 @@ func verb(plural string, subjects []string) string {
 	return strings.Replace(plural, "y", "ie", 1) + "s"
 }
 
-// conflictingPolicies returns the policies that permit and the exclusive ones that deny: at the witness or, without one, possibly.
+// conflictingPolicies returns the policies that permit and the exclusive ones that deny: at the witness or, without
+// one, possibly.
 func conflictingPolicies(v *analysis.View, l *analysis.Line, w *analysis.Witness) (permit, deny []string) {
 	may := func(f *logic.Formula) bool { return v.Possible(l.Restrict(f), l.Exact, l.Patterns()) }
 	if w != nil && w.Decisions[0].Possesses || w == nil && v.Settings.RBAC && may(v.Effects.Permits[0]) {
@@ -70,10 +85,11 @@ func conflictingPolicies(v *analysis.View, l *analysis.Line, w *analysis.Witness
 		p := result.Policy
 		permits := false
 		denies := false
+		sameRule := func(other decide.RuleResult) bool { return other.Rule == result.Rule }
 		if w == nil {
 			permits = may(logic.And(p.Scope, result.Holds))
 			denies = may(logic.Without(p.Scope, result.Holds))
-		} else if i := slices.IndexFunc(w.Decisions[0].Results, func(other decide.RuleResult) bool { return other.Rule == result.Rule }); i >= 0 {
+		} else if i := slices.IndexFunc(w.Decisions[0].Results, sameRule); i >= 0 {
 			permits = w.Decisions[0].Results[i].Holds != logic.False
 			denies = w.Decisions[0].Results[i].Holds != logic.True
 		}

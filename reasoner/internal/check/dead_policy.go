@@ -40,7 +40,10 @@ func deadPolicies(a *analysis.Analysis, w Workspace) checker {
 				continue
 			}
 			v := violation{cause: p.ID, source: p.Source}
-			v.message = fmt.Sprintf("no rule of policy %s holds for any request that it governs; check the names that it tests", p.ID)
+			v.message = fmt.Sprintf(
+				"no rule of policy %s holds for any request that it governs; check the names that it tests",
+				p.ID,
+			)
 			v.witness = exampleRequest(a, exampleSubjects(a, facts.Permission{})[0], p.Scope)
 			found = append(found, v)
 		}

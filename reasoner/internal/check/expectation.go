@@ -38,7 +38,8 @@ func expectations(a *analysis.Analysis, w Workspace) checker {
 			case e.Decision != "deny" || e.Reason != "" || e.Roles != nil:
 				found = append(found, checkRequest(a, e)...)
 			default:
-				broken := unexpectedAccess(a.AccessOf(&analysis.Subject{Label: e.User, User: e.User, Groups: e.Groups}), e, []string{e.User})
+				subject := &analysis.Subject{Label: e.User, User: e.User, Groups: e.Groups}
+				broken := unexpectedAccess(a.AccessOf(subject), e, []string{e.User})
 				if broken == nil {
 					broken = checkRequest(a, e) // A request that fails is not denied on purpose.
 				}
@@ -51,7 +52,14 @@ func expectations(a *analysis.Analysis, w Workspace) checker {
 }
 
 func requestOf(e facts.Expectation) decide.Request {
-	r := decide.Request{User: e.User, Action: e.Action, Object: e.Object, Namespace: e.Namespace, Groups: e.Groups, Roles: e.Roles}
+	r := decide.Request{
+		User:      e.User,
+		Action:    e.Action,
+		Object:    e.Object,
+		Namespace: e.Namespace,
+		Groups:    e.Groups,
+		Roles:     e.Roles,
+	}
 	decoder := json.NewDecoder(bytes.NewReader(e.Context))
 	decoder.UseNumber()
 	_ = decoder.Decode(&r.Context) // It is an object or absent.
@@ -75,16 +83,29 @@ func checkRequest(a *analysis.Analysis, e facts.Expectation) []violation {
 	case permitted && e.Decision == "deny":
 		v.message = fmt.Sprintf("the workspace permits %s, which is expected to be denied", what)
 	case !permitted && e.Decision == "permit":
-		v.message = fmt.Sprintf("the workspace does not permit %s (%s), which is expected to be permitted", what, r.Reason)
+		v.message = fmt.Sprintf(
+			"the workspace does not permit %s (%s), which is expected to be permitted",
+			what,
+			r.Reason,
+		)
 	case e.Reason != "" && e.Reason != string(r.Reason):
-		v.message = fmt.Sprintf("the reason for the request of %s is %s, and is expected to be %s", what, r.Reason, e.Reason)
+		v.message = fmt.Sprintf(
+			"the reason for the request of %s is %s, and is expected to be %s",
+			what,
+			r.Reason,
+			e.Reason,
+		)
 	case r.Reason == decide.NeedsContext && e.Reason == "":
 		v.message = fmt.Sprintf("the workspace permits %s if %s, which is expected to be denied", what, r.Condition)
 		v.extent = r.Condition
 		v.witness = withPermittingContext(a, request, &r)
 		if v.witness == nil {
 			v.rule = Undecided
-			v.message = fmt.Sprintf("cannot tell whether %s, which would permit %s against an expectation", r.Condition, what)
+			v.message = fmt.Sprintf(
+				"cannot tell whether %s, which would permit %s against an expectation",
+				r.Condition,
+				what,
+			)
 		}
 	default:
 		return nil
@@ -122,7 +143,8 @@ func withPermittingContext(a *analysis.Analysis, request decide.Request, r *deci
 func unexpectedAccess(sa *analysis.SubjectAccess, e facts.Expectation, users []string) (found []violation) {
 	s := sa.Sides[0]
 	users = slices.DeleteFunc(slices.Clone(users), func(user string) bool {
-		return slices.Contains(e.Only, user) || slices.ContainsFunc(s.Index.Groups(sa.Subject.Session("")), func(group string) bool { return slices.Contains(e.Only, facts.GroupPrefix+group) })
+		listed := func(group string) bool { return slices.Contains(e.Only, facts.GroupPrefix+group) }
+		return slices.Contains(e.Only, user) || slices.ContainsFunc(s.Index.Groups(sa.Subject.Session("")), listed)
 	})
 	if len(users) == 0 {
 		return nil
@@ -132,10 +154,12 @@ func unexpectedAccess(sa *analysis.SubjectAccess, e facts.Expectation, users []s
 	if e.Namespace != "" || e.Only == nil {
 		asked = logic.And(asked, logic.In(rbac.NamespaceVar, e.Namespace))
 	}
-	for _, v := range slices.SortedFunc(maps.Keys(known), func(a, b logic.Var) int { return strings.Compare(a.Name, b.Name) }) {
+	byName := func(a, b logic.Var) int { return strings.Compare(a.Name, b.Name) }
+	for _, v := range slices.SortedFunc(maps.Keys(known), byName) {
 		asked = logic.And(asked, logic.Compare(v, logic.Equal, known[v]))
 	}
-	for _, l := range sa.Lines(analysis.LineQuery{Want: func(views []*analysis.View) *logic.Formula { return logic.And(asked, views[0].Granted) }}) {
+	permitted := func(views []*analysis.View) *logic.Formula { return logic.And(asked, views[0].Granted) }
+	for _, l := range sa.Lines(analysis.LineQuery{Want: permitted}) {
 		v := violation{cause: e.Fact().Value, users: users, source: e.Source, extent: l.Requests()}
 		expected := "which is expected to be denied"
 		if len(e.Only) > 0 {

@@ -26,15 +26,21 @@ func gaps(a *analysis.Analysis, w Workspace) checker {
 			return nil
 		}
 		for _, n := range w.Named() {
-			if w.Settings.RBAC && (n.Fact.Kind != facts.Offers || w.Index.Possessed().Names(n.Action.Text, n.Object.Text)) {
+			if w.Settings.RBAC &&
+				(n.Fact.Kind != facts.Offers || w.Index.Possessed().Names(n.Action.Text, n.Object.Text)) {
 				continue
 			}
-			open := logic.Without(logic.And(w.Index.Test(rbac.ActionVar, n.Action), w.Index.Test(rbac.ObjectVar, n.Object)), governed)
+			named := logic.And(w.Index.Test(rbac.ActionVar, n.Action), w.Index.Test(rbac.ObjectVar, n.Object))
+			open := logic.Without(named, governed)
 			if !a.Possible(open) {
 				continue
 			}
 			v := violation{cause: n.Object.Text, detail: n.Action.Text, extent: open, source: n.Fact.Source}
-			v.message = fmt.Sprintf("no policy that can permit governs %s, though %s; write one, or retract the fact", wording.Permission(n.Action.Text, n.Object.Text), n.Fact)
+			v.message = fmt.Sprintf(
+				"no policy that can permit governs %s, though %s; write one, or retract the fact",
+				wording.Permission(n.Action.Text, n.Object.Text),
+				n.Fact,
+			)
 			for _, who := range exampleSubjects(a, n.Permission) {
 				if witness, _ := a.Search(who, open, analysis.ReasonIs(decide.Ungoverned)); witness != nil {
 					v.witness = a.Sides[0].WithActiveRoles(witness.Request)

@@ -52,8 +52,13 @@ func ineffectiveGrants(a *analysis.Analysis, w Workspace) checker {
 			v := violation{cause: f.Subject, detail: f.String(), source: f.Source, role: f.Subject}
 			v.message = fmt.Sprintf("%s never takes effect", f)
 			asked := logic.And(w.Index.Formula([]*facts.Fact{f}), logic.In(rbac.NamespaceVar, h.namespace))
-			if witness, _ := a.Search(h.who, asked, func(r []*decide.Decision) bool { return r[0].Reason != decide.Granted }); witness != nil {
-				v.message += fmt.Sprintf(": %s has it and is denied (%s)", userPhrase(h.who.Label), witness.Decisions[0].Reason)
+			denied := func(r []*decide.Decision) bool { return r[0].Reason != decide.Granted }
+			if witness, _ := a.Search(h.who, asked, denied); witness != nil {
+				v.message += fmt.Sprintf(
+					": %s has it and is denied (%s)",
+					userPhrase(h.who.Label),
+					witness.Decisions[0].Reason,
+				)
 				v.witness = a.Sides[0].WithActiveRoles(witness.Request)
 			}
 			found = append(found, v)

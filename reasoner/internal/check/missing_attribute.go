@@ -36,7 +36,12 @@ func missingAttributes(a *analysis.Analysis, w Workspace) checker {
 	}}
 }
 
-func attributeViolations(a *analysis.Analysis, p *policy.Policy, attribute policy.Attribute, cause string) (found []violation) {
+func attributeViolations(
+	a *analysis.Analysis,
+	p *policy.Policy,
+	attribute policy.Attribute,
+	cause string,
+) (found []violation) {
 	byType := map[string][]string{}
 	for _, name := range attributeOwners(a, p, attribute) {
 		var kind string
@@ -79,7 +84,8 @@ func attributeViolations(a *analysis.Analysis, p *policy.Policy, attribute polic
 		for _, object := range names {
 			v.detail = object
 			v.message = message(facts.Quote(object))
-			v.witness = exampleRequest(a, exampleSubjects(a, facts.Permission{})[0], logic.And(p.Scope, logic.In(rbac.ObjectVar, object)))
+			scope := logic.And(p.Scope, logic.In(rbac.ObjectVar, object))
+			v.witness = exampleRequest(a, exampleSubjects(a, facts.Permission{})[0], scope)
 			found = append(found, v)
 		}
 	}
@@ -99,5 +105,6 @@ func attributeOwners(a *analysis.Analysis, p *policy.Policy, attribute policy.At
 	for _, c := range a.NamedPermissions() {
 		objects = append(objects, c.Object.Name)
 	}
-	return slices.DeleteFunc(analysis.SortedSet(objects), func(object string) bool { return p.Scope.With(rbac.ObjectVar, object) == logic.False })
+	ungoverned := func(object string) bool { return p.Scope.With(rbac.ObjectVar, object) == logic.False }
+	return slices.DeleteFunc(analysis.SortedSet(objects), ungoverned)
 }

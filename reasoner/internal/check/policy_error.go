@@ -16,13 +16,21 @@ func policyErrors(a *analysis.Analysis, w Workspace) checker {
 	}
 	return checker{visit: func(c *analysis.Class, sa *analysis.SubjectAccess) (found []violation) {
 		for n, result := range sa.Views[0][0].Results {
-			if !slices.ContainsFunc(sa.Views, func(views []*analysis.View) bool { return views[0].Results[n].Fails != logic.False }) {
+			mayFail := func(views []*analysis.View) bool { return views[0].Results[n].Fails != logic.False }
+			if !slices.ContainsFunc(sa.Views, mayFail) {
 				continue
 			}
 			for _, l := range sa.Lines(analysis.LineQuery{Want: func(views []*analysis.View) *logic.Formula {
 				return logic.And(result.Policy.Scope, views[0].Results[n].Fails)
 			}}) {
-				v := violation{rule: PolicyError, level: Warning, cause: result.Name(), users: c.Labels, source: result.Source, detail: fmt.Sprint(l.Describe().Permission)}
+				v := violation{
+					rule:   PolicyError,
+					level:  Warning,
+					cause:  result.Name(),
+					users:  c.Labels,
+					source: result.Source,
+					detail: fmt.Sprint(l.Describe().Permission),
+				}
 				// Failing on odd context is the caller's fault; failing on the facts is the workspace's.
 				if l.Condition == logic.True || sa.Views[l.ViewIndex][0].Results[n].Faulty {
 					v.level = Error
@@ -38,7 +46,12 @@ func policyErrors(a *analysis.Analysis, w Workspace) checker {
 				case v.level == Error:
 					v.rule = Undecided
 					v.describe = func(who string) string {
-						return fmt.Sprintf("cannot tell on which requests of %s to %s the rule %s fails", who, l.Phrase(), result.Name())
+						return fmt.Sprintf(
+							"cannot tell on which requests of %s to %s the rule %s fails",
+							who,
+							l.Phrase(),
+							result.Name(),
+						)
 					}
 				default:
 					continue

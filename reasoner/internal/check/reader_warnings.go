@@ -15,7 +15,14 @@ func readerWarnings(_ *analysis.Analysis, w Workspace) checker {
 func noticeViolations(notices []facts.Notice) (found []violation) {
 	for _, n := range notices {
 		if n.Rule != "" {
-			found = append(found, violation{rule: n.Rule, level: Warning, cause: withoutLines(n.Message), source: n.Source, message: n.Message})
+			v := violation{
+				rule:    n.Rule,
+				level:   Warning,
+				cause:   withoutLines(n.Message),
+				source:  n.Source,
+				message: n.Message,
+			}
+			found = append(found, v)
 		}
 	}
 	return found

@@ -50,7 +50,8 @@ type subjectFacts struct {
 // cover returns another of the subject's facts that gives all that f does, or nil.
 func (h *subjectFacts) cover(f *facts.Fact) *facts.Fact {
 	// Grants of other formats are as their tools write them, and a Casbin role is held by its own name.
-	if !analysis.LinksRole(f) && (!rbac.IsGrant(f) || f.ObjectSyntax != facts.Glob || f.ActionSyntax != facts.Glob) || f.Subject == f.Name {
+	nativeGrant := rbac.IsGrant(f) && f.ObjectSyntax == facts.Glob && f.ActionSyntax == facts.Glob
+	if !analysis.LinksRole(f) && !nativeGrant || f.Subject == f.Name {
 		return nil
 	}
 	h.findCandidates()
@@ -76,7 +77,8 @@ func (h *subjectFacts) findCandidates() {
 	varied := slices.ContainsFunc(h.own, func(f *facts.Fact) bool { return rbac.IsGrant(f) || f.Namespace != "" })
 	for _, f := range h.own {
 		switch {
-		case f.Kind == facts.Member || f.Kind == facts.GroupMember, analysis.LinksRole(f) && (varied || len(h.index.Role(f.Name).Closure("")) > 1):
+		case f.Kind == facts.Member || f.Kind == facts.GroupMember,
+			analysis.LinksRole(f) && (varied || len(h.index.Role(f.Name).Closure("")) > 1):
 			h.links = append(h.links, f)
 		case rbac.IsGrant(f) && rbac.IsPattern(f):
 			h.patterns = append(h.patterns, f)
@@ -94,10 +96,14 @@ func (h *subjectFacts) gives(link, f *facts.Fact) bool {
 	}
 	// In a loop each link seems to cover the next.
 	switch {
-	case h.of == facts.Roles && roles.Has(h.name), h.of == facts.Groups && !analysis.LinksRole(link) && slices.Contains(h.index.Groups(rbac.Session{Groups: []string{link.Name}}), h.name):
+	case h.of == facts.Roles && roles.Has(h.name):
+		return false
+	case h.of == facts.Groups && !analysis.LinksRole(link) &&
+		slices.Contains(h.index.Groups(rbac.Session{Groups: []string{link.Name}}), h.name):
 		return false
 	case analysis.LinksRole(f):
-		return roles.Has(f.Name) && (!analysis.LinksRole(link) || link.Namespace != f.Namespace || !h.index.Role(f.Name).Closure(f.Namespace).Has(link.Name))
+		return roles.Has(f.Name) &&
+			(!analysis.LinksRole(link) || link.Namespace != f.Namespace || !h.index.Role(f.Name).Closure(f.Namespace).Has(link.Name))
 	}
 	return slices.ContainsFunc(roles, func(role *rbac.Role) bool {
 		return role.Grants().Any(f.Name, f.Object, func(other *facts.Fact) bool { return h.covers(other, f) })
@@ -113,5 +119,6 @@ func (h *subjectFacts) covers(wide, narrow *facts.Fact) bool {
 	}
 	w := wide.Permission()
 	n := narrow.Permission()
-	return (wide.Namespace == "" || wide.Namespace == narrow.Namespace) && within(n.Action, w.Action) && within(n.Object, w.Object)
+	coversAction := within(n.Action, w.Action)
+	return (wide.Namespace == "" || wide.Namespace == narrow.Namespace) && coversAction && within(n.Object, w.Object)
 }

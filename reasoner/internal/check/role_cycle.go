@@ -19,15 +19,21 @@ func cycles(_ *analysis.Analysis, w Workspace) checker {
 				path = append(path, f.Name)
 			}
 			found = append(found, violation{
-				cause: strings.Join(path, " "), source: cycle[0].Source, extent: loopingLinks(w, cycle),
-				message: fmt.Sprintf("inheritance loops: %s; retract one of these links", strings.Join(wording.Names(path), " → ")),
+				cause:  strings.Join(path, " "),
+				source: cycle[0].Source,
+				extent: loopingLinks(w, cycle),
+				message: fmt.Sprintf(
+					"inheritance loops: %s; retract one of these links",
+					strings.Join(wording.Names(path), " → "),
+				),
 			})
 		}
 		return found
 	}}
 }
 
-// loopingLinks returns every link among the roles that are in a loop with a cycle's, so that one more is a new violation.
+// loopingLinks returns every link among the roles that are in a loop with a cycle's, so that one more is a new
+// violation.
 func loopingLinks(w Workspace, cycle []*facts.Fact) *logic.Formula {
 	first := cycle[0].Subject
 	namespace := ""

@@ -17,7 +17,8 @@ import (
 // separations finds the users who break a constraint on what they hold. Those on
 // active roles are checked when a request names its roles.
 func separations(_ *analysis.Analysis, w Workspace) checker {
-	constraints := slices.DeleteFunc(w.Index.State.Constraints(), func(c facts.Constraint) bool { return c.When == "active" })
+	aboutActiveRoles := func(c facts.Constraint) bool { return c.When == "active" }
+	constraints := slices.DeleteFunc(w.Index.State.Constraints(), aboutActiveRoles)
 	if len(constraints) == 0 {
 		return checker{}
 	}
@@ -32,7 +33,8 @@ func separations(_ *analysis.Analysis, w Workspace) checker {
 					continue
 				}
 				if len(d.sure)+len(d.unsure) > constraint.AtMost {
-					found = append(found, d.violation(constraint, c, sa.Namespace(i), extentOf(sa.Views[i][0], constraint)))
+					extent := extentOf(sa.Views[i][0], constraint)
+					found = append(found, d.violation(constraint, c, sa.Namespace(i), extent))
 				}
 			}
 		}
@@ -42,7 +44,8 @@ func separations(_ *analysis.Analysis, w Workspace) checker {
 
 // extentOf returns which of a constraint's roles the subject holds, and on which requests it has its permissions.
 func extentOf(v *analysis.View, c facts.Constraint) *logic.Formula {
-	parts := []*logic.Formula{logic.In(partVar, slices.DeleteFunc(slices.Clone(c.ExclusiveRoles), func(role string) bool { return !v.Holdings.Held.Has(role) })...)}
+	notHeld := func(role string) bool { return !v.Holdings.Held.Has(role) }
+	parts := []*logic.Formula{logic.In(partVar, slices.DeleteFunc(slices.Clone(c.ExclusiveRoles), notHeld)...)}
 	for _, object := range slices.Sorted(maps.Keys(c.ExclusivePermissions)) {
 		for _, action := range c.ExclusivePermissions[object] {
 			parts = append(parts, logic.And(v.PermissionTest(action, object), v.Granted))
@@ -82,7 +85,8 @@ func dutiesTogether(sa *analysis.SubjectAccess, c facts.Constraint, scope int) d
 		}
 		return d
 	}
-	return worst(logic.True, slices.DeleteFunc([]logic.Var{rbac.UserVar, rbac.NamespaceVar}, func(v logic.Var) bool { return !granted.Tests(v) }))
+	untested := func(v logic.Var) bool { return !granted.Tests(v) }
+	return worst(logic.True, slices.DeleteFunc([]logic.Var{rbac.UserVar, rbac.NamespaceVar}, untested))
 }
 
 func dutiesWithin(sa *analysis.SubjectAccess, c facts.Constraint, scope int, within *logic.Formula) duties {
@@ -105,10 +109,19 @@ func dutiesWithin(sa *analysis.SubjectAccess, c facts.Constraint, scope int, wit
 		}
 	}
 	if len(d.sure) > c.AtMost {
-		held := slices.DeleteFunc(slices.Clone(c.ExclusiveRoles), func(role string) bool { return !v.Holdings.Held.Has(role) })
-		theirs := slices.DeleteFunc(slices.Clone(v.Grants), func(f *facts.Fact) bool { return !v.Index.Closure(held, v.Holdings.Namespace).Has(f.Subject) })
+		notHeld := func(role string) bool { return !v.Holdings.Held.Has(role) }
+		held := slices.DeleteFunc(slices.Clone(c.ExclusiveRoles), notHeld)
+		unrelated := func(f *facts.Fact) bool { return !v.Index.Closure(held, v.Holdings.Namespace).Has(f.Subject) }
+		theirs := slices.DeleteFunc(slices.Clone(v.Grants), unrelated)
 		if uses(v.Index.Formula(theirs)); d.witness == nil && uses(logic.True) != logic.Witnessed {
-			d.witness = &decide.Request{User: sa.Subject.User, Groups: sa.Subject.Groups, Action: "other", Object: "other", Namespace: v.Holdings.Namespace, Roles: held}
+			d.witness = &decide.Request{
+				User:      sa.Subject.User,
+				Groups:    sa.Subject.Groups,
+				Action:    "other",
+				Object:    "other",
+				Namespace: v.Holdings.Namespace,
+				Roles:     held,
+			}
 		}
 	}
 	for _, object := range slices.Sorted(maps.Keys(c.ExclusivePermissions)) {
@@ -137,14 +150,28 @@ func (d duties) violation(c facts.Constraint, cl *analysis.Class, namespace stri
 		has = "may"
 	}
 	v.describe = func(who string) string {
-		return fmt.Sprintf("%s %s %s%s, and %s allows at most %d of these", who, has, wording.All(d.sure), wording.In(namespace), facts.Quote(c.ID), c.AtMost)
+		return fmt.Sprintf(
+			"%s %s %s%s, and %s allows at most %d of these",
+			who,
+			has,
+			wording.All(d.sure),
+			wording.In(namespace),
+			facts.Quote(c.ID),
+			c.AtMost,
+		)
 	}
 	if len(d.sure) <= c.AtMost {
 		v.rule = Undecided
 		v.cause = "constraint " + c.ID
 		v.witness = nil
 		v.describe = func(who string) string {
-			return fmt.Sprintf("cannot tell whether %s may %s%s, which would break %s", who, wording.All(d.unsure), wording.In(namespace), facts.Quote(c.ID))
+			return fmt.Sprintf(
+				"cannot tell whether %s may %s%s, which would break %s",
+				who,
+				wording.All(d.unsure),
+				wording.In(namespace),
+				facts.Quote(c.ID),
+			)
 		}
 	}
 	return v

@@ -78,7 +78,8 @@ func similarPairs(spellings map[typedName]map[string]facts.Source) (all []facts.
 
 // hasStray leaves out the joiners and marks of direction, which some scripts and emoji need.
 func hasStray(name string) bool {
-	return strings.TrimSpace(name) != name || strings.ContainsAny(name, "\u00ad\u200b\u2060\ufeff") || strings.ContainsFunc(name, unicode.IsControl)
+	return strings.TrimSpace(name) != name || strings.ContainsAny(name, "\u00ad\u200b\u2060\ufeff") ||
+		strings.ContainsFunc(name, unicode.IsControl)
 }
 
 func compareSources(a, b facts.Source) int {
@@ -87,13 +88,29 @@ func compareSources(a, b facts.Source) int {
 
 // nameSorts says what Fact.Name is, for each kind that has one.
 var nameSorts = [facts.Expects + 1]string{
-	facts.Holds: "role", facts.GroupHolds: "role", facts.Inherits: "role", facts.Member: "group", facts.GroupMember: "group",
-	facts.Granted: "action", facts.Denied: "action", facts.Possesses: "action", facts.Forbidden: "action", facts.Offers: "action", facts.Damage: "action",
-	facts.UserAttribute: "user attribute", facts.ObjectAttribute: "object attribute",
+	facts.Holds:           "role",
+	facts.GroupHolds:      "role",
+	facts.Inherits:        "role",
+	facts.Member:          "group",
+	facts.GroupMember:     "group",
+	facts.Granted:         "action",
+	facts.Denied:          "action",
+	facts.Possesses:       "action",
+	facts.Forbidden:       "action",
+	facts.Offers:          "action",
+	facts.Damage:          "action",
+	facts.UserAttribute:   "user attribute",
+	facts.ObjectAttribute: "object attribute",
 }
 
 func eachName(state *facts.State, visit func(sort, name string, at facts.Source)) {
-	for of, sort := range map[facts.Entity]string{facts.Users: "user", facts.Groups: "group", facts.Roles: "role", facts.Objects: "object"} {
+	sorts := map[facts.Entity]string{
+		facts.Users:   "user",
+		facts.Groups:  "group",
+		facts.Roles:   "role",
+		facts.Objects: "object",
+	}
+	for of, sort := range sorts {
 		for subject, own := range state.Subjects(of) {
 			visit(sort, subject, own[0].Source)
 			for _, f := range own {
@@ -128,7 +145,8 @@ func skeleton(name string) string {
 		return strings.ToLower(name)
 	}
 	visible := strings.Map(func(r rune) rune {
-		if !unicode.IsSpace(r) && (!strconv.IsPrint(r) || unicode.In(r, unicode.Other_Default_Ignorable_Code_Point, unicode.Variation_Selector)) {
+		ignorable := unicode.In(r, unicode.Other_Default_Ignorable_Code_Point, unicode.Variation_Selector)
+		if !unicode.IsSpace(r) && (!strconv.IsPrint(r) || ignorable) {
 			return -1
 		}
 		return r

@@ -46,7 +46,8 @@ func undefinedNames(_ *analysis.Analysis, w Workspace) checker {
 		slices.SortStableFunc(found, func(a, b violation) int {
 			return cmp.Or(cmp.Compare(a.cause, b.cause), cmp.Compare(a.detail, b.detail))
 		})
-		found = slices.CompactFunc(found, func(a, b violation) bool { return a.cause == b.cause && a.detail == b.detail })
+		same := func(a, b violation) bool { return a.cause == b.cause && a.detail == b.detail }
+		found = slices.CompactFunc(found, same)
 		var hint string
 		for i, v := range found {
 			if i == 0 || found[i-1].cause != v.cause {
@@ -55,7 +56,12 @@ func undefinedNames(_ *analysis.Analysis, w Workspace) checker {
 			if w.Index.Role(v.role).External() {
 				hint = "; what it grants is not known until its definition is added"
 			}
-			found[i].message = fmt.Sprintf("the role %s is defined nowhere, and %s uses it%s", facts.Quote(v.role), v.detail, hint)
+			found[i].message = fmt.Sprintf(
+				"the role %s is defined nowhere, and %s uses it%s",
+				facts.Quote(v.role),
+				v.detail,
+				hint,
+			)
 		}
 		return append(found, unknownUsers(w)...)
 	}}
@@ -70,8 +76,13 @@ func unknownUsers(w Workspace) (found []violation) {
 		}
 		if hint := wording.Hint(e.User, state.Names(facts.Users)); hint != "" {
 			found = append(found, violation{
-				cause: "user " + e.User, source: e.Source,
-				message: fmt.Sprintf("an expectation names the user %s, who is defined nowhere%s", facts.Quote(e.User), hint),
+				cause:  "user " + e.User,
+				source: e.Source,
+				message: fmt.Sprintf(
+					"an expectation names the user %s, who is defined nowhere%s",
+					facts.Quote(e.User),
+					hint,
+				),
 			})
 		}
 	}

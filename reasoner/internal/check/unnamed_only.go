@@ -18,19 +18,28 @@ func unnamedOnly(_ *analysis.Analysis, w Workspace) checker {
 		for _, p := range w.Set.Policies {
 			for _, g := range p.Governs {
 				one := g.Object.Text + "/x"
-				if !g.Object.Literal() || strings.Contains(g.Object.Text, "/") || p.Scope.With(rbac.ObjectVar, one) != logic.False {
+				if !g.Object.Literal() || strings.Contains(g.Object.Text, "/") ||
+					p.Scope.With(rbac.ObjectVar, one) != logic.False {
 					continue
 				}
 				if slices.ContainsFunc(w.Index.Possessed().Patterns(), func(f *facts.Fact) bool {
 					return f.ObjectSyntax == facts.KubernetesResource && w.Index.Matches(f.Permission().Object, one)
 				}) {
 					found = append(found, violation{
-						cause: p.ID, detail: g.Object.Text, source: p.Source,
-						message: fmt.Sprintf("policy %s governs %s and not %[2]s/NAME, which the manifests also grant; add %q to governs", p.ID, g.Object.Text, g.Object.Text+"/*"),
+						cause:  p.ID,
+						detail: g.Object.Text,
+						source: p.Source,
+						message: fmt.Sprintf(
+							"policy %s governs %s and not %[2]s/NAME, which the manifests also grant; add %q to governs",
+							p.ID,
+							g.Object.Text,
+							g.Object.Text+"/*",
+						),
 					})
 				}
 			}
 		}
-		return slices.CompactFunc(found, func(a, b violation) bool { return a.cause == b.cause && a.detail == b.detail })
+		same := func(a, b violation) bool { return a.cause == b.cause && a.detail == b.detail }
+		return slices.CompactFunc(found, same)
 	}}
 }

@@ -55,14 +55,21 @@ func unreachablePermissions(a *analysis.Analysis, w Workspace) checker {
 		for _, object := range objects {
 			for _, o := range offers[object] {
 				governed := w.Settings.RBAC && w.Index.Possessed().Names(o.Name, object) ||
-					slices.ContainsFunc(w.Set.Governing(o.Name, object), func(p *policy.Policy) bool { return p.Rules[policy.Permit] != nil })
+					slices.ContainsFunc(
+						w.Set.Governing(o.Name, object),
+						func(p *policy.Policy) bool { return p.Rules[policy.Permit] != nil },
+					)
 				if o.used.Load() || !governed {
 					continue
 				}
 				found = append(found, violation{
-					cause: object, detail: o.Name, source: o.Source,
+					cause:   object,
+					detail:  o.Name,
+					source:  o.Source,
 					message: "nobody may " + wording.Permission(o.Name, object),
-					witness: a.Sides[0].WithActiveRoles(decide.Request{User: exampleSubjects(a, permission(o))[0].User, Action: o.Name, Object: object}),
+					witness: a.Sides[0].WithActiveRoles(
+						decide.Request{User: exampleSubjects(a, permission(o))[0].User, Action: o.Name, Object: object},
+					),
 				})
 			}
 		}

@@ -60,7 +60,8 @@ func unsilenced(list []violation, silences []workspace.Silence) []violation {
 // partVar tells apart, in a violation's extent, the things that it is made of.
 var partVar = logic.Var{Name: "part", Type: logic.Text}
 
-// forUser words the violation for the first of the given users, or else for its own first, and makes its witness theirs.
+// forUser words the violation for the first of the given users, or else for its own first, and makes its witness
+// theirs.
 func (v violation) forUser(users []string) violation {
 	if len(v.users) == 0 {
 		return v

@@ -23,12 +23,16 @@ func (c *Change) causesOf(sa *analysis.SubjectAccess, w *analysis.Witness, has i
 		return found
 	}
 	causes := inProof(has)
-	rules := c.ruleCauses(sa, func(id string) bool { return resultOf(w.Decisions[before], id) != resultOf(w.Decisions[after], id) })
-	if w.Decisions[before].Possesses != w.Decisions[after].Possesses && sa.Sides[before].Settings.RBAC != sa.Sides[after].Settings.RBAC {
-		rules = append(rules, Edit{side: after, Kind: SettingEdit, Name: "rbac", Value: facts.Encode(sa.Sides[after].Settings.RBAC)})
+	differs := func(id string) bool { return resultOf(w.Decisions[before], id) != resultOf(w.Decisions[after], id) }
+	rules := c.ruleCauses(sa, differs)
+	rbacSwitched := sa.Sides[before].Settings.RBAC != sa.Sides[after].Settings.RBAC
+	if rbacSwitched && w.Decisions[before].Possesses != w.Decisions[after].Possesses {
+		value := facts.Encode(sa.Sides[after].Settings.RBAC)
+		rules = append(rules, Edit{side: after, Kind: SettingEdit, Name: "rbac", Value: value})
 	}
 	// A plain denial cites the roles that did not help, which explain nothing.
-	if reason := w.Decisions[1-has].Reason; reason == decide.Forbidden || reason == decide.Contradiction && rules == nil || len(causes)+len(rules) == 0 {
+	reason := w.Decisions[1-has].Reason
+	if reason == decide.Forbidden || reason == decide.Contradiction && rules == nil || len(causes)+len(rules) == 0 {
 		causes = append(causes, inProof(1-has)...)
 	}
 	causes = append(causes, rules...)
@@ -67,13 +71,15 @@ func (c *Change) ruleCauses(sa *analysis.SubjectAccess, matters func(id string) 
 				causes = append(causes, Edit{side: side, Kind: PolicyEdit, Name: id})
 			}
 		}
-		helpers = helpers || len(c.Helpers[side]) > 0 && slices.ContainsFunc(s.Set.Policies, func(p *policy.Policy) bool {
+		changedByHelper := func(p *policy.Policy) bool {
 			other := sa.Sides[1-side].Set.Find(p.ID)
 			return other != nil && other.Text == p.Text && other.Code != p.Code && matters(p.ID)
-		})
+		}
+		helpers = helpers || len(c.Helpers[side]) > 0 && slices.ContainsFunc(s.Set.Policies, changedByHelper)
 	}
 	for side := 0; helpers && side < 2; side++ {
-		causes = append(causes, slices.DeleteFunc(c.besidesFacts(side), func(part Edit) bool { return part.Kind != HelperEdit })...)
+		notHelper := func(part Edit) bool { return part.Kind != HelperEdit }
+		causes = append(causes, slices.DeleteFunc(c.besidesFacts(side), notHelper)...)
 	}
 	return causes
 }

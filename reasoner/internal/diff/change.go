@@ -67,7 +67,8 @@ func Changed(old, next *decide.Decider) *Change {
 			}
 		}
 		theirs := settingsOf(other, side)
-		c.Settings[side] = slices.DeleteFunc(settingsOf(decider, side), func(line Edit) bool { return slices.Contains(theirs, line) })
+		shared := func(line Edit) bool { return slices.Contains(theirs, line) }
+		c.Settings[side] = slices.DeleteFunc(settingsOf(decider, side), shared)
 	}
 	return c
 }
@@ -124,7 +125,13 @@ func settingsOf(decider *decide.Decider, side int) []Edit {
 		}
 	}
 	for _, silence := range s.Silence {
-		entry := map[string]string{"rule": silence.Rule, "user": silence.User, "role": silence.Role, "namespace": silence.Namespace, "reason": silence.Reason}
+		entry := map[string]string{
+			"rule":      silence.Rule,
+			"user":      silence.User,
+			"role":      silence.Role,
+			"namespace": silence.Namespace,
+			"reason":    silence.Reason,
+		}
 		maps.DeleteFunc(entry, func(_, value string) bool { return value == "" })
 		add("silence", entry)
 	}

@@ -17,7 +17,9 @@ import (
 func delegationRight(a *analysis.Analysis, classes []*analysis.Class) right {
 	sameRules := slices.Equal(a.Sides[before].RecipientRules(), a.Sides[after].RecipientRules())
 	oneSided := func(user string) bool {
-		return sameRules && (len(a.Sides[before].Index.State.About(facts.Users, user)) == 0) != (len(a.Sides[after].Index.State.About(facts.Users, user)) == 0)
+		wasUser := len(a.Sides[before].Index.State.About(facts.Users, user)) > 0
+		isUser := len(a.Sides[after].Index.State.About(facts.Users, user)) > 0
+		return sameRules && wasUser != isUser
 	}
 	newcomers := slices.DeleteFunc(slices.Clone(a.Users()), func(user string) bool { return !oneSided(user) })
 	var narrowed sync.Map // by formula, as the set of all users is large and in most
@@ -44,12 +46,17 @@ func delegationRight(a *analysis.Analysis, classes []*analysis.Class) right {
 }
 
 // forbiddenRecipients returns, for each side, the condition under which the recipient is forbidden the request.
-func forbiddenRecipients(a *analysis.Analysis, classes []*analysis.Class, skip func(string) bool) map[*analysis.Side]*logic.Formula {
+func forbiddenRecipients(
+	a *analysis.Analysis,
+	classes []*analysis.Class,
+	skip func(string) bool,
+) map[*analysis.Side]*logic.Formula {
 	stopped := make([][2]*logic.Formula, len(classes))
 	a.Parallel(len(classes), func(i int) {
 		sa := a.AccessOf(classes[i].Subject)
 		for n := range a.Sides {
-			stopped[i][n] = sa.InAllNamespaces(func(views []*analysis.View) *logic.Formula { return views[n].Forbidden() })
+			forbids := func(views []*analysis.View) *logic.Formula { return views[n].Forbidden() }
+			stopped[i][n] = sa.InAllNamespaces(forbids)
 		}
 	})
 	forbidden := map[*analysis.Side]*logic.Formula{}
@@ -59,7 +66,8 @@ func forbiddenRecipients(a *analysis.Analysis, classes []*analysis.Class, skip f
 			switch f := stopped[i][n]; {
 			case f == nil || f == logic.False || c.Groups != nil:
 			case c.Names == nil:
-				parts = append(parts, logic.And(logic.In(rbac.RecipientVar, slices.DeleteFunc(slices.Clone(c.Labels), skip)...), f))
+				recipients := slices.DeleteFunc(slices.Clone(c.Labels), skip)
+				parts = append(parts, logic.And(logic.In(rbac.RecipientVar, recipients...), f))
 			default:
 				parts = append(parts, asRecipient(logic.And(c.Names, f)).Except(rbac.RecipientVar, skip))
 			}
@@ -78,7 +86,8 @@ func asRecipient(f *logic.Formula) *logic.Formula {
 	var parts []*logic.Formula
 	for _, part := range moved.Conjuncts() {
 		if part.Tests(rbac.UserVar) {
-			part = logic.Ask(&logic.Opaque{Key: fmt.Sprint("recipient ", part.ID()), Text: "the recipient is forbidden it"})
+			key := fmt.Sprint("recipient ", part.ID())
+			part = logic.Ask(&logic.Opaque{Key: key, Text: "the recipient is forbidden it"})
 		}
 		parts = append(parts, part)
 	}

@@ -43,7 +43,8 @@ type Comparison struct {
 // Compare works out the effective difference between two workspaces.
 func Compare(ctx context.Context, old, next *decide.Decider, change *Change) (*Comparison, error) {
 	a := analysis.New(ctx, old, next)
-	delegation := slices.ContainsFunc(slices.Concat(old.Set.Policies, next.Set.Policies), func(p *policy.Policy) bool { return p.Rules[policy.Delegable] != nil })
+	delegates := func(p *policy.Policy) bool { return p.Rules[policy.Delegable] != nil }
+	delegation := slices.ContainsFunc(slices.Concat(old.Set.Policies, next.Set.Policies), delegates)
 	for _, s := range a.Sides {
 		s.SelectPolicies(s.Set.Policies, delegation)
 	}
@@ -124,7 +125,9 @@ func shiftsOf(sa *analysis.SubjectAccess, r right, has int, change *Change) []cl
 	}
 	if r.recipients == nil {
 		for _, h := range sa.ExternalRoles(has, lacks) {
-			all = append(all, classShift{Shift: Shift{Description: analysis.Description{Permission: analysis.Permission{Namespace: h.Namespace}}, Role: h.Role}, causes: change.holdingCauses(sa, h, has)})
+			where := analysis.Description{Permission: analysis.Permission{Namespace: h.Namespace}}
+			shift := Shift{Description: where, Role: h.Role}
+			all = append(all, classShift{Shift: shift, causes: change.holdingCauses(sa, h, has)})
 		}
 	}
 	return all

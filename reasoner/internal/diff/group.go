@@ -81,7 +81,8 @@ func (c *Change) group(classes []*analysis.Class, findings func(class int) []cla
 	return sure, unsure
 }
 
-// causesForClass spells the causes of a class's findings. One about the user who stands for the class is spelled for each member.
+// causesForClass returns the causes of a class's shifts. Only one member was analysed, so an edit about that member is
+// replaced by the like edit about each member.
 func (c *Change) causesForClass(cl *analysis.Class, list []classShift) []Edit {
 	var lines []Edit
 	seen := map[Edit]bool{}
@@ -97,7 +98,10 @@ func (c *Change) causesForClass(cl *analysis.Class, list []classShift) []Edit {
 			}
 			for _, user := range cl.Labels {
 				for _, own := range c.byUser[user] {
-					if like := own.Fact; own.side == part.side && like.Kind == part.Fact.Kind && like.Name == part.Fact.Name && like.Object == part.Fact.Object && like.Namespace == part.Fact.Namespace {
+					like := own.Fact
+					samePermission := like.Name == part.Fact.Name && like.Object == part.Fact.Object
+					samePlace := own.side == part.side && like.Namespace == part.Fact.Namespace
+					if like.Kind == part.Fact.Kind && samePermission && samePlace {
 						lines = append(lines, own)
 					}
 				}

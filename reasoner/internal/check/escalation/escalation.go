@@ -55,8 +55,17 @@ func Find(ctx context.Context, state *facts.State) ([]Risk, error) {
 		}
 	}
 	slices.SortFunc(risks, func(a, b Risk) int {
-		return cmp.Or(cmp.Compare(a.Rule, b.Rule), cmp.Compare(a.Subject, b.Subject), cmp.Compare(a.Role, b.Role),
-			cmp.Compare(a.Namespace, b.Namespace), cmp.Compare(a.Source.File, b.Source.File), cmp.Compare(a.Source.Line, b.Source.Line))
+		return cmp.Or(
+			cmp.Compare(a.Rule, b.Rule),
+			cmp.Compare(a.Subject, b.Subject),
+			cmp.Compare(a.Role, b.Role),
+			cmp.Compare(
+				a.Namespace,
+				b.Namespace,
+			),
+			cmp.Compare(a.Source.File, b.Source.File),
+			cmp.Compare(a.Source.Line, b.Source.Line),
+		)
 	})
 	return slices.CompactFunc(risks, func(a, b Risk) bool {
 		return a.Rule == b.Rule && a.Subject == b.Subject && a.Role == b.Role && a.Namespace == b.Namespace
@@ -97,9 +106,17 @@ func (f *finder) risks(binding *facts.Fact) []Risk {
 		namespace := cmp.Or(binding.Namespace, h.grant.Namespace)
 		if applies && (h.grant.Namespace == "" || h.grant.Namespace == namespace) {
 			risks = append(risks, Risk{
-				Rule: h.check.rule, Title: h.check.title, Description: h.check.description,
-				Subject: subject, Role: binding.Name, Namespace: namespace, Source: binding.Source, Grant: h.grant.Source,
-				Action: h.Action, Object: h.object(), BuiltIn: builtIn(subject, binding.Name),
+				Rule:        h.check.rule,
+				Title:       h.check.title,
+				Description: h.check.description,
+				Subject:     subject,
+				Role:        binding.Name,
+				Namespace:   namespace,
+				Source:      binding.Source,
+				Grant:       h.grant.Source,
+				Action:      h.Action,
+				Object:      h.object(),
+				BuiltIn:     builtIn(subject, binding.Name),
 			})
 		}
 	}
@@ -140,7 +157,13 @@ func (h hit) object() string {
 		return h.URL
 	}
 	name := kubeobject.Parse(h.grant.Object).Name
-	return kubeobject.Object{Resource: h.Resource, Group: h.Group, Subresource: h.Subresource, Name: name, Named: name != ""}.String()
+	return kubeobject.Object{
+		Resource:    h.Resource,
+		Group:       h.Group,
+		Subresource: h.Subresource,
+		Name:        name,
+		Named:       name != "",
+	}.String()
 }
 
 // otherBootstrapRoles are those that Kubernetes binds to a subject of another name.

@@ -39,7 +39,13 @@ func shapeOf(f *facts.Fact) (shape, bool) {
 		return shape{Verb: f.Name, URL: f.Object}, true
 	case f.Kind == facts.Possesses && f.ObjectSyntax == facts.KubernetesResource:
 		o := kubeobject.Parse(f.Object)
-		return shape{Verb: f.Name, Resource: o.Resource, Group: o.Group, Subresource: o.Subresource, Named: o.Name != ""}, true
+		return shape{
+			Verb:        f.Name,
+			Resource:    o.Resource,
+			Group:       o.Group,
+			Subresource: o.Subresource,
+			Named:       o.Name != "",
+		}, true
 	}
 	return shape{}, false
 }
@@ -85,7 +91,8 @@ func compile() (program, error) {
 	if err != nil {
 		return p, err
 	}
-	for _, name := range slices.DeleteFunc(names, func(name string) bool { return strings.HasSuffix(name, "_test.rego") }) {
+	isTest := func(name string) bool { return strings.HasSuffix(name, "_test.rego") }
+	for _, name := range slices.DeleteFunc(names, isTest) {
 		source, err := checks.Files.ReadFile(name)
 		if err != nil {
 			return p, err
@@ -98,7 +105,8 @@ func compile() (program, error) {
 		for _, a := range module.Annotations {
 			if rule, ok := a.Custom["rule"].(string); ok {
 				path := module.Package.Path
-				p.checks[strings.Trim(path[len(path)-1].String(), `"`)] = check{rule: rule, title: a.Title, description: a.Description}
+				last := strings.Trim(path[len(path)-1].String(), `"`)
+				p.checks[last] = check{rule: rule, title: a.Title, description: a.Description}
 			}
 		}
 	}
