@@ -12,7 +12,7 @@ func TestImportsRunOneWay(t *testing.T) {
 	const module = "github.com/proviso/proviso/"
 	layers := [][]string{
 		{"rego", "scoring", "schema", "internal"},
-		{"reasoner/facts", "reasoner/internal/tree", "reasoner/internal/names"},
+		{"reasoner/facts", "reasoner/internal/tree"},
 		{"reasoner"},
 		{"revision"},
 		{"cmd", "scripts"},
