@@ -19,7 +19,7 @@ const NoLimit = 10_000
 func Decode(text string, maxDepth int) (any, error) {
 	scanner, err := NewScanner(text)
 	if err != nil {
-		return nil, err
+		return nil, firstFault(text, maxDepth, err)
 	}
 	return scanner.value(scanner.Next(), 0, maxDepth)
 }
@@ -28,7 +28,7 @@ func Decode(text string, maxDepth int) (any, error) {
 func DecodePrefix(text string, maxDepth int) (value any, length int, err error) {
 	scanner, length, err := NewPrefixScanner(text)
 	if err != nil {
-		return nil, 0, err
+		return nil, 0, firstFault(text, maxDepth, err)
 	}
 	value, err = scanner.value(scanner.Next(), 0, maxDepth)
 	return value, length, err
@@ -60,7 +60,7 @@ func Unmarshal(text string, target any, unknown UnknownKeys) error {
 // value reads the value that starts with the given token.
 func (s *Scanner) value(first Token, depth, maxDepth int) (any, error) {
 	if depth > maxDepth {
-		return nil, errorf(TooDeep, first.Start, "values are nested more than %d deep", maxDepth)
+		return nil, tooDeep(first.Start, maxDepth)
 	}
 	switch first.Kind {
 	case Object:

@@ -40,3 +40,32 @@ func FaultOf(err error) Fault {
 func errorf(fault Fault, offset int, format string, args ...any) *Error {
 	return &Error{Fault: fault, Offset: offset, message: fmt.Sprintf(format, args...)}
 }
+
+func tooDeep(offset, maxDepth int) *Error {
+	return errorf(TooDeep, offset, "values are nested more than %d deep", maxDepth)
+}
+
+// firstFault returns a syntax error, unless the brackets pass the limit before its place.
+// encoding/json has a limit of its own, and calls a text that passes it malformed.
+func firstFault(text string, maxDepth int, syntaxErr error) error {
+	refusal, _ := errors.AsType[*Error](syntaxErr)
+	depth := 0
+	inString := false
+	for i := 0; i < refusal.Offset; i++ {
+		switch b := text[i]; {
+		case b == '"':
+			inString = !inString
+		case inString && b == '\\':
+			i++
+		case inString:
+		case b == '}' || b == ']':
+			depth--
+		case b == '{' || b == '[':
+			if depth > maxDepth {
+				return tooDeep(i, maxDepth)
+			}
+			depth++
+		}
+	}
+	return syntaxErr
+}

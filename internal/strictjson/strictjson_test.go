@@ -23,6 +23,8 @@ func TestFaults(t *testing.T) {
 		`"\udc00\ud800"`:          strictjson.BadUnicode,
 		`{"\ud83d\n\ude00": 1}`:   strictjson.BadUnicode,
 		`[[[[1]]]]`:               strictjson.TooDeep,
+		`[[[[[[`:                  strictjson.TooDeep,
+		`["\"[[[[[[`:              strictjson.Truncated,
 		`[[[1]]]`:                 0,
 		`["\\ud800", "\ufffd"]`:   0,
 		`[{"a": 1}, {"a": "\""}]`: 0,
