@@ -1,10 +1,11 @@
-// Package workspace finds the files of a workspace, recognises each by its
-// content and hands it to the reader of its format.
+// Package workspace finds the files of a workspace and reads them, in three steps.
+//
+// [NewSurvey] walks the folders and recognises the format of each file. [Survey.Targets] groups
+// the files into things that decide on their own. [Survey.Read] hands the files of one target
+// to their readers. The table in readers.go lists the formats.
 package workspace
 
 import (
-	"time"
-
 	"github.com/open-policy-agent/opa/v1/ast"
 
 	"github.com/proviso/proviso/reasoner/facts"
@@ -17,16 +18,7 @@ type Options struct {
 	Limits     Limits
 }
 
-// Limits bound the work that a workspace can cause. A zero field takes its default.
-type Limits struct {
-	FileBytes     int64
-	Nesting       int
-	AliasNodes    int
-	PatternLength int
-	Evaluation    time.Duration // for one evaluation of Rego
-}
-
-// Contents is everything that a workspace's files say.
+// Contents is everything that a target's files say.
 type Contents struct {
 	Dir      string         // the folder of the file system that all file names are relative to
 	Files    []File         // every file that was read and used, sorted by name
@@ -39,7 +31,7 @@ type Contents struct {
 // File is a file that was read.
 type File struct {
 	Name   string
-	Format string // rego, yaml, json, table, xlsx, kubernetes, casbin, policy, helper or settings
+	Format string // such as [facts.FormatYAML]
 	Sum    [32]byte
 }
 
@@ -83,6 +75,12 @@ func DefaultSettings() Settings {
 	return Settings{
 		RBAC:             true,
 		DefaultNamespace: "default",
-		Mutex:            Mutex{Window: 5, SensitivityThreshold: 3, RiskThreshold: 0.5, Slope: 1, Weights: [3]float64{1.0 / 3, 1.0 / 3, 1.0 / 3}},
+		Mutex: Mutex{
+			Window:               5,
+			SensitivityThreshold: 3,
+			RiskThreshold:        0.5,
+			Slope:                1,
+			Weights:              [3]float64{1.0 / 3, 1.0 / 3, 1.0 / 3},
+		},
 	}
 }

@@ -26,13 +26,14 @@ type entry struct {
 const maxLinks = 40
 
 var (
-	errOutside  = errors.New("it leads outside the workspace or its repository; move it inside, or name that place with -w")
+	errOutside = errors.New("it leads outside the workspace or its repository; " +
+		"move it inside, or name that place with -w")
 	errLinkLoop = errors.New("its symbolic links form a loop; remove one of them")
 )
 
 // locate follows rest from a real folder. It resolves symbolic links itself,
 // since a file system such as os.DirFS would follow them anywhere.
-func (l *loader) locate(shown, folder, rest string) entry {
+func (s *Survey) locate(shown, folder, rest string) entry {
 	e := entry{path: shown, real: folder, folder: true}
 	fail := func(err error) entry { return entry{path: shown, real: shown, err: err} }
 	if path.IsAbs(rest) {
@@ -45,7 +46,7 @@ func (l *loader) locate(shown, folder, rest string) entry {
 		if !fs.ValidPath(next) && strings.HasPrefix(next, "..") {
 			return fail(errOutside)
 		}
-		info, err := fs.Lstat(l.fsys, next)
+		info, err := fs.Lstat(s.fsys, next)
 		if err != nil {
 			return fail(unreadable(err, links > 0))
 		}
@@ -55,8 +56,9 @@ func (l *loader) locate(shown, folder, rest string) entry {
 			e.special = !info.IsDir() && !info.Mode().IsRegular()
 			continue
 		}
-		target, err := fs.ReadLink(l.fsys, next)
-		switch links++; {
+		target, err := fs.ReadLink(s.fsys, next)
+		links++
+		switch {
 		case err != nil:
 			return fail(unreadable(err, true))
 		case links > maxLinks:
@@ -85,12 +87,12 @@ func unreadable(err error, linked bool) error {
 }
 
 // bytes returns a file's content, without ever holding more than the limit.
-func (l *loader) bytes(e entry) ([]byte, error) {
-	at := facts.Source{File: l.name(e.path)}
+func (s *Survey) bytes(e entry) ([]byte, error) {
+	at := facts.Source{File: s.name(e.path)}
 	if e.special && !e.named {
 		return nil, facts.Errorf(at, "this is a pipe or device, not a file; remove it, or exclude it in proviso.yaml")
 	}
-	opened, err := l.fsys.Open(e.real)
+	opened, err := s.fsys.Open(e.real)
 	if err != nil {
 		return nil, facts.Errorf(at, "%v", unreadable(err, false))
 	}
@@ -100,14 +102,18 @@ func (l *loader) bytes(e entry) ([]byte, error) {
 		size = max(info.Size(), 0)
 	}
 	var content bytes.Buffer
-	if size <= l.limits.FileBytes {
+	if size <= s.limits.FileBytes {
 		content.Grow(int(size) + bytes.MinRead)
-		if size, err = content.ReadFrom(io.LimitReader(opened, max(l.limits.FileBytes, l.limits.FileBytes+1))); err != nil {
+		// One byte more shows that the limit was passed. The sum overflows at the largest limit.
+		allowed := max(s.limits.FileBytes, s.limits.FileBytes+1)
+		size, err = content.ReadFrom(io.LimitReader(opened, allowed))
+		if err != nil {
 			return nil, facts.Errorf(at, "%v", unreadable(err, false))
 		}
 	}
-	if size > l.limits.FileBytes {
-		return nil, facts.Errorf(at, "the file is larger than %d bytes; split it, exclude it in proviso.yaml or raise the limit on file size", l.limits.FileBytes)
+	if size > s.limits.FileBytes {
+		return nil, facts.Errorf(at, "the file is larger than %d bytes; "+
+			"split it, exclude it in proviso.yaml or raise the limit on file size", s.limits.FileBytes)
 	}
 	return content.Bytes(), nil
 }

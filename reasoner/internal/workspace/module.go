@@ -2,7 +2,6 @@ package workspace
 
 import (
 	"errors"
-	"regexp"
 	"strings"
 
 	"github.com/open-policy-agent/opa/v1/ast"
@@ -11,12 +10,6 @@ import (
 	"github.com/proviso/proviso/internal/text"
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/facts/document"
-)
-
-var (
-	packageLine  = regexp.MustCompile(`(?m)^package[ \t]+[A-Za-z_]`)
-	nearFacts    = regexp.MustCompile(`(?i)^data\.(?:data\.|proviso\.)?(?:facts?|fatcs|fcats|facst|factss)(?:\.|$)`)
-	policiesRoot = ast.MustParseRef("data.policies")
 )
 
 // ParseModule decodes and parses one Rego file, as [Read] does under the default limits.
@@ -28,25 +21,10 @@ func ParseModule(file string, raw []byte) (Module, error) {
 	return parseModule(file, content, Limits{}.WithDefaults())
 }
 
-func (f *file) parseRego(content string, limits Limits) (err error) {
-	switch f.module, err = parseModule(f.Name, content, limits); {
-	case err != nil:
-	case document.IsFacts(f.module.Parsed):
-		f.Format = formatRego
-	case f.module.Parsed.Package.Path.HasPrefix(policiesRoot):
-		f.Format = formatPolicy
-	case nearFacts.MatchString(f.module.Parsed.Package.Path.String()):
-		at := facts.Source{File: f.Name, Line: f.module.Parsed.Package.Location.Row}
-		return facts.Errorf(at, "only package facts holds facts, so these rules would state none; write `package facts`, or give a helper another name")
-	default:
-		f.Format = formatHelper
-	}
-	return err
-}
-
 func parseModule(file, content string, limits Limits) (Module, error) {
 	if line := tooDeep(content, limits.Nesting); line > 0 {
-		return Module{}, facts.Errorf(facts.Source{File: file, Line: line}, "brackets are nested more than %d deep; flatten them or raise the nesting limit", limits.Nesting)
+		return Module{}, facts.Errorf(facts.Source{File: file, Line: line},
+			"brackets are nested more than %d deep; flatten them or raise the nesting limit", limits.Nesting)
 	}
 	options := ast.ParserOptions{ProcessAnnotation: true, RegoVersion: ast.RegoV1, Capabilities: sandbox.Capabilities()}
 	parsed, err := ast.ParseModuleWithOpts(file, content, options)
@@ -58,7 +36,8 @@ func parseModule(file, content string, limits Limits) (Module, error) {
 	options.Capabilities = nil
 	if old, err := ast.ParseModuleWithOpts(file, content, options); err == nil && old != nil {
 		first, _ := errors.AsType[*facts.Error](faults)
-		first.Message = "this is Rego in the syntax before OPA 1.0 (" + first.Message + "); upgrade it with: opa fmt --write --v0-v1 " + facts.Quote(file)
+		first.Message = "this is Rego in the syntax before OPA 1.0 (" + first.Message + "); " +
+			"upgrade it with: opa fmt --write --v0-v1 " + facts.Quote(file)
 		return Module{}, first
 	}
 	return Module{}, faults
@@ -82,7 +61,8 @@ func parseErrors(file string, err error) error {
 			fault.Message = "the package is missing; start with `package facts` or `package policies.NAME`"
 		}
 		if strings.HasPrefix(failed.Message, "invalid map key type") {
-			fault.Message = `a key in this METADATA block reads as a number or a boolean; put it in quotes, as in {"007": [read]}`
+			fault.Message = `a key in this METADATA block reads as a number or a boolean; ` +
+				`put it in quotes, as in {"007": [read]}`
 		}
 		faults = append(faults, fault)
 	}
@@ -97,9 +77,12 @@ func escapedAccents(file, content string, parsed *ast.Module) error {
 	}
 	var faults []error
 	ast.WalkTerms(parsed, func(t *ast.Term) bool {
-		if s, ok := t.Value.(ast.String); ok && t.Location != nil && text.Name(string(s)) != string(s) {
+		s, isString := t.Value.(ast.String)
+		composed := text.Name(string(s))
+		if isString && t.Location != nil && composed != string(s) {
 			at := facts.Source{File: file, Line: t.Location.Row}
-			faults = append(faults, facts.Errorf(at, "%+q has a decomposed accent and would equal no name; write %q", string(s), text.Name(string(s))))
+			faults = append(faults, facts.Errorf(at,
+				"%+q has a decomposed accent and would equal no name; write %q", string(s), composed))
 		}
 		return false
 	})
@@ -110,19 +93,19 @@ func escapedAccents(file, content string, parsed *ast.Module) error {
 // backtracks, so it has to be spared such a file.
 func tooDeep(content string, limit int) int {
 	depth := 0
-	until := byte(0) // until ends the string or comment being passed
+	closer := byte(0) // the byte that ends the current string or comment, if in one
 	for i := 0; i < len(content); i++ {
 		switch c := content[i]; {
-		case until == '"' && c == '\\':
+		case closer == '"' && c == '\\':
 			i++
-		case until != 0:
-			if c == until || c == '\n' && until == '"' {
-				until = 0
+		case closer != 0:
+			if c == closer || c == '\n' && closer == '"' {
+				closer = 0
 			}
 		case c == '"' || c == '`':
-			until = c
+			closer = c
 		case c == '#':
-			until = '\n'
+			closer = '\n'
 		case c == ')' || c == ']' || c == '}':
 			depth = max(depth-1, 0)
 		case c == '(' || c == '[' || c == '{':

@@ -1,7 +1,6 @@
 package workspace
 
 import (
-	"math"
 	"path"
 	"strings"
 
@@ -10,20 +9,27 @@ import (
 	"github.com/proviso/proviso/reasoner/internal/tree"
 )
 
-// settingsReader fills in the loader's settings from the tree of proviso.yaml.
+// settingsReader fills in the survey's settings from the tree of proviso.yaml.
 type settingsReader struct {
 	tree.Checker
-	*loader
+	*Survey
 	file    entry
 	sources []entry
 }
 
+var settingsKeys = []string{
+	"rbac", "sources", "exclude", "default_namespace", "mutex",
+	"require_active_roles", "on_permit", "on_deny", "silence",
+}
+
 var top = tree.Owner{Sort: "the settings"}
 
+func isSettings(f *file, _ []byte) bool { return f.kind == settingsFile }
+
 // readSettings returns the places that the settings name as sources.
-func (l *loader) readSettings(e entry) ([]entry, error) {
-	name := l.name(e.path)
-	raw, err := l.bytes(e)
+func (s *Survey) readSettings(e entry) ([]entry, error) {
+	name := s.name(e.path)
+	raw, err := s.bytes(e)
 	if err != nil {
 		return nil, err
 	}
@@ -31,25 +37,27 @@ func (l *loader) readSettings(e entry) ([]entry, error) {
 	if err != nil {
 		return nil, facts.InFile(name, err)
 	}
-	roots, err := tree.YAML(name, content, tree.Limits(l.limits.document()))
+	roots, err := tree.YAML(name, content, tree.Limits(s.limits.document()))
 	if err != nil {
 		return nil, err
 	}
-	l.Settings.Source = facts.Source{File: name}
-	r := settingsReader{loader: l, file: e}
+	s.settings.Source = facts.Source{File: name}
+	r := settingsReader{Survey: s, file: e}
 	for i, root := range roots {
 		if i > 0 {
 			r.Failf(root, "the settings are one YAML document; remove the --- above")
 		}
-		r.settings(root)
+		r.document(root)
 	}
 	return r.sources, r.Err()
 }
 
-func (r *settingsReader) settings(root *tree.Node) {
-	s := &r.Settings
-	for _, field := range r.Fields(root, top, "rbac", "sources", "exclude", "default_namespace", "mutex", "require_active_roles", "on_permit", "on_deny", "silence") {
-		switch key, value := field.Key.Text, field.Value; key {
+func (r *settingsReader) document(root *tree.Node) {
+	s := &r.settings
+	for _, field := range r.Fields(root, top, settingsKeys...) {
+		key := field.Key.Text
+		value := field.Value
+		switch key {
 		case "rbac":
 			s.RBAC = r.Bool(value, key)
 		case "require_active_roles":
@@ -62,12 +70,19 @@ func (r *settingsReader) settings(root *tree.Node) {
 			s.OnDeny = r.Names(value, "activity", key, top)
 		case "mutex":
 			r.mutex(value)
-		default:
-			read := map[string]func(*tree.Node){"sources": r.source, "exclude": r.exclude, "silence": r.silence}[key]
-			for _, item := range r.Items(value, key, top) {
-				read(item)
-			}
+		case "sources":
+			r.eachItem(field, r.source)
+		case "exclude":
+			r.eachItem(field, r.exclude)
+		case "silence":
+			r.eachItem(field, r.silence)
 		}
+	}
+}
+
+func (r *settingsReader) eachItem(field tree.Pair, read func(*tree.Node)) {
+	for _, item := range r.Items(field.Value, field.Key.Text, top) {
+		read(item)
 	}
 }
 
@@ -76,7 +91,7 @@ func (r *settingsReader) source(n *tree.Node) {
 	if given == "" {
 		return
 	}
-	r.Settings.Sources = append(r.Settings.Sources, given)
+	r.settings.Sources = append(r.settings.Sources, given)
 	shown := given
 	if !path.IsAbs(given) {
 		shown = path.Join(path.Dir(r.file.path), given)
@@ -99,66 +114,26 @@ func (r *settingsReader) exclude(n *tree.Node) {
 	if _, err := path.Match(pattern, ""); err != nil || strings.HasPrefix(pattern, "!") {
 		r.Failf(n, "%q is not a pattern to exclude; write a path, with *, ?, [a-z] or ** in it", pattern)
 	}
-	r.Settings.Exclude = append(r.Settings.Exclude, pattern)
+	r.settings.Exclude = append(r.settings.Exclude, pattern)
 }
 
 func (r *settingsReader) silence(n *tree.Node) {
 	s := Silence{Source: n.Source}
 	before := r.Count()
-	fields := map[string]*string{"rule": &s.Rule, "reason": &s.Reason, "user": &s.User, "role": &s.Role, "namespace": &s.Namespace}
-	for _, field := range r.Fields(n, tree.Owner{Sort: "an entry of silence"}, "rule", "reason", "user", "role", "namespace") {
+	fields := map[string]*string{
+		"rule":      &s.Rule,
+		"reason":    &s.Reason,
+		"user":      &s.User,
+		"role":      &s.Role,
+		"namespace": &s.Namespace,
+	}
+	owner := tree.Owner{Sort: "an entry of silence"}
+	for _, field := range r.Fields(n, owner, "rule", "reason", "user", "role", "namespace") {
 		// The user may be a group, as findings spell it, so the rules for a user's name do not apply.
 		*fields[field.Key.Text] = r.Name(field.Value, field.Key.Text+" of this entry")
 	}
 	if r.Count() == before && (s.Rule == "" || s.Reason == "") {
 		r.Failf(n, "an entry of silence needs a rule and a reason; say which warning is acceptable, and why")
 	}
-	r.Settings.Silence = append(r.Settings.Silence, s)
-}
-
-func between(low, high float64) func(float64) bool {
-	return func(x float64) bool { return low <= x && x <= high }
-}
-
-func (r *settingsReader) mutex(n *tree.Node) {
-	m := &r.Settings.Mutex
-	for _, field := range r.Fields(n, tree.Owner{Sort: "mutex"}, "window", "sensitivity_threshold", "risk_threshold", "slope", "weights") {
-		switch key, value := field.Key.Text, field.Value; key {
-		case "window":
-			m.Window = int(r.Float(value, key, "a whole number, 2 or more", func(x float64) bool { return between(2, math.MaxInt32)(x) && x == math.Trunc(x) }))
-		case "sensitivity_threshold":
-			m.SensitivityThreshold = r.Float(value, key, "a number from 1 to 5", between(1, 5))
-		case "risk_threshold":
-			m.RiskThreshold = r.Float(value, key, "a number from 0 to 1", between(0, 1))
-		case "slope":
-			m.Slope = r.Float(value, key, "a number above 0", func(x float64) bool { return x > 0 })
-		case "weights":
-			r.weights(field)
-		}
-	}
-}
-
-// weightTolerance lets thirds be written as 0.3333333.
-const weightTolerance = 1e-6
-
-func (r *settingsReader) weights(field tree.Pair) {
-	nodes := field.Value.Items
-	before := r.Count()
-	if field.Value.Kind == tree.Map {
-		r.Fields(field.Value, tree.Owner{Sort: "weights"}, "leak", "misread", "miswrite")
-		nodes = []*tree.Node{field.Value.Get("leak"), field.Value.Get("misread"), field.Value.Get("miswrite")}
-	}
-	weights := &r.Settings.Mutex.Weights
-	sum := 0.0
-	if len(nodes) != len(weights) || nodes[0] == nil || nodes[1] == nil || nodes[2] == nil {
-		r.Failf(field.Key, "weights needs three numbers, for leak, misread and miswrite, as in [0.5, 0.3, 0.2]")
-		return
-	}
-	for i, n := range nodes {
-		weights[i] = r.Float(n, "a weight", "a number from 0 to 1", between(0, 1))
-		sum += weights[i]
-	}
-	if r.Count() == before && math.Abs(sum-1) > weightTolerance {
-		r.Failf(field.Key, "the weights sum to %.6g; make them sum to 1", sum)
-	}
+	r.settings.Silence = append(r.settings.Silence, s)
 }

@@ -171,7 +171,7 @@ func (p *planner) newFile() (editor, error) {
 	if err := checkCreatable(p.FS, path.Join(p.Dir, name)); err != nil {
 		return nil, err
 	}
-	s := &source{File: File{Name: name, Format: "yaml"}, text: "{}\n", form: text.Form{LineEnd: "\n"}}
+	s := &source{File: File{Name: name, Format: facts.FormatYAML}, text: "{}\n", form: text.Form{LineEnd: "\n"}}
 	p.sources = append(p.sources, s)
 	return s.open()
 }

@@ -6,6 +6,7 @@ import (
 	"path"
 
 	"github.com/proviso/proviso/internal/text"
+	"github.com/proviso/proviso/reasoner"
 	"github.com/proviso/proviso/reasoner/facts"
 )
 
@@ -19,7 +20,11 @@ type editor interface {
 	flush() *page
 }
 
-var syntaxes = map[string]syntax{"yaml": yamlSyntax, "json": jsonSyntax, "rego": regoSyntax}
+var syntaxes = map[string]syntax{
+	facts.FormatYAML: yamlSyntax,
+	facts.FormatJSON: jsonSyntax,
+	facts.FormatRego: regoSyntax,
+}
 
 // source is a file on its way from the old text to the new.
 type source struct {
@@ -32,8 +37,7 @@ type source struct {
 }
 
 func (s *source) editable() bool {
-	_, ok := syntaxes[s.Format]
-	return ok || s.Format == "table"
+	return reasoner.File{Name: s.Name, Format: s.Format}.Editable()
 }
 
 func (p *planner) readFiles() error {
@@ -67,7 +71,7 @@ func (s *source) open() (e editor, err error) {
 	switch {
 	case s.editor != nil:
 		return s.editor, nil
-	case s.Format == "table":
+	case s.Format == facts.FormatTable:
 		e, err = newSheet(newPage(s.Name, s.text))
 	default:
 		e, err = newDoc(newPage(s.Name, s.text), syntaxes[s.Format])

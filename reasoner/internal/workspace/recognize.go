@@ -1,0 +1,99 @@
+package workspace
+
+import (
+	"crypto/sha256"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/proviso/proviso/internal/text"
+	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/facts/casbin"
+)
+
+// The reasons for which no reader gets a file.
+var (
+	errMisnamed    = errors.New("its name ends in .txt; if an editor added that, remove it")
+	errUnsupported = errors.New("this format is not supported; save it as CSV, .xlsx, YAML or JSON, without compression")
+	errEmptyFile   = errors.New("the file is empty")
+	errNoModel     = errors.New("it is not a Casbin model")
+	errNoFormat    = errors.New("it is in no format that Proviso reads")
+)
+
+// recognize finds the format of a file, without reading its facts.
+func (f *file) recognize(raw []byte, limits Limits) {
+	f.Sum = sha256.Sum256(raw)
+	f.kind = kindOf(f.path)
+	if f.named && (f.kind == misnamedFile || f.kind == textFile) {
+		f.kind = unknownKind
+	}
+	switch f.kind {
+	case misnamedFile:
+		f.skip(errMisnamed)
+	case unsupportedFile:
+		f.skip(errUnsupported)
+	case hiddenSettingsFile:
+		f.err = f.errorf("settings under this name would not apply; rename the file to proviso.yaml")
+	default:
+		if !f.recognizeBytes(raw) && f.decode(raw) {
+			f.recognizeText(limits)
+		}
+		f.guessedEncoding = f.Format != facts.FormatWorkbook && text.Guessed(raw)
+	}
+}
+
+func (f *file) recognizeBytes(raw []byte) bool {
+	for _, r := range readers {
+		if r.recognizesBytes != nil && r.recognizesBytes(f, raw) {
+			f.Format = r.format
+			f.raw = raw
+			return true
+		}
+	}
+	return false
+}
+
+// decode sets the file's text, and reports whether it has one.
+func (f *file) decode(raw []byte) bool {
+	content, err := text.Decode(raw)
+	err = facts.InFile(f.Name, err)
+	switch {
+	case err == nil:
+		f.text = content
+	case f.kind.oftenForeign() && !f.named && !casbin.IsModel(string(raw)):
+		f.leaveUnread(err)
+	default:
+		f.err = err
+	}
+	return err == nil
+}
+
+func (f *file) recognizeText(limits Limits) {
+	if f.kind == unknownKind {
+		f.kind = kindOfText(f.text)
+	}
+	switch {
+	case f.kind == regoFile:
+		// The package decides the format of Rego, so it is parsed this early.
+		f.module, f.err = parseModule(f.Name, f.text, limits)
+		if f.err != nil {
+			return
+		}
+	case f.kind.isDocument() && strings.TrimSpace(f.text) == "":
+		f.skip(errEmptyFile)
+		return
+	case f.kind.isDocument() && f.named && casbin.IsPolicy(f.text):
+		f.kind = tableFile // Standard input goes by a YAML name, whatever it holds.
+	}
+	for _, r := range readers {
+		if r.recognizesBytes == nil && slices.Contains(r.kinds, f.kind) && (r.recognizes == nil || r.recognizes(f)) {
+			f.Format = r.format
+			return
+		}
+	}
+	if f.kind == confFile {
+		f.skip(errNoModel)
+	} else {
+		f.skip(errNoFormat)
+	}
+}

@@ -1,0 +1,110 @@
+package workspace
+
+import (
+	"errors"
+	"io/fs"
+	"path"
+	"runtime"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/proviso/proviso/internal/atomicfile"
+	"github.com/proviso/proviso/reasoner/facts"
+)
+
+// Survey is every file of a workspace, each with the format that it was recognised as.
+// Reading a target does not change it, so targets may share files.
+type Survey struct {
+	fsys       fs.FS
+	limits     Limits
+	allowEmpty bool
+
+	dir      string // the folder that all file names are relative to
+	settings Settings
+	files    []*file        // sorted by name
+	notices  []facts.Notice // about what the walk left out
+}
+
+// NewSurvey walks the workspace that opts selects in fsys, and touches nothing outside fsys.
+// A fault in one file is kept with that file, and fails only the targets that have it.
+func NewSurvey(fsys fs.FS, opts Options) (*Survey, error) {
+	s := &Survey{
+		fsys:       fsys,
+		limits:     opts.Limits.WithDefaults(),
+		allowEmpty: opts.AllowEmpty,
+		settings:   DefaultSettings(),
+	}
+	roots, err := s.roots(opts.Paths)
+	if err != nil {
+		return nil, err
+	}
+	s.files, err = s.find(roots)
+	if err != nil {
+		return nil, err
+	}
+	folders := []string{s.dir}
+	for _, f := range s.files {
+		folders = append(folders, path.Dir(f.path))
+	}
+	if err := atomicfile.CheckJournal(fsys, folders...); err != nil {
+		return nil, err
+	}
+	s.recognizeFiles()
+	return s, nil
+}
+
+// roots checks the paths that the user named, and sets dir to the deepest folder that holds them all.
+func (s *Survey) roots(paths []string) ([]entry, error) {
+	if len(paths) == 0 {
+		paths = []string{"."}
+	}
+	var roots []entry
+	for i, given := range paths {
+		e := s.locate(path.Clean(given), ".", given)
+		absent := errors.Is(e.err, fs.ErrNotExist)
+		if e.err != nil && (!absent || !s.allowEmpty) {
+			return nil, facts.Errorf(facts.Source{File: given}, "%v", e.err)
+		}
+		folder := e.path
+		if !e.folder && (!absent || kindOf(e.path) != unknownKind) {
+			folder = path.Dir(e.path)
+		}
+		if i == 0 {
+			s.dir = folder
+		}
+		for !inside(folder, s.dir) {
+			s.dir = path.Dir(s.dir)
+		}
+		e.named = true
+		if !absent {
+			roots = append(roots, e)
+		}
+	}
+	return roots, nil
+}
+
+// recognizeFiles fetches one file at a time, as a file system need not be safe for concurrent use.
+func (s *Survey) recognizeFiles() {
+	pool := newPool()
+	for _, f := range s.files {
+		if f.err != nil {
+			continue
+		}
+		raw, err := s.bytes(f.entry)
+		f.err = err
+		if err == nil && (len(raw) > 0 || !s.allowEmpty) {
+			pool.Go(func() error {
+				f.recognize(raw, s.limits)
+				return nil
+			})
+		}
+	}
+	_ = pool.Wait() // Each file keeps its own error.
+}
+
+// newPool returns a group that runs one task on each core.
+func newPool() *errgroup.Group {
+	pool := new(errgroup.Group)
+	pool.SetLimit(runtime.GOMAXPROCS(0))
+	return pool
+}
