@@ -85,7 +85,7 @@ type Report struct {
 }
 
 func (r *Reasoner) workspace() check.Workspace {
-	return check.Workspace{Decider: r.decider, Notices: r.notices}
+	return check.Workspace{Decider: r.decider, Notices: r.notices, Silence: r.settings.Silence}
 }
 
 // Check looks for contradictions, gaps, broken constraints and expectations, and lesser faults.

@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/proviso/proviso/reasoner/internal/diff"
+	"github.com/proviso/proviso/reasoner/internal/workspace"
 )
 
 // Diff is what a change does to effective access.
@@ -95,7 +96,7 @@ func Compare(ctx context.Context, before, after *Reasoner) (Diff, error) {
 	var checkErr error
 	var checking sync.WaitGroup
 	checking.Go(func() { checked, checkErr = after.CheckSince(ctx, before) })
-	change := diff.Changed(before.decider, after.decider)
+	change := diff.Changed(before.decider, after.decider, [2]*workspace.Settings{&before.settings, &after.settings})
 	d := Diff{Findings: []Finding{}}
 	d.Differences, d.Change = differences(change.Edits())
 	c, err := diff.Compare(ctx, before.decider, after.decider, change)

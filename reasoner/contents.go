@@ -89,4 +89,6 @@ func (r *Reasoner) ContextTypes(action, object string) map[string]string {
 // at data.proviso.decision. The bundle may deny more than [Reasoner.Decide], never less.
 // If that cannot be promised for a policy, the error names it and nothing is written.
 // The same workspace gives the same bytes.
-func (r *Reasoner) WriteBundle(w io.Writer) error { return bundle.Write(w, r.decider, r.hash) }
+func (r *Reasoner) WriteBundle(w io.Writer) error {
+	return bundle.Write(w, r.decider, r.settings.Mutex, r.hash)
+}

@@ -113,7 +113,14 @@ func policyModules(read []workspace.Module) []policy.Module {
 
 func (r *Reasoner) ready(index *rbac.Index, policies *policy.Set) *Reasoner {
 	r.state = index.State
-	r.decider = decide.New(index, policies, &r.settings, r.limits)
+	r.decider = decide.New(index, policies, decide.Settings{
+		RBAC:               r.settings.RBAC,
+		RequireActiveRoles: r.settings.RequireActiveRoles,
+		OnPermit:           r.settings.OnPermit,
+		OnDeny:             r.settings.OnDeny,
+		TimeLimit:          r.limits.Evaluation,
+		RiskLimit:          r.excessRisk,
+	})
 	r.risk = sync.OnceValue(func() *risk.Model { return risk.New(index) })
 	return r
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/risk"
 )
 
@@ -56,4 +57,21 @@ func (r *Reasoner) schedule(roles []string) (Schedule, error) {
 		s.Batches[i] = Batch{b.Roles, b.Sensitivity, b.Risk, b.Breaks}
 	}
 	return s, nil
+}
+
+// excessRisk applies the risk limit to roles that a request names as active. It returns nil if they are admitted.
+func (r *Reasoner) excessRisk(state *facts.State, active []string) *decide.ExcessRisk {
+	together := risk.Together(state, active, r.settings.Mutex)
+	if together.Admitted {
+		return nil
+	}
+	excess := &decide.ExcessRisk{
+		Sensitivity: together.Sensitivity,
+		Risk:        together.Risk,
+		Limit:       r.settings.Mutex.RiskThreshold,
+	}
+	for _, rating := range together.Roles {
+		excess.Roles = append(excess.Roles, decide.RatedRole(rating))
+	}
+	return excess
 }

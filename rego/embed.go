@@ -8,7 +8,7 @@ import (
 )
 
 //go:embed library/rbac.rego library/session.rego library/builtin.rego
-//go:embed library/request.rego library/hearing.rego library/decision.rego
+//go:embed library/request.rego library/evaluation.rego library/decision.rego
 var library embed.FS
 
 //go:embed finance/proviso.yaml finance/facts.rego finance/changes finance/policies

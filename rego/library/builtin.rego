@@ -13,7 +13,7 @@ permit if rbac.granted(input.user, input.action, input.object)
 
 forbid if {
 	some role in session.held(input.user, input.namespace)
-	session.covers(index.role_bans[role], input.action, input.object)
+	session.covers(index.role_prohibitions[role], input.action, input.object)
 }
 
-forbid if session.covers(index.user_bans[input.user], input.action, input.object)
+forbid if session.covers(index.user_prohibitions[input.user], input.action, input.object)

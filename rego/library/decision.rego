@@ -6,7 +6,7 @@
 #   on_deny and require_active_roles.
 package proviso
 
-import data.proviso.hearing
+import data.proviso.evaluation
 import data.proviso.plan
 import data.proviso.request
 
@@ -20,15 +20,16 @@ decision := _error([], _malformed) if {
 } else := _error([], "require_active_roles is set, so a request must name the roles that are active") if {
 	plan.require_active_roles
 	not request.names.roles
-} else := _error([fault.id], sprintf("policy %s needs context.%s to be one %s", [fault.id, fault.key.name, fault.key.type])) if {
+} else := _error([fault.id], message) if {
 	fault := request.mistyped[0]
-} else := _error([], sprintf("the user does not hold %s", [concat(", ", hearing.unheld)])) if {
-	hearing.unheld != set()
-} else := _conclude(hearing.access(request.names)) if {
+	message := sprintf("policy %s needs context.%s to be one %s", [fault.id, fault.key.name, fault.key.type])
+} else := _error([], sprintf("the user does not hold %s", [concat(", ", evaluation.unheld)])) if {
+	evaluation.unheld != set()
+} else := _conclude(evaluation.access(request.names)) if {
 	not request.names.delegate_to
 } else := _own if {
 	_own.reason == "error"
-} else := _conclude(hearing.delegation(request.names, _permitted)) if {
+} else := _conclude(evaluation.delegation(request.names, _permitted)) if {
 	request.names.delegate_to
 }
 
@@ -37,15 +38,15 @@ _malformed := concat(" ", [
 	"and spells its names in Unicode NFC",
 ])
 
-# The user's own request is heard only if a delegable rule asks for it.
-_own_hearing := hearing.access(object.remove(request.names, {"delegate_to"})) if {
+# The user's own request is evaluated only if a delegable rule asks for it.
+_own_evaluation := evaluation.access(object.remove(request.names, {"delegate_to"})) if {
 	true in {plan.policies[id].asks | some id in request.policies}
 }
 
-_own := _conclude(_own_hearing)
+_own := _conclude(_own_evaluation)
 
 _permitted := "unknown" if {
-	_own_hearing.votes[_].says == "missing"
+	_own_evaluation.results[_].outcome == "missing"
 } else if {
 	_own.reason == "granted"
 } else := false
@@ -55,92 +56,93 @@ _error(ids, message) := {
 	"obligations": _obligations(ids, "on_deny"), "error": message,
 }
 
-_conclude(heard) := _error([vote.id], sprintf("%s %s fails", [vote.id, vote.rule])) if {
-	vote := [vote | some vote in heard.votes; vote.says == "error"][0]
-} else := _answer(heard, _reason(heard))
+_conclude(evaluated) := _error([result.id], sprintf("%s %s fails", [result.id, result.rule])) if {
+	result := [result | some result in evaluated.results; result.outcome == "error"][0]
+} else := _answer(evaluated, _reason(evaluated))
 
-_reason(heard) := "forbidden" if {
-	_forbidden(heard)
+_reason(evaluated) := "forbidden" if {
+	_forbidden(evaluated)
 } else := "needs_context" if {
-	heard.votes[_].says == "missing"
-	_permits(heard, {"yes", "missing"})
-	not _denies(heard)
+	evaluated.results[_].outcome == "missing"
+	_permits(evaluated, {"yes", "missing"})
+	not _denies(evaluated)
 } else := "contradiction" if {
-	_permits(heard, {"yes"})
-	_denies(heard)
+	_permits(evaluated, {"yes"})
+	_denies(evaluated)
 } else := "granted" if {
-	_permits(heard, {"yes"})
+	_permits(evaluated, {"yes"})
 } else := "no_grant" if {
-	_governed(heard)
+	_governed(evaluated)
 } else := "ungoverned"
 
-_forbidden(heard) if heard.banned
+_forbidden(evaluated) if evaluated.prohibited
 
-_forbidden(_) if hearing.clash
+_forbidden(_) if evaluation.role_conflict
 
-_forbidden(heard) if {
-	some vote in heard.votes
-	vote.rule == "forbid"
-	vote.says == "yes"
+_forbidden(evaluated) if {
+	some result in evaluated.results
+	result.rule == "forbid"
+	result.outcome == "yes"
 }
 
-_permits(heard, _) if heard.possesses
+_permits(evaluated, _) if evaluated.possesses
 
-_permits(heard, answers) if {
-	some vote in heard.votes
-	vote.rule != "forbid"
-	vote.says in answers
+_permits(evaluated, answers) if {
+	some result in evaluated.results
+	result.rule != "forbid"
+	result.outcome in answers
 }
 
-_denies(heard) if {
-	some vote in heard.votes
-	_exclusive(vote)
-	vote.says == "no"
+_denies(evaluated) if {
+	some result in evaluated.results
+	_exclusive(result)
+	result.outcome == "no"
 }
 
-_exclusive(vote) if {
-	vote.rule == "permit"
-	plan.policies[vote.id].exclusive
+_exclusive(result) if {
+	result.rule == "permit"
+	plan.policies[result.id].exclusive
 }
 
-_governed(heard) if heard.votes[_].rule != "forbid"
+_governed(evaluated) if evaluated.results[_].rule != "forbid"
 
-_governed(_) if hearing.possessed
+_governed(_) if evaluation.possessed
 
 _governed(_) if {
 	some id in request.policies
 	plan.policies[id].needs.permit
 }
 
-_answer(heard, reason) := {
+_answer(evaluated, reason) := {
 	"decision": object.get({"granted": "permit"}, reason, "deny"),
 	"reason": reason,
-	"policies": array.concat(ids, ["rbac" | _builtin_decides(heard, reason)]),
-	"obligations": _obligations(ids, object.get({"granted": "on_permit", "needs_context": "none"}, reason, "on_deny")),
+	"policies": array.concat(ids, ["rbac" | _builtin_decides(evaluated, reason)]),
+	"obligations": _obligations(ids, event),
 } if {
-	ids := sort({vote.id | some vote in heard.votes; _decides(vote, reason)})
+	event := object.get({"granted": "on_permit", "needs_context": "none"}, reason, "on_deny")
+	ids := sort({result.id | some result in evaluated.results; _decides(result, reason)})
 }
 
-_decides(vote, "forbidden") if [vote.rule, vote.says] == ["forbid", "yes"]
+_decides(result, "forbidden") if [result.rule, result.outcome] == ["forbid", "yes"]
 
-_decides(vote, "needs_context") if vote.says == "missing"
+_decides(result, "needs_context") if result.outcome == "missing"
 
-_decides(vote, "contradiction") if {
-	_exclusive(vote)
-	vote.says != "yes"
+_decides(result, "contradiction") if {
+	_exclusive(result)
+	result.outcome != "yes"
 }
 
-_decides(vote, "granted") if vote.says == "yes"
+_decides(result, "granted") if result.outcome == "yes"
 
-_decides(vote, "no_grant") if vote.rule != "forbid"
+_decides(result, "no_grant") if result.rule != "forbid"
 
-_builtin_decides(heard, "granted") if heard.possesses
+_builtin_decides(evaluated, "granted") if evaluated.possesses
 
-_builtin_decides(heard, "forbidden") if heard.banned
+_builtin_decides(evaluated, "forbidden") if evaluated.prohibited
 
 _builtin_decides(_, "no_grant") if {
 	not request.names.delegate_to
-	hearing.possessed
+	evaluation.possessed
 }
 
 _obligations(ids, event) := [activity |

@@ -18,9 +18,9 @@ index := {
 			"patterns": [_pattern("^docs/.*$", "docs/", false), _pattern("^/healthz$", "/healthz", true)],
 		},
 	},
-	"role_bans": {"boss": {"literal": {"docs/pay": {"read": [""]}}}},
+	"role_prohibitions": {"boss": {"literal": {"docs/pay": {"read": [""]}}}},
 	"user_grants": {"cy": {"literal": {"mail": {"read": [""]}}}},
-	"user_bans": {"ben": {"literal": {"docs/ben": {"read": [""]}}}},
+	"user_prohibitions": {"ben": {"literal": {"docs/ben": {"read": [""]}}}},
 	"possessed": {"literal": {"loans": {"approve": [""]}}, "patterns": [_pattern("^docs/.*$", "docs/", false)]},
 }
 
@@ -28,7 +28,7 @@ _policy := {"exclusive": false, "asks": false, "defaults": {}}
 
 # The policies govern the vault. Tests say what their rules come to.
 plan := {
-	"rbac": true, "has_bans": true, "require_active_roles": false, "on_deny": ["sorry"],
+	"rbac": true, "has_prohibitions": true, "require_active_roles": false, "on_deny": ["sorry"],
 	"unstable": `\x{301}`, "stable": {},
 	"levels": {}, "admitted": {},
 	"literal": {"vault": [{"id": "A", "action": "^open$"}, {"id": "X", "action": "^open$"}]},

@@ -8,7 +8,7 @@ package proviso.rbac
 import data.proviso.index
 import data.proviso.session
 
-# False and not undefined, so that `holds(user, role) == false` means what it says.
+# False and not undefined, so that `holds(user, role) == false` means what it outcome.
 default holds(_, _) := false
 
 default possesses(_, _, _) := false
@@ -33,7 +33,7 @@ holds(user, role) if {
 roles_of(user) := {role | some role in index.users[user][""]} if {
 	session.plain
 } else := session.active if {
-	session.narrowed(user)
+	session.names_roles(user)
 } else := session.held(user, input.namespace)
 
 possesses(role, action, object) if {
@@ -53,12 +53,12 @@ granted(user, action, object) if {
 	not index.all_literal
 	some role in roles_of(user)
 	some pattern in session.patterns(index.role_grants[role], action, object)
-	session.honoured(pattern, user, role)
+	session.counts(pattern, user, role)
 }
 
 granted(user, action, object) if {
 	table := index.user_grants[user]
-	not session.narrowed(user)
+	not session.names_roles(user)
 	session.covers(table, action, object)
 }
 

@@ -9,8 +9,8 @@ _roles(user, more) := roles if {
 		with data.proviso.index as fixture.index
 }
 
-_builtin(user, action, target, more) := says if {
-	says := {"permit" | builtin.permit} | {"forbid" | builtin.forbid} with input as fixture.ask(user, action, target, more)
+_builtin(user, action, target, more) := outcome if {
+	outcome := {"permit" | builtin.permit} | {"forbid" | builtin.forbid} with input as fixture.ask(user, action, target, more)
 		with data.proviso.index as fixture.index
 }
 

@@ -4,12 +4,12 @@
 #   Not for policies. Closures come precomputed in data.proviso.index, because
 #   graph.reachable takes exponential time on diamonds:
 #
-#     users[NAME], groups[NAME], roles[NAME]    {NAMESPACE: roles}; "" is the rest
-#     implicit                                  [{group, user, prefix}]
-#     role_grants[NAME], role_bans[NAME],
-#     user_grants[NAME], user_bans[NAME],
-#     possessed                                 a table
-#     all_literal                               true if no role's grants have patterns
+#     users[NAME], groups[NAME], roles[NAME]              {NAMESPACE: roles}; "" is the rest
+#     implicit                                            [{group, user, prefix}]
+#     role_grants[NAME], role_prohibitions[NAME],
+#     user_grants[NAME], user_prohibitions[NAME],
+#     possessed                                           a table
+#     all_literal                                         true if no role's grants have patterns
 #
 #   A table is {literal: {OBJECT: {ACTION: namespaces}}, patterns: [{action,
 #   object, prefix, namespace, global}]}. Patterns are regular expressions, and
@@ -18,6 +18,7 @@ package proviso.session
 
 import data.proviso.index
 
+# The request has no namespace, groups or active roles, so a user's roles are one lookup.
 plain if {
 	input.namespace == ""
 	not input.roles
@@ -25,7 +26,8 @@ plain if {
 	index.implicit == []
 }
 
-narrowed(user) if {
+# The user is the requester, and the request names active roles.
+names_roles(user) if {
 	input.roles
 	user == input.user
 }
@@ -89,6 +91,6 @@ patterns(table, action, object) := [pattern |
 ]
 
 # A Kubernetes non-resource URL is granted only through a role that is held in every namespace.
-honoured(pattern, _, _) if not pattern.global
+counts(pattern, _, _) if not pattern.global
 
-honoured(_, user, role) if role in held(user, "")
+counts(_, user, role) if role in held(user, "")

@@ -22,8 +22,8 @@ func (s *Side) RecipientRules() (code []string) {
 // Delegable returns the condition under which the subject may delegate, were the recipient forbidden nothing.
 func (v *View) Delegable(withoutNewcomers func(*logic.Formula) *logic.Formula) *logic.Formula {
 	var t decide.Effects
-	if bans := v.Holdings.Bans(); len(bans) > 0 {
-		t.Forbids = append(t.Forbids, v.Index.Formula(bans))
+	if prohibitions := v.Holdings.Prohibitions(); len(prohibitions) > 0 {
+		t.Forbids = append(t.Forbids, v.Index.Formula(prohibitions))
 	}
 	for _, result := range v.Results {
 		result.Holds = withoutNewcomers(result.Holds)

@@ -62,8 +62,8 @@ func (s *Side) view(who *Subject, namespace string) *View {
 	if s.Settings.RBAC {
 		v.Effects.Permits = append(v.Effects.Permits, s.Index.Formula(v.Grants))
 	}
-	if bans := v.Holdings.Bans(); len(bans) > 0 {
-		v.Effects.Forbids = append(v.Effects.Forbids, s.Index.Formula(bans))
+	if prohibitions := v.Holdings.Prohibitions(); len(prohibitions) > 0 {
+		v.Effects.Forbids = append(v.Effects.Forbids, s.Index.Formula(prohibitions))
 	}
 	for _, query := range s.queries {
 		outcome := s.evaluate(query, v.principal)

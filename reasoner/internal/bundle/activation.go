@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/risk"
+	"github.com/proviso/proviso/reasoner/internal/workspace"
 	"github.com/proviso/proviso/scoring"
 )
 
@@ -28,9 +28,8 @@ type limit struct {
 // maxVerdicts bounds the table. Smaller sets come first, and one that is left out is denied.
 const maxVerdicts = 20_000
 
-func newActivation(j *decide.Decider) activation {
+func newActivation(state *facts.State, mutex workspace.Mutex) activation {
 	a := activation{Levels: map[string]int{}, Admitted: map[string]bool{}}
-	state := j.Index.State
 	for _, c := range state.Constraints() {
 		if c.When == "active" && len(c.ExclusiveRoles) > 0 {
 			a.Limits = append(a.Limits, limit{c.ExclusiveRoles, c.AtMost})
@@ -38,11 +37,11 @@ func newActivation(j *decide.Decider) activation {
 	}
 	rated := map[float64][]string{}
 	for _, role := range state.Names(facts.Roles) {
-		if rating, ok := risk.Sensitivity(state, role, j.Settings.Mutex); ok {
+		if rating, ok := risk.Sensitivity(state, role, mutex); ok {
 			rated[rating.Sensitivity] = append(rated[rating.Sensitivity], role)
 		}
 	}
-	a.tabulate(rated, scoring.Mutex(j.Settings.Mutex))
+	a.tabulate(rated, scoring.Mutex(mutex))
 	return a
 }
 

@@ -1,7 +1,7 @@
 // Package bundle writes a workspace as a bundle for a stock OPA.
 //
 // The policies go in as they were written, beside the Rego library, whose decision rules
-// follow package judge. They are steered by two things that are made here: the plan, which is
+// follow package decide. They are steered by two things that are made here: the plan, which is
 // data about policies and settings, and the guards, which are rules that hold where the
 // embedded engine would fail and a stock OPA would carry on.
 package bundle
@@ -24,6 +24,7 @@ import (
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/policy"
+	"github.com/proviso/proviso/reasoner/internal/workspace"
 	"github.com/proviso/proviso/rego"
 )
 
@@ -37,18 +38,18 @@ type manifest struct {
 }
 
 // Write writes the bundle as a gzipped tar archive, or nothing if a policy is refused.
-func Write(w io.Writer, j *decide.Decider, revision string) error {
-	all, err := sources(j.Set)
+func Write(w io.Writer, decider *decide.Decider, mutex workspace.Mutex, revision string) error {
+	all, err := sources(decider.Set)
 	if err != nil {
 		return err
 	}
-	roots, rootsErr := rootsOf(j.Set)
-	plan, planErr := newPlan(j)
-	all["proviso/compiled.rego"], err = compile(j.Set, all)
+	roots, rootsErr := rootsOf(decider.Set)
+	plan, planErr := newPlan(decider, mutex)
+	all["proviso/compiled.rego"], err = compile(decider.Set, all)
 	if err := errors.Join(rootsErr, planErr, err); err != nil {
 		return err
 	}
-	document, err := ast.JSON(j.Store.Document())
+	document, err := ast.JSON(decider.Store.Document())
 	if err != nil {
 		return err
 	}

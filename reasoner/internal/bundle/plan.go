@@ -11,12 +11,13 @@ import (
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/policy"
+	"github.com/proviso/proviso/reasoner/internal/workspace"
 )
 
 // plan is data.proviso.plan. The files in rego/library that read it describe it.
 type plan struct {
 	RBAC               bool     `json:"rbac"`
-	HasBans            bool     `json:"has_bans"`
+	HasProhibitions    bool     `json:"has_prohibitions"`
 	RequireActiveRoles bool     `json:"require_active_roles"`
 	OnPermit           []string `json:"on_permit,omitempty"`
 	OnDeny             []string `json:"on_deny,omitempty"`
@@ -55,8 +56,8 @@ type plannedKey struct {
 	Parents   [][]string `json:"parents"`
 }
 
-func newPlan(j *decide.Decider) (*plan, error) {
-	s := j.Settings
+func newPlan(decider *decide.Decider, mutex workspace.Mutex) (*plan, error) {
+	s := decider.Settings
 	p := &plan{
 		RBAC:               s.RBAC,
 		RequireActiveRoles: s.RequireActiveRoles,
@@ -66,14 +67,14 @@ func newPlan(j *decide.Decider) (*plan, error) {
 		Literal:            map[string][]scope{},
 		Unstable:           unstable().String(),
 		Stable:             map[string]bool{},
-		activation:         newActivation(j),
+		activation:         newActivation(decider.Index.State, mutex),
 	}
-	for f := range j.Index.State.All() {
-		p.HasBans = p.HasBans || f.Kind == facts.Forbidden || f.Kind == facts.Denied
+	for f := range decider.Index.State.All() {
+		p.HasProhibitions = p.HasProhibitions || f.Kind == facts.Forbidden || f.Kind == facts.Denied
 		p.markStable(f.Subject, f.Name, f.Object, f.Namespace)
 	}
 	var faults []error
-	for _, written := range j.Set.Policies {
+	for _, written := range decider.Set.Policies {
 		planned, err := planPolicy(written)
 		p.Policies[written.ID] = planned
 		faults = append(faults, err)

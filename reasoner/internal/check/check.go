@@ -12,6 +12,7 @@ import (
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/analysis"
 	"github.com/proviso/proviso/reasoner/internal/decide"
+	"github.com/proviso/proviso/reasoner/internal/workspace"
 )
 
 // checker is one kind of fault. Its visit, if it has one, sees every class before its finish runs.
@@ -24,6 +25,7 @@ type checker struct {
 type Workspace struct {
 	*decide.Decider
 	Notices []facts.Notice
+	Silence []workspace.Silence
 }
 
 // runRules returns the violations of each check for which wanted is true.
@@ -55,7 +57,7 @@ func runRules(ctx context.Context, w Workspace, wanted func(i int) bool) ([][]vi
 				v.level = rules[n].Level
 			}
 		}
-		all[n] = unsilenced(all[n], w.Settings.Silence)
+		all[n] = unsilenced(all[n], w.Silence)
 	}
 	return all, a.Err()
 }

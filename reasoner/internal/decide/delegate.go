@@ -7,11 +7,11 @@ import (
 	"github.com/proviso/proviso/reasoner/internal/policy"
 )
 
-// delegation rules on whether the user may pass a permission on. What forbids the
+// delegation decides whether the user may pass a permission on. What forbids the
 // user also stops this, or a forbid that reads input.delegate_to would count for nothing.
-func (h *hearing) delegation(r *Decision) error {
-	standing := h.Index.Holdings(Session(&r.Input))
-	if err := h.forbids(r, &standing); err != nil {
+func (e *evaluation) delegation(r *Decision) error {
+	holdings := e.Index.Holdings(Session(&r.Input))
+	if err := e.forbids(r, &holdings); err != nil {
 		return err
 	}
 	r.Recipient = &Decision{Input: r.Input}
@@ -20,26 +20,29 @@ func (h *hearing) delegation(r *Decision) error {
 	to.Recipient = ""
 	to.Groups = nil
 	to.Active = nil
-	standing = h.Index.Holdings(Session(to))
-	if err := h.forbids(r.Recipient, &standing); err != nil {
+	holdings = e.Index.Holdings(Session(to))
+	if err := e.forbids(r.Recipient, &holdings); err != nil {
 		r.failed = r.Recipient.failed
 		return err
 	}
 	own := logic.False
-	if slices.ContainsFunc(h.policies, AsksForOwnDecision) {
+	if slices.ContainsFunc(e.policies, AsksForOwnDecision) {
 		r.Own = &Decision{Input: r.Input}
 		r.Own.Input.Recipient = ""
-		if err := h.access(r.Own); err != nil {
+		if err := e.access(r.Own); err != nil {
 			r.failed = r.Own.failed
 			return err
 		}
 		own = r.Own.Permitted()
 	}
-	if err := h.vote(r, policy.Delegable, own); err != nil {
+	if err := e.rules(r, policy.Delegable, own); err != nil {
 		return err
 	}
-	r.builtin = h.Settings.RBAC && h.Index.Possessed().Names(r.Input.Action, r.Input.Object)
-	if h.conclude(r); r.Reason == Ungoverned && slices.ContainsFunc(h.policies, func(p *policy.Policy) bool { return p.Rules[policy.Permit] != nil }) {
+	r.builtin = e.Settings.RBAC && e.Index.Possessed().Names(r.Input.Action, r.Input.Object)
+	e.conclude(r)
+	// The permit rules were not evaluated, but they govern the permission all the same.
+	hasPermit := func(p *policy.Policy) bool { return p.Rules[policy.Permit] != nil }
+	if r.Reason == Ungoverned && slices.ContainsFunc(e.policies, hasPermit) {
 		r.Reason = NoGrant
 	}
 	return nil
@@ -50,8 +53,9 @@ func AsksForOwnDecision(p *policy.Policy) bool {
 	return p.Rules[policy.Delegable] != nil && p.Rules[policy.Delegable].Reads.Permitted
 }
 
-// given evaluates a rule that reads the user's own decision, which may itself wait for context.
-func (h *hearing) given(rule *policy.Rule, in *policy.Input, own *logic.Formula) (RuleResult, error) {
+// ruleGivenOwn evaluates a rule that reads the user's own decision. That decision may itself depend on
+// missing context, so the rule is evaluated for each way that it can come out.
+func (e *evaluation) ruleGivenOwn(rule *policy.Rule, in *policy.Input, own *logic.Formula) (RuleResult, error) {
 	sum := RuleResult{rule, logic.False, logic.False}
 	for _, permitted := range []bool{true, false} {
 		when := own
@@ -61,12 +65,12 @@ func (h *hearing) given(rule *policy.Rule, in *policy.Input, own *logic.Formula)
 		if when == logic.False {
 			continue
 		}
-		vote, err := h.evaluate(rule, in, &permitted)
+		result, err := e.rule(rule, in, &permitted)
 		if err != nil {
 			return RuleResult{}, err
 		}
-		sum.Holds = logic.Or(sum.Holds, logic.And(when, vote.Holds))
-		sum.Fails = logic.Or(sum.Fails, logic.And(when, vote.Fails))
+		sum.Holds = logic.Or(sum.Holds, logic.And(when, result.Holds))
+		sum.Fails = logic.Or(sum.Fails, logic.And(when, result.Fails))
 	}
 	return sum, nil
 }

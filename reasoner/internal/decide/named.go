@@ -13,9 +13,9 @@ type Named struct {
 }
 
 // Named returns each such permission once, the declared ones first.
-func (j *Decider) Named() []Named { return j.named() }
+func (d *Decider) Named() []Named { return d.named() }
 
-func (j *Decider) collectNamed() []Named {
+func (d *Decider) collectNamed() []Named {
 	var all []Named
 	seen := map[facts.Permission]bool{}
 	add := func(p facts.Permission, f *facts.Fact) {
@@ -24,14 +24,14 @@ func (j *Decider) collectNamed() []Named {
 			all = append(all, Named{p, f})
 		}
 	}
-	for _, object := range j.Index.State.Names(facts.Objects) {
-		for _, f := range j.Index.State.About(facts.Objects, object) {
+	for _, object := range d.Index.State.Names(facts.Objects) {
+		for _, f := range d.Index.State.About(facts.Objects, object) {
 			if f.Kind == facts.Offers {
 				add(facts.Permission{Action: facts.Pattern{Text: f.Name}, Object: facts.Pattern{Text: object}}, f)
 			}
 		}
 	}
-	for _, f := range slices.Concat(j.Index.Possessed().Literal(), j.Index.Possessed().Patterns()) {
+	for _, f := range slices.Concat(d.Index.Possessed().Literal(), d.Index.Possessed().Patterns()) {
 		add(f.Permission(), f)
 	}
 	return all

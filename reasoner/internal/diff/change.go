@@ -7,6 +7,7 @@ import (
 
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/decide"
+	"github.com/proviso/proviso/reasoner/internal/workspace"
 )
 
 // EditKind says what an edit is about.
@@ -43,7 +44,7 @@ type Change struct {
 }
 
 // Changed lists the facts, policies, helper packages and settings that differ.
-func Changed(old, next *decide.Decider) *Change {
+func Changed(old, next *decide.Decider, settings [2]*workspace.Settings) *Change {
 	c := &Change{byUser: map[string][]Edit{}}
 	c.Facts[before], c.Facts[after] = facts.Difference(old.Index.State, next.Index.State)
 	deciders := [2]*decide.Decider{old, next}
@@ -66,9 +67,9 @@ func Changed(old, next *decide.Decider) *Change {
 				c.Helpers[side] = append(c.Helpers[side], path)
 			}
 		}
-		theirs := settingsOf(other, side)
+		theirs := settingsOf(settings[1-side], side)
 		shared := func(line Edit) bool { return slices.Contains(theirs, line) }
-		c.Settings[side] = slices.DeleteFunc(settingsOf(decider, side), shared)
+		c.Settings[side] = slices.DeleteFunc(settingsOf(settings[side], side), shared)
 	}
 	return c
 }
@@ -102,8 +103,7 @@ func (c *Change) besidesFacts(side int) []Edit {
 }
 
 // settingsOf returns the settings, one a line.
-func settingsOf(decider *decide.Decider, side int) []Edit {
-	s := decider.Settings
+func settingsOf(s *workspace.Settings, side int) []Edit {
 	var lines []Edit
 	add := func(key string, value any) {
 		lines = append(lines, Edit{side: side, Kind: SettingEdit, Name: key, Value: facts.Encode(value)})

@@ -55,7 +55,7 @@ func grants(ctx context.Context, j *decide.Decider, request decide.Request, ruli
 	in := &ruling.Input
 	if len(ruling.Results) == 0 && len(in.Active) == 0 && in.Recipient == "" {
 		for _, junior := range j.Index.Role(role).Closure(in.Namespace) {
-			if junior.Bans().Covers(in.Action, in.Object, in.Namespace) {
+			if junior.Prohibitions().Covers(in.Action, in.Object, in.Namespace) {
 				return false
 			}
 		}

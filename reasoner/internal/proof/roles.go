@@ -177,7 +177,7 @@ func (p *prover) bans() []*Node {
 	session := rbac.Session{User: in.User, Groups: in.Groups, Namespace: in.Namespace}
 	standing := p.Index.Holdings(session)
 	return p.derive(permission(facts.Denied, in.User, in.Action, in.Object), p.Index.WalkSession(session), session, func(accept func(*facts.Fact) bool) {
-		standing.AnyBan(in.Action, in.Object, accept)
+		standing.AnyProhibition(in.Action, in.Object, accept)
 	})
 }
 

@@ -76,10 +76,10 @@ func (p *prover) decision() *Node {
 // forbids explains all that forbids the request.
 func (p *prover) forbids() []*Node {
 	var nodes []*Node
-	if p.ruling.Clash != nil {
-		nodes = append(nodes, p.clash(p.ruling.Clash))
+	if p.ruling.Conflict != nil {
+		nodes = append(nodes, p.clash(p.ruling.Conflict))
 	}
-	if p.ruling.Banned {
+	if p.ruling.Prohibited {
 		nodes = append(nodes, &Node{Kind: Policy, Claim: "forbidden by the facts", Holds: true, Premises: p.bans()})
 	}
 	for _, vote := range p.ruling.Results {
@@ -175,7 +175,7 @@ func (p *prover) builtin() *Node {
 	return node
 }
 
-func (p *prover) clash(c *decide.Clash) *Node {
+func (p *prover) clash(c *decide.RoleConflict) *Node {
 	session := decide.Session(&p.ruling.Input)
 	if c.Constraint != nil {
 		node := &Node{Kind: Policy, Claim: wording.All(wording.Names(c.Roles)) + " may not be active together", Holds: true}
@@ -187,8 +187,7 @@ func (p *prover) clash(c *decide.Clash) *Node {
 		node.Premises = distinct(node.Premises)
 		return node
 	}
-	mutex := p.Settings.Mutex
-	figures := fmt.Sprintf("combined sensitivity %.4g gives risk %.3f, and the limit is %.4g", c.Risk.Sensitivity, c.Risk.Risk, mutex.RiskThreshold)
+	figures := fmt.Sprintf("combined sensitivity %.4g gives risk %.3f, and the limit is %.4g", c.Risk.Sensitivity, c.Risk.Risk, c.Risk.Limit)
 	node := &Node{Kind: Policy, Claim: wording.All(wording.Names(session.Active)) + " may not be active together: " + figures, Holds: true}
 	for _, rating := range c.Risk.Roles {
 		var cited []*Node

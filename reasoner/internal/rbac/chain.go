@@ -12,7 +12,8 @@ import (
 // One that starts with a fact about a group starts from a group of the request.
 type Chain = []*facts.Fact
 
-type place struct {
+// vertex is a group or a role, in the graph whose edges are facts.
+type vertex struct {
 	of   facts.Entity
 	name string
 }
@@ -23,6 +24,8 @@ type step struct {
 	from *step
 }
 
+func (s *step) subject() vertex { return vertex{s.fact.Kind.About(), s.fact.Subject} }
+
 func (s *step) chain() Chain {
 	var chain Chain
 	for ; s != nil && s.fact != nil; s = s.from {
@@ -32,19 +35,20 @@ func (s *step) chain() Chain {
 	return chain
 }
 
-// Walk knows every way from a session or a role to the roles that it reaches.
+// Walk is a breadth-first search from a session or a role. It keeps every edge into each role
+// that it reaches, so that all chains can be listed.
 type Walk struct {
 	index     *Index
 	namespace string
-	steps     map[place][]*step // the ways into a place, the shortest first
-	queue     []place
+	steps     map[vertex][]*step // the ways into a vertex, the shortest first
+	queue     []vertex
 }
 
 func (x *Index) newWalk(namespace string) *Walk {
-	return &Walk{index: x, namespace: namespace, steps: map[place][]*step{}}
+	return &Walk{index: x, namespace: namespace, steps: map[vertex][]*step{}}
 }
 
-func (w *Walk) arrive(at place, by *step) {
+func (w *Walk) arrive(at vertex, by *step) {
 	if len(w.steps[at]) == 0 {
 		w.queue = append(w.queue, at)
 	}
@@ -56,9 +60,9 @@ func (w *Walk) follow(from *step, own []*facts.Fact) {
 		switch {
 		case !applies(f, w.namespace):
 		case f.Kind == facts.Member || f.Kind == facts.GroupMember:
-			w.arrive(place{facts.Groups, f.Name}, &step{f, from})
+			w.arrive(vertex{facts.Groups, f.Name}, &step{f, from})
 		case f.Kind == facts.Holds || f.Kind == facts.GroupHolds || f.Kind == facts.Inherits:
-			w.arrive(place{facts.Roles, f.Name}, &step{f, from})
+			w.arrive(vertex{facts.Roles, f.Name}, &step{f, from})
 		}
 	}
 }
@@ -78,19 +82,21 @@ func (x *Index) WalkSession(s Session) *Walk {
 	w.follow(nil, x.State.About(facts.Users, s.User))
 	for _, f := range x.includes {
 		if s.User != "" && x.Matches(f.Permission().Object, s.User) {
-			w.arrive(place{facts.Groups, f.Subject}, &step{fact: f})
+			w.arrive(vertex{facts.Groups, f.Subject}, &step{fact: f})
 		}
 	}
 	for _, group := range s.Groups {
-		w.arrive(place{facts.Groups, group}, &step{})
+		w.arrive(vertex{facts.Groups, group}, &step{})
 	}
-	if w.run(); len(s.Active) == 0 {
+	w.run()
+	if len(s.Active) == 0 {
 		return w
 	}
 	active := x.newWalk(s.Namespace)
 	for _, role := range s.Active {
-		if held := w.steps[place{facts.Roles, role}]; len(held) > 0 {
-			active.arrive(place{facts.Roles, role}, held[0])
+		held := w.steps[vertex{facts.Roles, role}]
+		if len(held) > 0 {
+			active.arrive(vertex{facts.Roles, role}, held[0])
 		}
 	}
 	return active.run()
@@ -99,29 +105,33 @@ func (x *Index) WalkSession(s Session) *Walk {
 // WalkRole finds the ways from a role to itself and its juniors.
 func (x *Index) WalkRole(role, namespace string) *Walk {
 	w := x.newWalk(namespace)
-	w.arrive(place{facts.Roles, role}, &step{})
+	w.arrive(vertex{facts.Roles, role}, &step{})
 	return w.run()
 }
 
 // Shortest returns a shortest chain to a role, and whether the role is reached.
 func (w *Walk) Shortest(role string) (Chain, bool) {
-	ways := w.steps[place{facts.Roles, role}]
+	ways := w.steps[vertex{facts.Roles, role}]
 	if len(ways) == 0 {
 		return nil, false
 	}
 	return ways[0].chain(), true
 }
 
-// All yields every chain to a role that visits no place twice, a shortest one first.
+// maxBackSteps bounds [Walk.All]. Dead ends inside a cycle yield nothing, so its caller could not stop them.
+const maxBackSteps = 100_000
+
+// All yields every chain to a role that visits no vertex twice, a shortest one first.
 // Diamonds make their number exponential, so stop early.
 func (w *Walk) All(role string) iter.Seq[Chain] {
 	return func(yield func(Chain) bool) {
-		budget := 100_000 // dead ends inside a cycle yield nothing, so the caller cannot stop them
-		w.back(place{facts.Roles, role}, nil, map[place]bool{}, &budget, yield)
+		budget := maxBackSteps
+		w.back(vertex{facts.Roles, role}, nil, map[vertex]bool{}, &budget, yield)
 	}
 }
 
-func (w *Walk) back(at place, tail Chain, visiting map[place]bool, budget *int, yield func(Chain) bool) bool {
+// back yields each chain that ends with tail, which starts at a vertex. It reports whether to go on.
+func (w *Walk) back(at vertex, tail Chain, visiting map[vertex]bool, budget *int, yield func(Chain) bool) bool {
 	*budget--
 	if visiting[at] {
 		return *budget > 0
@@ -130,14 +140,20 @@ func (w *Walk) back(at place, tail Chain, visiting map[place]bool, budget *int, 
 	defer delete(visiting, at)
 	for _, way := range w.steps[at] {
 		var more bool
-		if way.from == nil || !slices.Contains(w.steps[place{way.fact.Kind.About(), way.fact.Subject}], way.from) {
+		if w.startsAt(way) {
 			more = yield(append(way.chain(), tail...))
 		} else {
-			more = w.back(place{way.fact.Kind.About(), way.fact.Subject}, append(Chain{way.fact}, tail...), visiting, budget, yield)
+			more = w.back(way.subject(), append(Chain{way.fact}, tail...), visiting, budget, yield)
 		}
 		if !more {
 			return false
 		}
 	}
 	return true
+}
+
+// startsAt reports whether the walk began with a step. The step into an active role is one such:
+// what led to it belongs to an earlier walk.
+func (w *Walk) startsAt(s *step) bool {
+	return s.from == nil || !slices.Contains(w.steps[s.subject()], s.from)
 }

@@ -7,25 +7,23 @@ package rbac
 
 import (
 	"slices"
-	"strconv"
 	"sync"
 
 	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/logic"
 )
 
 // Index is built as far as it is used, and is safe for concurrent use.
 type Index struct {
 	State *facts.State
 
-	roles       map[string]*Role
-	includes    []*facts.Fact // the implicit groups
-	scoped      []string      // namespaces with inheritance of their own, sorted
-	hasPatterns bool          // in what some role possesses
-	hasURLs     bool
-	hasBans     bool // on some role
-	hasScopes   bool // on some role's facts
-	languages   *sync.Map
+	roles           map[string]*Role
+	includes        []*facts.Fact // the implicit groups
+	scoped          []string      // namespaces with inheritance of their own, sorted
+	hasPatterns     bool          // in what some role possesses
+	hasURLs         bool          // Kubernetes non-resource URLs
+	hasProhibitions bool          // on some role
+	hasScopes       bool          // some role's facts name a namespace
+	languages       *sync.Map     // of *logic.Language by facts.Pattern
 
 	possessed  func() *Table
 	namespaces func() []string
@@ -43,17 +41,18 @@ func New(state *facts.State) *Index {
 			if f.Kind == facts.Inherits && f.Namespace != "" {
 				x.scoped = append(x.scoped, f.Namespace)
 			}
-			x.hasPatterns = x.hasPatterns || f.Kind == facts.Possesses && (f.ObjectSyntax == facts.KubernetesURL || IsPattern(f))
-			x.hasURLs = x.hasURLs || f.ObjectSyntax == facts.KubernetesURL
+			isURL := f.ObjectSyntax == facts.KubernetesURL
+			x.hasPatterns = x.hasPatterns || f.Kind == facts.Possesses && (isURL || IsPattern(f))
+			x.hasURLs = x.hasURLs || isURL
 			x.hasScopes = x.hasScopes || f.Namespace != ""
-			x.hasBans = x.hasBans || f.Kind == facts.Forbidden
+			x.hasProhibitions = x.hasProhibitions || f.Kind == facts.Forbidden
 		}
 	}
 	x.scoped = sortedSet(x.scoped)
 	for _, group := range state.Names(facts.Groups) {
 		x.includes = append(x.includes, ofKind(state.About(facts.Groups, group), facts.Includes)...)
 	}
-	return x.lazily()
+	return x.resetCaches()
 }
 
 // WithUsers returns the index of a state that differs from x's only in the given
@@ -61,7 +60,7 @@ func New(state *facts.State) *Index {
 func (x *Index) WithUsers(state *facts.State, changed ...facts.Fact) *Index {
 	next := *x
 	next.State = state
-	next.lazily()
+	next.resetCaches()
 	if !slices.ContainsFunc(changed, func(f facts.Fact) bool { return f.Kind == facts.Granted }) {
 		next.possessed = x.possessed
 	}
@@ -74,7 +73,7 @@ func (x *Index) WithUsers(state *facts.State, changed ...facts.Fact) *Index {
 	return &next
 }
 
-func (x *Index) lazily() *Index {
+func (x *Index) resetCaches() *Index {
 	x.possessed = sync.OnceValue(x.collectPossessed)
 	x.namespaces = sync.OnceValue(x.collectNamespaces)
 	x.members = sync.OnceValue(x.collectMembers)
@@ -96,7 +95,7 @@ func (x *Index) RolesAreScoped() bool { return x.hasScopes }
 // Members returns, for each group that has some, the facts that put a user or group in it.
 func (x *Index) Members() map[string][]*facts.Fact { return x.members() }
 
-// Implicit returns the facts that put users in a group by the shape of their name.
+// Implicit returns the facts that put users in a group by the form of their name.
 func (x *Index) Implicit() []*facts.Fact { return x.includes }
 
 func (x *Index) collectPossessed() *Table {
@@ -155,35 +154,6 @@ func (x *Index) collectMembers() map[string][]*facts.Fact {
 	return members
 }
 
-// Language returns the names that a pattern matches.
-func (x *Index) Language(p facts.Pattern) *logic.Language {
-	if known, ok := x.languages.Load(p); ok {
-		return known.(*logic.Language)
-	}
-	language, err := logic.NewLanguage(p.Expr(), p.Text, "%s matches "+strconv.Quote(p.Text))
-	if err != nil {
-		panic(err) // Readers refuse a pattern that does not compile.
-	}
-	known, _ := x.languages.LoadOrStore(p, language)
-	return known.(*logic.Language)
-}
-
-// Matches reports whether a pattern matches a name.
-func (x *Index) Matches(p facts.Pattern, name string) bool {
-	if p.Literal() {
-		return p.Text == name
-	}
-	return x.Language(p).Has(name)
-}
-
-// Test returns the formula that is true when the pattern matches v.
-func (x *Index) Test(v logic.Var, p facts.Pattern) *logic.Formula {
-	if p.Literal() {
-		return logic.In(v, p.Text)
-	}
-	return logic.Match(v, x.Language(p))
-}
-
 func ofKind(list []*facts.Fact, kind facts.Kind) []*facts.Fact {
 	var picked []*facts.Fact
 	for _, f := range list {
@@ -206,10 +176,13 @@ func sortedSet(names []string) []string {
 
 // Forbids reports whether some fact forbids something.
 func (x *Index) Forbids() bool {
+	if x.hasProhibitions {
+		return true
+	}
 	for _, own := range x.State.Subjects(facts.Users) {
-		if x.hasBans || slices.ContainsFunc(own, func(f *facts.Fact) bool { return f.Kind == facts.Denied }) {
+		if slices.ContainsFunc(own, func(f *facts.Fact) bool { return f.Kind == facts.Denied }) {
 			return true
 		}
 	}
-	return x.hasBans
+	return false
 }

@@ -16,10 +16,10 @@ type Role struct {
 	own      []*facts.Fact
 	external bool
 
-	tablesOnce   sync.Once
-	grants, bans *Table
-	closureOnce  sync.Once
-	closure      Roles
+	tablesOnce           sync.Once
+	grants, prohibitions *Table
+	closureOnce          sync.Once
+	closure              Roles
 }
 
 // Roles is a set of roles, sorted by name.
@@ -39,15 +39,15 @@ func (r *Role) Grants() *Table {
 	return r.grants
 }
 
-// Bans returns what the role itself is forbidden.
-func (r *Role) Bans() *Table {
+// Prohibitions returns what the role itself is forbidden.
+func (r *Role) Prohibitions() *Table {
 	r.tablesOnce.Do(r.buildTables)
-	return r.bans
+	return r.prohibitions
 }
 
 func (r *Role) buildTables() {
 	r.grants = r.index.NewTable(ofKind(r.own, facts.Possesses))
-	r.bans = r.index.NewTable(ofKind(r.own, facts.Forbidden))
+	r.prohibitions = r.index.NewTable(ofKind(r.own, facts.Forbidden))
 }
 
 // Defined reports whether some fact is about the role.
@@ -60,14 +60,17 @@ func (r *Role) External() bool {
 
 // Closure returns the role and all that it inherits in a namespace.
 func (r *Role) Closure(namespace string) Roles {
-	if _, scoped := slices.BinarySearch(r.index.scoped, namespace); scoped {
+	// Few namespaces have inheritance of their own, so only the closure for all the others is kept.
+	_, scoped := slices.BinarySearch(r.index.scoped, namespace)
+	if scoped {
 		return r.index.reach(Roles{r}, namespace)
 	}
 	r.closureOnce.Do(func() { r.closure = r.index.reach(Roles{r}, "") })
 	return r.closure
 }
 
-// reach visits each role once, so diamonds and cycles cost no more than trees.
+// reach returns the roles and their juniors. It visits each role once,
+// so diamonds and cycles cost no more than trees.
 func (x *Index) reach(from Roles, namespace string) Roles {
 	var seen map[string]bool
 	all := slices.Clip(from)
@@ -103,6 +106,7 @@ func (x *Index) Closure(names []string, namespace string) Roles {
 	return x.reach(from, namespace)
 }
 
+// normal sorts the roles and drops repeats.
 func (rs Roles) normal() Roles {
 	slices.SortFunc(rs, func(a, b *Role) int { return strings.Compare(a.Name, b.Name) })
 	return slices.Clip(slices.CompactFunc(rs, func(a, b *Role) bool { return a.Name == b.Name }))
@@ -110,7 +114,8 @@ func (rs Roles) normal() Roles {
 
 // Has reports whether the named role is in the set.
 func (rs Roles) Has(name string) bool {
-	_, ok := slices.BinarySearchFunc(rs, name, func(r *Role, name string) int { return strings.Compare(r.Name, name) })
+	byName := func(r *Role, name string) int { return strings.Compare(r.Name, name) }
+	_, ok := slices.BinarySearchFunc(rs, name, byName)
 	return ok
 }
 
@@ -134,62 +139,4 @@ func (rs Roles) Grants(namespace string) (list []*facts.Fact) {
 		list = role.Grants().In(list, namespace)
 	}
 	return list
-}
-
-// Cycles returns one loop of inheritance facts for each set of roles that inherit one another.
-func (x *Index) Cycles() [][]*facts.Fact {
-	var cycles [][]*facts.Fact
-	reported := map[string]bool{}
-	for _, namespace := range append([]string{""}, x.scoped...) {
-		for _, name := range x.onCycles(namespace) {
-			if reported[name] {
-				continue
-			}
-			walk := x.newWalk(namespace)
-			walk.follow(nil, x.Role(name).own)
-			if last := walk.run().steps[place{facts.Roles, name}]; len(last) > 0 {
-				cycles = append(cycles, last[0].chain())
-				for _, junior := range x.Role(name).Closure(namespace) {
-					reported[junior.Name] = reported[junior.Name] || junior.Closure(namespace).Has(name)
-				}
-			}
-		}
-	}
-	return cycles
-}
-
-// onCycles returns the roles left after peeling off, again and again, those that
-// nothing inherits. In an acyclic hierarchy that is none.
-func (x *Index) onCycles(namespace string) []string {
-	seniors := map[string]int{}
-	juniors := func(name string, do func(string)) {
-		for _, f := range x.State.About(facts.Roles, name) {
-			if f.Kind == facts.Inherits && applies(f, namespace) {
-				do(f.Name)
-			}
-		}
-	}
-	for name := range x.roles {
-		juniors(name, func(junior string) { seniors[junior]++ })
-	}
-	var free, left []string
-	for name := range x.roles {
-		if seniors[name] == 0 {
-			free = append(free, name)
-		}
-	}
-	for i := 0; i < len(free); i++ {
-		juniors(free[i], func(junior string) {
-			seniors[junior]--
-			if seniors[junior] == 0 {
-				free = append(free, junior)
-			}
-		})
-	}
-	for name, count := range seniors {
-		if count > 0 {
-			left = append(left, name)
-		}
-	}
-	return sortedSet(left)
 }

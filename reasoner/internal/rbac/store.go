@@ -3,7 +3,6 @@ package rbac
 import (
 	"context"
 	"strconv"
-	"sync"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 	"github.com/open-policy-agent/opa/v1/storage"
@@ -36,7 +35,7 @@ func (s *Store) Document() ast.Value { return s.root.value() }
 
 // Lookup returns the value at a path below data, or nil.
 func (s *Store) Lookup(path []string) ast.Value {
-	if len(path) > 4 && path[3] == "attributes" && path[0] == "facts" && (path[1] == "users" || path[1] == "objects") {
+	if isAttributePath(path) {
 		return s.Field(Sections[path[1]].Of, path[2], path[3:])
 	}
 	var at node = s.root
@@ -53,6 +52,12 @@ func (s *Store) Lookup(path []string) ast.Value {
 	return at.value()
 }
 
+// isAttributePath reports whether a path leads into one attribute of a user or an object.
+func isAttributePath(path []string) bool {
+	return len(path) > 4 && path[0] == "facts" && (path[1] == "users" || path[1] == "objects") &&
+		path[3] == "attributes"
+}
+
 // Descend returns the value at a path inside another, or nil.
 func Descend(value ast.Value, path []string) ast.Value {
 	for _, key := range path {
@@ -61,11 +66,13 @@ func Descend(value ast.Value, path []string) ast.Value {
 		case ast.Object:
 			next = v.Get(ast.InternedTerm(key))
 		case ast.Set:
-			if member := ast.StringTerm(key); v.Contains(member) {
+			member := ast.StringTerm(key)
+			if v.Contains(member) {
 				next = member
 			}
 		case *ast.Array:
-			if i, err := strconv.Atoi(key); err == nil && i >= 0 && i < v.Len() {
+			i, err := strconv.Atoi(key)
+			if err == nil && i >= 0 && i < v.Len() {
 				next = v.Elem(i)
 			}
 		}
@@ -116,109 +123,8 @@ func (*Store) Commit(context.Context, storage.Transaction) error { return nil }
 func (*Store) Abort(context.Context, storage.Transaction) {}
 
 // Truncate implements storage.Store.
-func (s *Store) Truncate(ctx context.Context, txn storage.Transaction, _ storage.TransactionParams, _ storage.Iterator) error {
+func (s *Store) Truncate(
+	ctx context.Context, txn storage.Transaction, _ storage.TransactionParams, _ storage.Iterator,
+) error {
 	return s.Write(ctx, txn, storage.RemoveOp, nil, nil)
-}
-
-// node is a part of the data.
-type node interface{ value() ast.Value }
-
-type plain struct{ ast.Value }
-
-func (p plain) value() ast.Value { return p.Value }
-
-type deferred func() ast.Value
-
-func (d deferred) value() ast.Value { return d() }
-
-func later(build func() ast.Value) node { return deferred(sync.OnceValue(build)) }
-
-// branch is an object whose members are built one by one.
-type branch struct {
-	child func(string) node // nil for a key that is not there
-	whole func() ast.Value
-}
-
-func (b *branch) value() ast.Value { return b.whole() }
-
-func newBranch(keys func() []string, child func(string) node) *branch {
-	return &branch{child, sync.OnceValue(func() ast.Value {
-		var items [][2]*ast.Term
-		for _, key := range keys() {
-			if member := child(key); member != nil {
-				items = append(items, ast.Item(ast.StringTerm(key), ast.NewTerm(member.value())))
-			}
-		}
-		return ast.NewObject(items...)
-	})}
-}
-
-func fixed(members map[string]node) *branch {
-	return newBranch(func() (keys []string) {
-		for key := range members {
-			keys = append(keys, key)
-		}
-		return keys
-	}, func(key string) node { return members[key] })
-}
-
-// cached returns a branch that remembers each member it builds. It forgets the
-// keys that are not there, as a request can name any number of those.
-func cached(keys func() []string, build func(string) ast.Value) *branch {
-	var members sync.Map
-	return newBranch(keys, func(key string) node {
-		if member, ok := members.Load(key); ok {
-			return member.(node)
-		}
-		value := build(key)
-		if value == nil {
-			return nil
-		}
-		var member node = plain{value}
-		members.Store(key, member)
-		return member
-	})
-}
-
-// tree builds a nested object from paths. A leaf is an ast.Value or a []string.
-type tree map[string]any
-
-func (t tree) at(path []string) (tree, string) {
-	for _, key := range path[:len(path)-1] {
-		next, ok := t[key].(tree)
-		if !ok {
-			next = tree{}
-			t[key] = next
-		}
-		t = next
-	}
-	return t, path[len(path)-1]
-}
-
-func (t tree) set(value ast.Value, path ...string) {
-	parent, key := t.at(path)
-	parent[key] = value
-}
-
-func (t tree) add(element string, path ...string) {
-	parent, key := t.at(path)
-	list, _ := parent[key].([]string)
-	parent[key] = append(list, element)
-}
-
-func (t tree) value() ast.Value {
-	items := make([][2]*ast.Term, 0, len(t))
-	for key, member := range t {
-		var value ast.Value
-		switch m := member.(type) {
-		case tree:
-			value = m.value()
-		case []string:
-			value = sortedArray(m)
-		case ast.Value:
-			value = m
-		}
-		items = append(items, ast.Item(ast.InternedTerm(key), ast.NewTerm(value)))
-	}
-	return ast.NewObject(items...)
 }

@@ -20,17 +20,38 @@ type Section struct {
 
 // Sections describes data.facts, beside its lists "constraints" and "expect".
 var Sections = map[string]Section{
-	"users":   {facts.Users, []string{"roles"}, []string{"attributes", "forbidden", "permissions", "roles_in"}, []string{"forbidden_in", "permissions_in"}},
-	"groups":  {facts.Groups, []string{"members", "roles"}, []string{"roles_in"}, nil},
-	"roles":   {facts.Roles, []string{"inherits"}, []string{"forbidden", "permissions"}, []string{"forbidden_in", "inherits_in", "permissions_in", "ratings", "sensitivity"}},
-	"objects": {facts.Objects, []string{"actions"}, []string{"attributes", "damage"}, nil},
+	"users": {
+		Of:       facts.Users,
+		Lists:    []string{"roles"},
+		Maps:     []string{"attributes", "forbidden", "permissions", "roles_in"},
+		Optional: []string{"forbidden_in", "permissions_in"},
+	},
+	"groups": {
+		Of:    facts.Groups,
+		Lists: []string{"members", "roles"},
+		Maps:  []string{"roles_in"},
+	},
+	"roles": {
+		Of:       facts.Roles,
+		Lists:    []string{"inherits"},
+		Maps:     []string{"forbidden", "permissions"},
+		Optional: []string{"forbidden_in", "inherits_in", "permissions_in", "ratings", "sensitivity"},
+	},
+	"objects": {
+		Of:    facts.Objects,
+		Lists: []string{"actions"},
+		Maps:  []string{"attributes", "damage"},
+	},
 }
+
+// ruleLists are the lists of data.facts, each with the kind of fact in it.
+var ruleLists = map[string]facts.Kind{"constraints": facts.Constrains, "expect": facts.Expects}
 
 func (s *Store) factsDocument() node {
 	state := s.index.State
-	document := map[string]node{
-		"constraints": later(func() ast.Value { return rules(state, facts.Constrains) }),
-		"expect":      later(func() ast.Value { return rules(state, facts.Expects) }),
+	document := map[string]node{}
+	for key, kind := range ruleLists {
+		document[key] = lazy(func() ast.Value { return rules(state, kind) })
 	}
 	for key, section := range Sections {
 		document[key] = cached(
@@ -74,7 +95,8 @@ func (s *Store) record(section Section, name string) ast.Value {
 		record[key] = ast.InternedEmptyObjectValue
 	}
 	for _, f := range own {
-		switch path, element := locate(f, section.Of, name); {
+		path, element := locate(f, section.Of, name)
+		switch {
 		case path == nil:
 		case element != "":
 			record.add(element, path...)
@@ -151,36 +173,6 @@ func Attribute(own []*facts.Fact, key string) *facts.Fact {
 	return nil
 }
 
-// Cite returns the facts that make up the value at a path below data.facts.
-func (s *Store) Cite(path []string) []*facts.Fact {
-	var cited []*facts.Fact
-	switch section, ok := Sections[strings.Join(path[:min(len(path), 1)], "")]; {
-	case len(path) == 0:
-		for _, key := range []string{"users", "groups", "roles", "objects", "constraints", "expect"} {
-			cited = append(cited, s.Cite([]string{key})...)
-		}
-	case !ok:
-		cited = ruleFacts(s.index.State, map[string]facts.Kind{"constraints": facts.Constrains, "expect": facts.Expects}[path[0]])
-	case len(path) == 1:
-		for _, name := range slices.Compact(slices.Sorted(slices.Values(s.names(section.Of)))) {
-			cited = append(cited, s.Cite([]string{path[0], name})...)
-		}
-	default:
-		want := path[2:]
-		for _, f := range s.about(section.Of, path[1]) {
-			at, element := locate(f, section.Of, path[1])
-			shared := min(len(at), len(want))
-			if at == nil && len(want) > 0 || !slices.Equal(at[:shared], want[:shared]) {
-				continue
-			}
-			if element == "" || len(want) <= len(at) || s.Lookup(append([]string{"facts"}, path...)) == ast.String(element) {
-				cited = append(cited, f)
-			}
-		}
-	}
-	return cited
-}
-
 func ruleFacts(state *facts.State, kind facts.Kind) []*facts.Fact {
 	var list []*facts.Fact
 	for _, id := range state.Names(facts.Rules) {
@@ -190,7 +182,9 @@ func ruleFacts(state *facts.State, kind facts.Kind) []*facts.Fact {
 			}
 		}
 	}
-	slices.SortStableFunc(list, func(a, b *facts.Fact) int { return strings.Compare(a.Subject+" "+a.Value, b.Subject+" "+b.Value) })
+	slices.SortStableFunc(list, func(a, b *facts.Fact) int {
+		return strings.Compare(a.Subject+" "+a.Value, b.Subject+" "+b.Value)
+	})
 	return list
 }
 

@@ -13,36 +13,37 @@ func (s *Store) indexDocument() node {
 	x := s.index
 	each := func(of facts.Entity, build func(name string, own []*facts.Fact) ast.Value) node {
 		return cached(func() []string { return s.names(of) }, func(name string) ast.Value {
-			if own := s.about(of, name); len(own) > 0 {
-				return build(name, own)
+			own := s.about(of, name)
+			if len(own) == 0 {
+				return nil
 			}
-			return nil
+			return build(name, own)
 		})
 	}
 	table := func(of facts.Entity, kind facts.Kind) node {
 		return each(of, func(_ string, own []*facts.Fact) ast.Value {
-			var list []*facts.Fact
-			for _, f := range own {
-				if f.Kind == kind {
-					list = append(list, f)
-				}
-			}
-			return s.Table(x.NewTable(list))
+			return s.Table(x.NewTable(ofKind(own, kind)))
 		})
 	}
 	return fixed(map[string]node{
-		"users": each(facts.Users, func(name string, _ []*facts.Fact) ast.Value { return s.held(Session{User: name}) }),
+		"users": each(facts.Users, func(name string, _ []*facts.Fact) ast.Value {
+			return s.held(Session{User: name})
+		}),
 		"groups": each(facts.Groups, func(name string, _ []*facts.Fact) ast.Value {
 			return s.held(Session{Groups: []string{name}})
 		}),
-		"roles":       each(facts.Roles, func(name string, _ []*facts.Fact) ast.Value { return s.juniors(name) }),
-		"all_literal": plain{ast.Boolean(!x.RolesHavePatterns())},
-		"implicit":    later(s.implicit),
-		"role_grants": table(facts.Roles, facts.Possesses),
-		"role_bans":   table(facts.Roles, facts.Forbidden),
-		"user_grants": table(facts.Users, facts.Granted),
-		"user_bans":   table(facts.Users, facts.Denied),
-		"possessed":   later(func() ast.Value { return cmp.Or(s.Table(x.Possessed()), ast.InternedEmptyObjectValue) }),
+		"roles": each(facts.Roles, func(name string, _ []*facts.Fact) ast.Value {
+			return s.juniors(name)
+		}),
+		"all_literal":       plain{ast.Boolean(!x.RolesHavePatterns())},
+		"implicit":          lazy(s.implicit),
+		"role_grants":       table(facts.Roles, facts.Possesses),
+		"role_prohibitions": table(facts.Roles, facts.Forbidden),
+		"user_grants":       table(facts.Users, facts.Granted),
+		"user_prohibitions": table(facts.Users, facts.Denied),
+		"possessed": lazy(func() ast.Value {
+			return cmp.Or(s.Table(x.Possessed()), ast.InternedEmptyObjectValue)
+		}),
 	})
 }
 
@@ -87,7 +88,8 @@ func (s *Store) implicit() ast.Value {
 	var terms []*ast.Term
 	for _, f := range s.index.Implicit() {
 		user := s.index.Language(f.Permission().Object)
-		terms = append(terms, ast.NewTerm(tree{"group": ast.String(f.Subject), "prefix": ast.String(user.Prefix), "user": ast.String(user.Expr)}.value()))
+		entry := tree{"group": ast.String(f.Subject), "prefix": ast.String(user.Prefix), "user": ast.String(user.Expr)}
+		terms = append(terms, ast.NewTerm(entry.value()))
 	}
 	return ast.NewArray(terms...)
 }
@@ -103,8 +105,11 @@ func (s *Store) Table(t *Table) ast.Value {
 		p := f.Permission()
 		object := s.index.Language(p.Object)
 		patterns = append(patterns, ast.NewTerm(tree{
-			"action": ast.String(p.Action.Expr()), "object": ast.String(object.Expr), "prefix": ast.String(object.Prefix),
-			"namespace": ast.String(f.Namespace), "global": ast.Boolean(f.ObjectSyntax == facts.KubernetesURL),
+			"action":    ast.String(p.Action.Expr()),
+			"object":    ast.String(object.Expr),
+			"prefix":    ast.String(object.Prefix),
+			"namespace": ast.String(f.Namespace),
+			"global":    ast.Boolean(f.ObjectSyntax == facts.KubernetesURL),
 		}.value()))
 	}
 	for _, f := range t.Literal() {

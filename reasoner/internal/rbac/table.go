@@ -2,7 +2,6 @@ package rbac
 
 import (
 	"iter"
-	"maps"
 	"slices"
 
 	"github.com/proviso/proviso/reasoner/facts"
@@ -16,44 +15,52 @@ const scanLimit = 8
 type Table struct {
 	literal  []*facts.Fact
 	patterns []*facts.Fact
-	shapes   []shape // the patterns, each once
-	// first and next chain the literal facts with one action and object, by position plus one.
+	groups   []patternGroup // the patterns, grouped so that each is matched once
+	// first and next form, for each action and object, a linked list of its facts in literal. They hold
+	// positions plus one, so that zero ends a list. A short table has neither.
 	first map[[2]string]int32
 	next  []int32
 }
 
-// shape is a permission with a pattern, and the facts that name it. A language is nil for a literal.
-type shape struct {
+// patternGroup is a permission with a pattern, and the facts that name it. A language is nil for a literal.
+type patternGroup struct {
 	facts.Permission
 	actions, objects *logic.Language
 	facts            []*facts.Fact
 }
 
-func (x *Index) shapesOf(patterns []*facts.Fact) []shape {
+func (x *Index) groupPatterns(patterns []*facts.Fact) []patternGroup {
 	language := func(p facts.Pattern) *logic.Language {
 		if p.Literal() {
 			return nil
 		}
 		return x.Language(p)
 	}
-	var shapes []shape
+	var groups []patternGroup
 	position := map[facts.Permission]int{}
 	for _, f := range patterns {
 		p := f.Permission()
 		i, ok := position[p]
 		if !ok {
-			i = len(shapes)
-			shapes = append(shapes, shape{Permission: p, actions: language(p.Action), objects: language(p.Object)})
+			i = len(groups)
+			group := patternGroup{Permission: p, actions: language(p.Action), objects: language(p.Object)}
+			groups = append(groups, group)
 			position[p] = i
 		}
-		shapes[i].facts = append(shapes[i].facts, f)
+		groups[i].facts = append(groups[i].facts, f)
 	}
-	return shapes
+	return groups
 }
 
-func (s *shape) matches(action, object string) bool {
-	return (s.actions == nil && s.Action.Text == action || s.actions != nil && s.actions.Has(action)) &&
-		(s.objects == nil && s.Object.Text == object || s.objects != nil && s.objects.Has(object))
+func (g *patternGroup) matches(action, object string) bool {
+	return matchesName(g.Action, g.actions, action) && matchesName(g.Object, g.objects, object)
+}
+
+func matchesName(p facts.Pattern, language *logic.Language, name string) bool {
+	if language == nil {
+		return p.Text == name
+	}
+	return language.Has(name)
 }
 
 // NewTable indexes facts that each name a permission.
@@ -65,14 +72,15 @@ func (x *Index) NewTable(list []*facts.Fact) *Table {
 	if slices.ContainsFunc(list, IsPattern) {
 		t.literal = slices.DeleteFunc(slices.Clone(list), IsPattern)
 		t.patterns = slices.DeleteFunc(slices.Clone(list), func(f *facts.Fact) bool { return !IsPattern(f) })
-		t.shapes = x.shapesOf(t.patterns)
+		t.groups = x.groupPatterns(t.patterns)
 	}
 	if len(t.literal) > scanLimit {
 		t.first = make(map[[2]string]int32, len(t.literal))
 		t.next = make([]int32, len(t.literal))
 		for i, f := range slices.Backward(t.literal) {
 			key := [2]string{f.Name, f.Object}
-			t.next[i], t.first[key] = t.first[key], int32(i+1)
+			t.next[i] = t.first[key]
+			t.first[key] = int32(i + 1)
 		}
 	}
 	return t
@@ -117,8 +125,8 @@ func (t *Table) Any(action, object string, accept func(*facts.Fact) bool) bool {
 			return true
 		}
 	}
-	for i := range t.shapes {
-		if t.shapes[i].matches(action, object) && slices.ContainsFunc(t.shapes[i].facts, accept) {
+	for i := range t.groups {
+		if t.groups[i].matches(action, object) && slices.ContainsFunc(t.groups[i].facts, accept) {
 			return true
 		}
 	}
@@ -152,25 +160,4 @@ func (t *Table) In(list []*facts.Fact, namespace string) []*facts.Fact {
 		}
 	}
 	return list
-}
-
-// Formula returns the condition on action and object under which one of the facts matches.
-func (x *Index) Formula(list []*facts.Fact) *logic.Formula {
-	if len(list) == 1 {
-		p := list[0].Permission()
-		return logic.And(x.Test(ActionVar, p.Action), x.Test(ObjectVar, p.Object))
-	}
-	objects := map[string][]string{} // of the literal facts, by action
-	var parts []*logic.Formula
-	for _, f := range list {
-		if p := f.Permission(); IsPattern(f) {
-			parts = append(parts, logic.And(x.Test(ActionVar, p.Action), x.Test(ObjectVar, p.Object)))
-		} else {
-			objects[f.Name] = append(objects[f.Name], f.Object)
-		}
-	}
-	for _, action := range slices.Sorted(maps.Keys(objects)) {
-		parts = append(parts, logic.And(logic.In(ActionVar, action), logic.In(ObjectVar, objects[action]...)))
-	}
-	return logic.Gather(parts...)
 }

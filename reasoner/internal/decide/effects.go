@@ -12,19 +12,19 @@ type Effects struct {
 }
 
 // Permit counts a permit rule that holds under one condition within its policy's scope.
-func (t *Effects) Permit(scope, holds *logic.Formula, exclusive bool) {
-	t.Permits = append(t.Permits, logic.And(scope, holds))
+func (e *Effects) Permit(scope, holds *logic.Formula, exclusive bool) {
+	e.Permits = append(e.Permits, logic.And(scope, holds))
 	if exclusive {
-		t.Denials = append(t.Denials, logic.Without(scope, holds))
+		e.Denials = append(e.Denials, logic.Without(scope, holds))
 	}
 }
 
 // Stopped is the condition under which no permit counts.
-func (t *Effects) Stopped() *logic.Formula {
-	return logic.Or(logic.Or(t.Fails...), logic.Or(t.Forbids...))
+func (e *Effects) Stopped() *logic.Formula {
+	return logic.Or(logic.Or(e.Fails...), logic.Or(e.Forbids...))
 }
 
 // Granted is the condition under which the decision is permit.
-func (t *Effects) Granted() *logic.Formula {
-	return logic.Without(logic.Or(t.Permits...), logic.Or(t.Stopped(), logic.Or(t.Denials...)))
+func (e *Effects) Granted() *logic.Formula {
+	return logic.Without(logic.Or(e.Permits...), logic.Or(e.Stopped(), logic.Or(e.Denials...)))
 }

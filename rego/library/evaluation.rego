@@ -1,18 +1,19 @@
 # METADATA
 # title: What the policies say about a request
 # description: |
-#   Not for policies. A hearing is {votes, banned, possesses}, and a
-#   vote is {id, rule, says}, where says is "yes", "no", "missing" or "error".
+#   Not for policies. An evaluation is {results, prohibited, possesses}: the results of the
+#   written rules, whether a fact forbids the request, and whether the built-in policy permits it.
+#   A result is {id, rule, outcome}, where outcome is "yes", "no", "missing" or "error".
 #
 #   "proviso bundle" writes data.proviso.compiled.rules[ID][RULE]: its value is that of the
 #   policy's rule, and fails holds where OPA would pass over a failing built-in. The plan adds:
 #
-#     rbac           whether the built-in policy takes part
-#     has_bans       whether any fact forbids
-#     active_limits  [{roles, at_most}]
-#     levels         {ROLE: a number that roles of one sensitivity share}
-#     admitted       {"0,0,2": true}, the sorted levels that may be active together
-package proviso.hearing
+#     rbac              whether the built-in policy takes part
+#     has_prohibitions  whether any fact forbids
+#     active_limits     [{roles, at_most}]
+#     levels            {ROLE: a number that roles of one sensitivity share}
+#     admitted          {"0,0,2": true}, the sorted levels that may be active together
+package proviso.evaluation
 
 import data.proviso.builtin
 import data.proviso.compiled
@@ -22,43 +23,45 @@ import data.proviso.request
 import data.proviso.session
 
 access(asked) := {
-	"votes": array.concat(_forbids(asked), _votes("permit", asked, null)),
-	"banned": _banned(asked),
+	"results": array.concat(_forbids(asked), _results("permit", asked, null)),
+	"prohibited": _prohibited(asked),
 	"possesses": _possesses(asked),
 }
 
 # What forbids the user or the recipient also stops the permission from being passed on.
 delegation(asked, permitted) := {
-	"votes": array.concat(array.concat(_forbids(asked), _forbids(recipient)), _votes("delegable", asked, permitted)),
-	"banned": true in {_banned(asked), _banned(recipient)},
+	"results": array.concat(forbids, _results("delegable", asked, permitted)),
+	"prohibited": true in {_prohibited(asked), _prohibited(recipient)},
 	"possesses": false,
 } if {
-	recipient := {"user": asked.delegate_to, "action": asked.action, "object": asked.object, "namespace": asked.namespace}
+	recipient := object.union(object.filter(asked, {"action", "object", "namespace"}), {"user": asked.delegate_to})
+	forbids := array.concat(_forbids(asked), _forbids(recipient))
 }
 
-_forbids(asked) := _votes("forbid", object.remove(asked, {"roles"}), null)
+_forbids(asked) := _results("forbid", object.remove(asked, {"roles"}), null)
 
-_votes(rule, asked, permitted) := [{"id": id, "rule": rule, "says": _says(id, rule, asked, permitted)} |
+_results(rule, asked, permitted) := [result |
 	some id in request.policies
 	plan.policies[id].needs[rule]
+	result := {"id": id, "rule": rule, "outcome": _outcome(id, rule, asked, permitted)}
 ]
 
-# Each function here has a last branch without a condition, so that no vote can drop out.
-_says(id, rule, asked, permitted) := "missing" if {
+# Each function here has a last branch without a condition, so that no result can drop out.
+_outcome(id, rule, asked, permitted) := "missing" if {
 	request.lacks(id, rule)
 } else := "missing" if {
 	permitted == "unknown"
 	plan.policies[id].asks
-} else := says if {
+} else := outcome if {
 	rule == "delegable"
 	seen := object.union(asked, {"context": request.context(id)})
-	says := _outcome(id, rule) with input as seen with data.proviso.permitted as permitted
-} else := says if {
+	outcome := _evaluate(id, rule) with input as seen with data.proviso.permitted as permitted
+} else := outcome if {
 	seen := object.union(asked, {"context": request.context(id)})
-	says := _outcome(id, rule) with input as seen
+	outcome := _evaluate(id, rule) with input as seen
 } else := "error"
 
-_outcome(id, rule) := "error" if {
+_evaluate(id, rule) := "error" if {
 	compiled.rules[id][rule].fails
 } else := "no" if {
 	not compiled.rules[id][rule].value
@@ -66,8 +69,8 @@ _outcome(id, rule) := "error" if {
 	compiled.rules[id][rule].value == true
 } else := "error"
 
-_banned(asked) if {
-	plan.has_bans
+_prohibited(asked) if {
+	plan.has_prohibitions
 	builtin.forbid with input as asked
 } else := false
 
@@ -90,6 +93,7 @@ possessed if {
 	regex.match(pattern.object, input.object)
 }
 
+# The active roles that the user does not hold.
 unheld contains role if {
 	asked := request.names
 	asked.roles
@@ -98,7 +102,8 @@ unheld contains role if {
 	not role in held
 }
 
-clash if {
+# The active roles break a constraint, or the risk limit.
+role_conflict if {
 	asked := request.names
 	asked.roles
 	active := session.active with input as asked
@@ -106,7 +111,7 @@ clash if {
 	count([role | some role in limit.roles; role in active]) > limit.at_most
 }
 
-clash if {
+role_conflict if {
 	named := {role | some role in request.names.roles}
 	levels := sort([plan.levels[role] | some role in named])
 	count(levels) > 1
