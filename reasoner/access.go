@@ -7,7 +7,6 @@ import (
 	"github.com/proviso/proviso/reasoner/internal/access"
 	"github.com/proviso/proviso/reasoner/internal/analysis"
 	"github.com/proviso/proviso/reasoner/internal/policy"
-	"github.com/proviso/proviso/reasoner/internal/proof"
 )
 
 // Query narrows a listing. Each field is one name, and an empty one stands for all.
@@ -114,7 +113,7 @@ func (r *Reasoner) Access(ctx context.Context, query Query) (Listing, error) {
 	}
 	if rows == 0 {
 		asked := &policy.Input{User: q.User, Action: q.Action, Object: q.Object, Groups: q.Groups}
-		listing.Hints = proof.Misspellings(r.decider, asked)
+		listing.Hints = r.hints(asked)
 	}
 	return listing, nil
 }

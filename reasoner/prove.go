@@ -3,11 +3,15 @@ package reasoner
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 
+	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/decide"
+	"github.com/proviso/proviso/reasoner/internal/policy"
 	"github.com/proviso/proviso/reasoner/internal/proof"
+	"github.com/proviso/proviso/reasoner/internal/prove"
 )
 
 // The values of [Proof.Kind].
@@ -69,20 +73,30 @@ func (r *Reasoner) ProveAll(ctx context.Context, request Request) (Decision, err
 const maxWouldGrant = 3
 
 func (r *Reasoner) prove(ctx context.Context, request decide.Request, all bool) (Decision, error) {
-	var ruling decide.Decision
-	r.decider.Decide(ctx, &request, decide.Options{ThroughRego: true}, &ruling)
-	d := r.decision(&ruling)
-	root := proof.Explain(ctx, r.decider, &ruling, all)
+	var decided decide.Decision
+	r.decider.Decide(ctx, &request, decide.Options{ThroughRego: true}, &decided)
+	d := r.decision(&decided)
+	root := prove.Decision(ctx, r.decider, &decided, all)
 	d.Proof = publish(root)
 	switch d.Reason {
 	case Granted:
-		d.Risk = r.riskOf(&ruling, root)
+		d.Risk = r.riskOf(&decided, root)
 	case NoGrant, Ungoverned, Contradiction:
-		d.WouldGrant = proof.WouldGrant(ctx, r.decider, request, &ruling, r.byDamage, maxWouldGrant)
-		d.Hints = proof.Misspellings(r.decider, &ruling.Input)
+		d.WouldGrant = prove.WouldGrant(ctx, r.decider, request, &decided, r.byDamage, maxWouldGrant)
+		d.Hints = r.hints(&decided.Input)
 	default:
 	}
-	return d, ruling.Err
+	return d, decided.Err
+}
+
+// hints returns a sentence for each name in a request that the workspace does not know.
+func (r *Reasoner) hints(in *policy.Input) []string {
+	var hints []string
+	for _, unknown := range prove.Misspellings(r.decider, in) {
+		suggestion := wording.Hint(unknown.Name, unknown.Known)
+		hints = append(hints, fmt.Sprintf("no %s %q is known%s", unknown.Part, unknown.Name, suggestion))
+	}
+	return hints
 }
 
 func publish(n *proof.Node) *Proof {
@@ -118,18 +132,19 @@ func (r *Reasoner) byDamage(roles []string) {
 	}
 }
 
-func (r *Reasoner) riskOf(ruling *decide.Decision, root *proof.Node) *Risk {
+func (r *Reasoner) riskOf(decided *decide.Decision, root *proof.Node) *Risk {
 	model := r.risk()
-	figure, scored := model.Permission(ruling.Input.Action, ruling.Input.Object)
+	figure, scored := model.Permission(decided.Input.Action, decided.Input.Object)
 	if !scored {
 		return nil
 	}
 	risk := &Risk{Severity: figure.Severity, SeverityRank: figure.Rank, Permissions: figure.Of}
 	root.Facts(func(f *facts.Fact) {
-		if f.Kind != facts.GroupHolds && (f.Kind != facts.Holds || f.Subject != ruling.Input.User) {
+		if f.Kind != facts.GroupHolds && (f.Kind != facts.Holds || f.Subject != decided.Input.User) {
 			return
 		}
-		if damage, rank, of := model.Role(f.Name); rank > 0 && damage > risk.Damage {
+		damage, rank, of := model.Role(f.Name)
+		if rank > 0 && damage > risk.Damage {
 			risk.Role = f.Name
 			risk.Damage = damage
 			risk.DamageRank = rank

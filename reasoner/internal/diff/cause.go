@@ -9,13 +9,13 @@ import (
 	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/policy"
-	"github.com/proviso/proviso/reasoner/internal/proof"
+	"github.com/proviso/proviso/reasoner/internal/prove"
 )
 
 // causesOf returns the parts of the change that a witness rests on, nearest to the user first.
 func (c *Change) causesOf(sa *analysis.SubjectAccess, w *analysis.Witness, has int) []Edit {
 	inProof := func(side int) (found []Edit) {
-		proof.Explain(sa.Ctx, sa.Sides[side].Decider, w.Decisions[side], false).Facts(func(f *facts.Fact) {
+		prove.Decision(sa.Ctx, sa.Sides[side].Decider, w.Decisions[side], false).Facts(func(f *facts.Fact) {
 			if part := (Edit{side: side, Fact: f.Key()}); c.facts[side][part.Fact] && !slices.Contains(found, part) {
 				found = append(found, part)
 			}

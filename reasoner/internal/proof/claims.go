@@ -9,37 +9,51 @@ import (
 	"github.com/proviso/proviso/reasoner/internal/policy"
 )
 
+// This file words claims.
+
+var tidyJoins = strings.NewReplacer("{; ", "{ ", "; }", " }", ",; ", ", ")
+
 // written returns a piece of Rego as its author wrote it, on one line.
 func written(at *ast.Location) string {
 	if at == nil {
 		return ""
 	}
-	lines := strings.Split(string(at.Text), "\n")
-	for i, line := range lines {
-		lines[i] = strings.TrimSpace(line)
+	var lines []string
+	for line := range strings.SplitSeq(string(at.Text), "\n") {
+		line = strings.TrimSpace(line)
+		if line != "" && !strings.HasPrefix(line, "#") {
+			lines = append(lines, line)
+		}
 	}
-	return strings.NewReplacer("{; ", "{ ", "; }", " }", ",; ", ", ").Replace(strings.Join(slices.DeleteFunc(lines, func(line string) bool {
-		return line == "" || strings.HasPrefix(line, "#")
-	}), "; "))
+	return tidyJoins.Replace(strings.Join(lines, "; "))
 }
 
 // testNode says a test as written and, for a call of a built-in, with the values that it had.
-func (e *explainer) testNode(expr *ast.Expr, s scope, holds bool, premises []*Node) *Node {
+func (e *Explainer) testNode(expr *ast.Expr, s scope, holds bool, premises []*Node) *Node {
 	claim := written(expr.Location)
-	if values := e.withValues(expr, s); values != "" && values != claim && (!holds || !expr.IsEquality()) {
-		claim += ": " + values
+	// An equality that holds would only show the same value twice.
+	if !holds || !expr.IsEquality() {
+		values := e.withValues(expr, s)
+		if values != "" && values != claim {
+			claim += ": " + values
+		}
 	}
-	return &Node{Kind: Test, Claim: claim, Holds: holds, Source: policy.Place(expr.Location), Premises: distinct(premises)}
+	at := policy.Place(expr.Location)
+	return &Node{Kind: Test, Claim: claim, Holds: holds, Source: at, Premises: Distinct(premises)}
 }
 
-func (e *explainer) withValues(expr *ast.Expr, s scope) string {
-	if !expr.IsCall() || ast.BuiltinMap[expr.Operator().String()] == nil {
+// withValues returns a call of a built-in with the values of its operands, or "" if one has no single value.
+func (e *Explainer) withValues(expr *ast.Expr, s scope) string {
+	if !expr.IsCall() {
 		return ""
 	}
 	builtin := ast.BuiltinMap[expr.Operator().String()]
+	if builtin == nil {
+		return ""
+	}
 	var texts []string
 	for _, operand := range expr.Operands()[:builtin.Decl.Arity()] {
-		if ref, ok := operand.Value.(ast.Ref); ok && slices.ContainsFunc(ref[1:], func(key *ast.Term) bool { return !plug(key, s.values).IsGround() }) {
+		if iterates(operand, s) {
 			return ""
 		}
 		value := e.valueOf(operand, s)
@@ -55,4 +69,37 @@ func (e *explainer) withValues(expr *ast.Expr, s scope) string {
 		return texts[0] + " " + builtin.Infix + " " + texts[1]
 	}
 	return builtin.Name + "(" + strings.Join(texts, ", ") + ")"
+}
+
+// iterates reports whether a term is a reference with a key that has no value yet.
+func iterates(term *ast.Term, s scope) bool {
+	ref, isRef := term.Value.(ast.Ref)
+	isOpen := func(key *ast.Term) bool { return !substitute(key, s.values).IsGround() }
+	return isRef && slices.ContainsFunc(ref[1:], isOpen)
+}
+
+func ruleName(rule *ast.Rule) string { return rule.Head.Ref().GroundPrefix().String() }
+
+// abridged says a value, without all of a long one.
+func abridged(value *ast.Term) string {
+	const longest = 80
+	if value == nil {
+		return "undefined"
+	}
+	runes := []rune(value.String())
+	if len(runes) > longest {
+		return string(runes[:longest]) + "…"
+	}
+	return string(runes)
+}
+
+func callText(rule *ast.Rule, args []*ast.Term) string {
+	if len(args) == 0 {
+		return ruleName(rule)
+	}
+	texts := make([]string, len(args))
+	for i, arg := range args {
+		texts[i] = abridged(arg)
+	}
+	return ruleName(rule) + "(" + strings.Join(texts, ", ") + ")"
 }

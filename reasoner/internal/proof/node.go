@@ -1,23 +1,24 @@
-// Package proof explains a ruling as a tree whose leaves are facts, values of the
-// request, or absences.
+// Package proof explains why compiled Rego has the value that it has, as a tree whose leaves are
+// values of the input, values of the data, and absences.
 //
-// A trace of the evaluation is no proof: indexing, early exit and caching hide
-// steps, and the library's lookups are noise. So a proof is built on demand. OPA is
-// asked for the bindings that satisfy a rule's body or, if none do, for the longest
-// run of its expressions that some satisfy. Each value is then traced back to the
-// facts that it was read from, and each call of the role library becomes the chain
-// of facts behind its answer.
+// A trace of the evaluation is no proof: indexing, early exit and caching hide steps. So a proof
+// is built on demand. OPA is asked for the bindings that satisfy a rule's body or, if none do, for
+// the longest run of its expressions that some satisfy. Each value is then traced back to its
+// [Origin], and only the part of it that the rule used is cited: one attribute of a record, one
+// chain through a graph, as many members as a count needed.
+//
+// The package knows nothing of users or roles. A [Plugin] explains documents and functions in
+// other terms; package prove has the one for the facts and the role library.
 package proof
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/policy"
 )
 
-// Kind says what a node claims. reasoner.Proof describes them.
+// Kind says what a node claims. The constants beside reasoner.ProofDecision describe them.
 type Kind string
 
 // The kinds of node.
@@ -31,6 +32,8 @@ const (
 	Absence  Kind = "absence"
 	Missing  Kind = "missing"
 	Cut      Kind = "cut"
+	// Data is a value in the store, outside any document that a plugin explains.
+	Data Kind = "data"
 )
 
 // Node is a claim and what it rests on.
@@ -54,29 +57,22 @@ func (n *Node) Facts(do func(*facts.Fact)) {
 	}
 }
 
-func cite(list ...*facts.Fact) []*Node {
-	nodes := make([]*Node, len(list))
-	for i, f := range list {
-		nodes[i] = &Node{Kind: Fact, Claim: f.String(), Holds: true, Source: f.Source, Fact: f}
-	}
-	return nodes
-}
-
-func absent(claim string, at facts.Source) *Node {
+// Absent returns a leaf for a claim that fails because something is not there.
+func Absent(claim string, at facts.Source) *Node {
 	return &Node{Kind: Absence, Claim: claim, Source: at}
 }
 
-// absentFact says that the workspace lacks a fact.
-func absentFact(f facts.Fact, at facts.Source) *Node {
-	return &Node{Kind: Absence, Claim: f.String(), Source: at, Fact: &f}
+// CutShort returns the leaf which says that more of something, such as "members", is not shown.
+func CutShort(what string) *Node {
+	return &Node{Kind: Cut, Claim: "more " + what + " are not shown", Holds: true}
 }
 
-func cut(what string) *Node {
-	return &Node{Kind: Cut, Claim: fmt.Sprintf("more %s are not shown", what), Holds: true}
+func ruleNode(claim string, holds bool, at facts.Source, premises []*Node) *Node {
+	return &Node{Kind: Rule, Claim: claim, Holds: holds, Source: at, Premises: Distinct(premises)}
 }
 
-// distinct drops the repeats among premises.
-func distinct(nodes []*Node) []*Node {
+// Distinct drops the repeats among premises.
+func Distinct(nodes []*Node) []*Node {
 	if len(nodes) < 2 {
 		return nodes
 	}
@@ -85,14 +81,17 @@ func distinct(nodes []*Node) []*Node {
 		holds  bool
 		source facts.Source
 	}
+	sameClaim := func(a, b *Node) bool { return a.Claim == b.Claim }
 	seen := make(map[key]*Node, len(nodes))
 	kept := make([]*Node, 0, len(nodes))
 	for _, n := range nodes {
 		k := key{n.Claim, n.Holds, n.Source}
 		if n.Kind == Context || n.Kind == Missing {
+			// Their source is the line that reads the value, and two lines may read one value.
 			k.source = facts.Source{}
 		}
-		if first := seen[k]; first == nil || !slices.EqualFunc(first.Premises, n.Premises, func(a, b *Node) bool { return a.Claim == b.Claim }) {
+		earlier := seen[k]
+		if earlier == nil || !slices.EqualFunc(earlier.Premises, n.Premises, sameClaim) {
 			seen[k] = n
 			kept = append(kept, n)
 		}
@@ -100,9 +99,11 @@ func distinct(nodes []*Node) []*Node {
 	return kept
 }
 
-// besides returns the nodes without the facts that shown cites already.
-func besides(shown, nodes []*Node) []*Node {
+// withoutCited returns the nodes without the facts that are cited somewhere in shown.
+func withoutCited(nodes, shown []*Node) []*Node {
 	cited := map[facts.Fact]bool{}
-	(&Node{Premises: shown}).Facts(func(f *facts.Fact) { cited[*f] = true })
+	for _, n := range shown {
+		n.Facts(func(f *facts.Fact) { cited[*f] = true })
+	}
 	return slices.DeleteFunc(slices.Clone(nodes), func(n *Node) bool { return n.Kind == Fact && cited[*n.Fact] })
 }

@@ -1,141 +1,164 @@
 package proof
 
 import (
+	"math/big"
 	"slices"
-	"strings"
 
 	"github.com/open-policy-agent/opa/v1/ast"
-
-	"github.com/proviso/proviso/reasoner/facts"
-	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
-// origin is where a value came from. It is kept unexplained until it is known how
-// much of the value matters: a rule that fetches a user's record and tests one
-// attribute rests on that attribute alone. The zero origin is a constant.
-type origin struct {
-	via  []*Node                    // what led to the value, whichever part is used
-	all  func() []*Node             // the whole value
-	part func(key *ast.Term) origin // one member, which need not exist
-	// member explains that an element is in a collection, or is not; nil falls back on all.
-	member func(element *ast.Term) []*Node
-	// exists explains that the value is there, for one that is never looked at; nil falls back on all.
-	exists func() []*Node
+// Origin is where a value came from. It stays unexplained until it is known how much of the value
+// matters: a rule that fetches a user's record and tests one attribute rests on that attribute
+// alone. Any of the functions may be nil, and All then stands in for it. The zero Origin is that
+// of a constant, which needs no explaining.
+type Origin struct {
+	// Via is what led to the value, whichever part of it is used.
+	Via []*Node
+	// All explains the whole value.
+	All func() []*Node
+	// Part returns the origin of the member under a key, which need not exist.
+	Part func(key *ast.Term) Origin
+	// Member explains that an element is in a collection, or that it is not.
+	Member func(element *ast.Term) []*Node
+	// Exists explains that the value is there, for one that is never looked at.
+	Exists func() []*Node
+	// Transparent is set if a rule whose value this is only gives it a name, and so is no step in a proof.
+	Transparent bool
+
+	// beyond explains that a number is on one side of a bound. It returns nil if that takes the whole value.
+	beyond func(bound) []*Node
 }
 
-func (o origin) whole() []*Node {
-	if o.all == nil {
-		return o.via
+// bound is a limit that a number was found to be above or below.
+type bound struct {
+	limit  *big.Rat
+	above  bool
+	strict bool // being equal to the limit would not have done
+}
+
+// exceededBy reports whether a number is enough to be above the bound.
+func (b bound) exceededBy(n *big.Rat) bool {
+	order := n.Cmp(b.limit)
+	return order > 0 || order == 0 && !b.strict
+}
+
+// Whole explains all of the value.
+func (o Origin) Whole() []*Node {
+	if o.All == nil {
+		return o.Via
 	}
-	return slices.Concat(o.via, o.all())
+	return slices.Concat(o.Via, o.All())
 }
 
-func (o origin) presence() []*Node {
-	if o.exists == nil {
-		return o.whole()
+func (o Origin) presence() []*Node {
+	if o.Exists == nil {
+		return o.Whole()
 	}
-	return slices.Concat(o.via, o.exists())
+	return slices.Concat(o.Via, o.Exists())
 }
 
-func (o origin) at(key *ast.Term) origin {
-	if o.part == nil {
-		return origin{via: o.whole()}
+func (o Origin) at(key *ast.Term) Origin {
+	if o.Part == nil {
+		return Origin{Via: o.Whole()}
 	}
-	return o.part(key).after(o.via)
+	return o.Part(key).after(o.Via)
 }
 
-func (o origin) has(element *ast.Term) []*Node {
-	if o.member == nil {
-		return o.whole()
+func (o Origin) has(element *ast.Term) []*Node {
+	if o.Member == nil {
+		return o.Whole()
 	}
-	return slices.Concat(o.via, o.member(element))
+	return slices.Concat(o.Via, o.Member(element))
 }
 
-func (o origin) after(premises []*Node) origin {
-	o.via = slices.Concat(premises, o.via)
+func (o Origin) isBeyond(b bound) []*Node {
+	if o.beyond == nil {
+		return o.Whole()
+	}
+	nodes := o.beyond(b)
+	if nodes == nil {
+		return o.Whole()
+	}
+	return slices.Concat(o.Via, nodes)
+}
+
+// after returns the origin with more that led to it.
+func (o Origin) after(premises []*Node) Origin {
+	o.Via = slices.Concat(premises, o.Via)
 	return o
 }
 
-// keyName returns a key as the store spells it.
-func keyName(key *ast.Term) string {
-	if name, ok := key.Value.(ast.String); ok {
-		return string(name)
+// under returns an origin that explains what o does, and passes each explanation through step.
+func (o Origin) under(step func(premises []*Node) []*Node) Origin {
+	if o.All == nil && o.Part == nil && o.Member == nil {
+		return Origin{Via: step(o.Via)}
 	}
-	return key.String()
+	stepped := Origin{
+		All:    func() []*Node { return step(o.Whole()) },
+		Member: func(element *ast.Term) []*Node { return step(o.has(element)) },
+		Exists: func() []*Node { return step(o.presence()) },
+		beyond: func(b bound) []*Node { return step(o.isBeyond(b)) },
+	}
+	if o.Part != nil {
+		stepped.Part = func(key *ast.Term) Origin { return o.at(key).under(step) }
+	}
+	return stepped
 }
 
-// inFacts is the origin of a part of data.facts.
-func (e *explainer) inFacts(path []string, at facts.Source) origin {
-	value := func() ast.Value { return e.Store.Lookup(append([]string{"facts"}, path...)) }
-	record := func() []*Node {
-		if len(path) < 2 {
-			return nil
-		}
-		if section, ok := rbac.Sections[path[0]]; ok {
-			return e.exists(section.Of, path[1], at)
-		}
-		return nil
-	}
-	all := func() []*Node {
-		if value() == nil {
-			if nodes := record(); len(nodes) > 0 && !nodes[0].Holds {
-				return nodes
-			}
-			return []*Node{absent(sayPath(path), at)}
-		}
-		if cited := e.Store.Cite(path); len(cited) > 0 && len(path) != 2 {
-			return cite(cited...)
-		} else if len(path) == 2 {
-			return distinct(append(record(), cite(cited...)...))
-		}
-		return record()
-	}
-	o := origin{all: all, part: func(key *ast.Term) origin { return e.inFacts(append(slices.Clip(path), keyName(key)), at) }}
-	if len(path) <= 3 && (len(path) < 3 || path[2] != "sensitivity") {
-		o.exists = record
-	}
-	o.member = func(element *ast.Term) []*Node {
-		if list, ok := value().(*ast.Array); ok {
-			for i := range list.Len() {
-				if list.Elem(i).Equal(element) {
-					return o.part(ast.InternedTerm(i)).whole()
-				}
-			}
-		}
-		return all()
-	}
-	return o
+// Nothing is an [Origin.Exists] for a value that is always there.
+func Nothing() []*Node { return nil }
+
+// SetOrigin returns the origin of a set, in which looking up a key is testing for membership.
+func SetOrigin(all func() []*Node, member func(element *ast.Term) []*Node) Origin {
+	part := func(key *ast.Term) Origin { return Origin{Via: member(key)} }
+	return Origin{All: all, Member: member, Part: part}
 }
 
-// sayPath says what is lacking at a path below data.facts.
-func sayPath(path []string) string {
-	if len(path) > 3 && path[2] == "attributes" {
-		return facts.Quote(path[1]) + " has the attribute " + facts.Quote(strings.Join(path[3:], "."))
+// wholes explains all of several values.
+func wholes(origins []Origin) []*Node {
+	var nodes []*Node
+	for _, o := range origins {
+		nodes = append(nodes, o.Whole()...)
 	}
-	return "data.facts." + strings.Join(path, ".") + " is defined"
+	return nodes
 }
 
-// inInput is the origin of a part of the input. Only context needs saying, as the claim at the top names the rest.
-func (e *explainer) inInput(path ast.Ref, at facts.Source) origin {
-	return origin{
-		part:   func(key *ast.Term) origin { return e.inInput(path.Append(key), at) },
-		exists: func() []*Node { return nil },
-		all: func() []*Node {
-			name := strings.TrimPrefix(path.String(), "input.")
-			value, err := e.input.Value.Find(path[1:])
-			switch {
-			case err != nil:
-				return []*Node{absent(name+" is given", at)}
-			case len(path) < 3:
-				return nil
-			}
-			claim := name + " = " + value.String()
-			for _, key := range e.rule.Policy.Context {
-				if key.Var.Name == name && e.ruling.Input.Context[key.Var] == nil {
-					claim += ", by default"
-				}
-			}
-			return []*Node{{Kind: Context, Claim: claim, Holds: true, Source: at}}
-		},
+// operand is a value and where it came from. The value is nil where it is undefined.
+type operand struct {
+	Origin
+	value *ast.Term
+}
+
+// child returns the member under a key.
+func (o operand) child(key *ast.Term) operand {
+	return operand{o.at(key), find(o.value, ast.Ref{key})}
+}
+
+// firstKeys explains that a collection has at least n members.
+func (o operand) firstKeys(n int) []*Node {
+	if o.Part == nil {
+		return o.Whole()
 	}
+	nodes := slices.Clip(o.Via)
+	shown := 0
+	for key := range members(o.value) {
+		if shown == n {
+			break
+		}
+		if shown == maxMembers {
+			return append(nodes, CutShort("members"))
+		}
+		nodes = append(nodes, o.Part(key).presence()...)
+		shown++
+	}
+	return nodes
+}
+
+// allKeys explains which members a collection has, without what an object holds under its keys.
+func (o operand) allKeys() []*Node {
+	n, _ := size(o.value)
+	if n == 0 || !isType[ast.Object](o.value) {
+		return o.Whole()
+	}
+	return o.firstKeys(n)
 }

@@ -2,236 +2,185 @@ package proof
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/open-policy-agent/opa/v1/ast"
-	"github.com/open-policy-agent/opa/v1/topdown"
 
+	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/policy"
 )
 
-// This file explains rules and functions by their bodies.
+// This file explains complete rules and functions by their bodies.
 
-// maxElements bounds the members of a collection that are explained one by one.
-const maxElements = 1000
+// call is the definitions of a function with its arguments, or those of a complete rule with none.
+type call struct {
+	rules   []*ast.Rule
+	args    []*ast.Term
+	origins []Origin // of the arguments
+}
 
-// enter returns the scope in which a rule's body starts, unless the arguments do not fit its parameters.
-func (e *explainer) enter(rule *ast.Rule, args []*ast.Term, origins []origin) (scope, bool) {
-	s := scope{topdown.QueryResult{}, map[ast.Var]origin{}}
+// Derivation is one body of a rule: how it holds, where it fails, or what it waits for.
+type Derivation struct {
+	Holds bool
+	// Open is set if the body depends on something that is not known, and does not fail without it.
+	Open     bool
+	Source   facts.Source
+	Premises []*Node
+	result   Origin // of the rule's value, if the body holds
+}
+
+// enter returns the scope in which a rule's body starts, and false if the arguments do not fit its parameters.
+func (e *Explainer) enter(rule *ast.Rule, c call) (scope, bool) {
+	s := newScope()
 	var matching ast.Body
 	for i, param := range rule.Head.Args {
-		if v, ok := param.Value.(ast.Var); ok && s.values[v] == nil {
-			s.values[v], s.origins[v] = args[i], origins[i]
+		v, isVar := param.Value.(ast.Var)
+		if isVar && s.values[v] == nil {
+			s.values[v] = c.args[i]
+			s.origins[v] = c.origins[i]
 			continue
 		}
-		matching = append(matching, ast.Equality.Expr(param, args[i]))
+		matching = append(matching, ast.Equality.Expr(param, c.args[i]))
 		for v := range policy.Locals(param) {
-			s.origins[v] = origin{via: origins[i].whole()}
+			s.origins[v] = Origin{Via: c.origins[i].Whole()}
 		}
 	}
-	for _, solution := range e.solve(matching, s.values, 1) {
-		return scope{solution, s.origins}, true
-	}
-	return s, false
+	solution, fits := e.solveOnce(matching, s.values)
+	return scope{solution, s.origins}, fits
 }
 
-// wanting returns a body that holds only where the term has the wanted value, if one is wanted.
-func wanting(body ast.Body, term, want *ast.Term) ast.Body {
-	if want == nil || term.Equal(want) {
-		return body
-	}
-	return append(slices.Clip(body), ast.Equality.Expr(term, want))
-}
-
-// derivations explains how a complete rule or a call comes to have a value.
-func (e *explainer) derivations(rules []*ast.Rule, args []*ast.Term, origins []origin, want *ast.Term) []derivation {
-	var found []derivation
+// derivations explains how a complete rule or a call comes to have the wanted value.
+func (e *Explainer) derivations(c call, want *ast.Term) []Derivation {
 	limit := 1
-	if e.all {
-		limit = manyAlternatives
+	if e.budget.All {
+		limit = MaxAlternatives
 	}
-	for _, first := range rules {
-		var earlier []*Node
-		for rule := first; rule != nil && !rule.Default && len(found) < limit; rule = rule.Else {
-			s, fits := e.enter(rule, args, origins)
-			if _, awaited := e.known(rule.Body); !fits || awaited != nil {
-				break
-			}
-			solutions := e.solve(wanting(rule.Body, rule.Head.Value, want), s.values, limit-len(found))
-			for _, solution := range solutions {
-				inner := s.with(solution)
-				premises := slices.Concat(earlier, e.success(rule.Body, inner, rule.Head.Value))
-				found = append(found, derivation{holds: true, source: policy.Place(rule.Location), premises: premises, result: e.origin(rule.Head.Value, inner)})
-			}
-			if rule.Else == nil || solutions != nil || e.solve(rule.Body, s.values, 1) != nil {
-				break
-			}
-			earlier = append(earlier, e.ruledOut(rule, s))
+	var found []Derivation
+	var fallback *ast.Rule
+	for _, rule := range c.rules {
+		switch {
+		case rule.Default:
+			fallback = rule
+		case len(found) < limit:
+			found = append(found, e.byDefinition(rule, c, want, limit-len(found))...)
 		}
 	}
-	if i := slices.IndexFunc(rules, func(r *ast.Rule) bool { return r.Default }); found == nil && i >= 0 && rules[i].Head.Value.Equal(want) {
-		fallback := derivation{holds: true, source: policy.Place(rules[i].Location)}
-		for _, d := range e.failures(rules, args, origins, nil) {
-			if d.open {
-				return nil
-			}
-			fallback.premises = append(fallback.premises, &Node{Kind: Rule, Claim: "this definition does not apply", Holds: true, Source: d.source, Premises: distinct(d.premises)})
-		}
-		found = append(found, fallback)
+	if found == nil && fallback != nil && fallback.Head.Value.Equal(want) {
+		return e.byDefault(fallback, c)
 	}
 	return found
 }
 
-func (e *explainer) ruledOut(rule *ast.Rule, s scope) *Node {
-	return &Node{Kind: Rule, Claim: "the earlier branch does not apply", Holds: true, Source: policy.Place(rule.Location), Premises: distinct(e.failure(rule.Body, s))}
+// byDefinition returns up to limit derivations from one definition and its else branches.
+func (e *Explainer) byDefinition(rule *ast.Rule, c call, want *ast.Term, limit int) []Derivation {
+	var passed []*Node // why each earlier branch does not apply
+	for ; rule != nil; rule = rule.Else {
+		s, fits := e.enter(rule, c)
+		_, unknowns := e.knownPart(rule.Body)
+		if !fits || unknowns != nil {
+			return nil
+		}
+		at := policy.Place(rule.Location)
+		var found []Derivation
+		for _, solution := range e.solve(requiring(rule.Body, rule.Head.Value, want), s.values, limit) {
+			inner := s.with(solution)
+			premises := slices.Concat(passed, e.success(rule.Body, inner, rule.Head.Value))
+			result := e.origin(rule.Head.Value, inner)
+			found = append(found, Derivation{Holds: true, Source: at, Premises: premises, result: result})
+		}
+		if found != nil || rule.Else == nil || e.satisfiable(rule.Body, s.values) {
+			return found
+		}
+		passed = append(passed, ruleNode("the earlier branch does not apply", true, at, e.failure(rule.Body, s)))
+	}
+	return nil
 }
 
-// failures explains, body by body, why a rule or a call does not have the wanted value, or any.
-func (e *explainer) failures(rules []*ast.Rule, args []*ast.Term, origins []origin, want *ast.Term) []derivation {
-	var all []derivation
-	for _, first := range rules {
-		for rule := first; rule != nil && (!rule.Default || len(rules) == 1); rule = rule.Else {
-			d := derivation{source: policy.Place(rule.Location)}
-			s, fits := e.enter(rule, args, origins)
-			if !fits {
-				all = append(all, d)
-				break
-			}
-			body, awaited := e.known(rule.Body)
-			solutions := e.solve(body, s.values, 1)
-			switch {
-			case solutions == nil:
-				d.premises = e.failure(body, s)
-			case awaited != nil:
-				d.open = true
-				d.premises = append(e.success(body, s.with(solutions[0]), nil), awaited...)
-			default:
-				d.premises = e.otherValue(rule, s.with(solutions[0]), want)
-			}
+// byDefault explains a default value by why no definition applies. It returns nil if one still may.
+func (e *Explainer) byDefault(rule *ast.Rule, c call) []Derivation {
+	d := Derivation{Holds: true, Source: policy.Place(rule.Location)}
+	for _, failed := range e.failures(c, nil) {
+		if failed.Open {
+			return nil
+		}
+		passed := ruleNode("this definition does not apply", true, failed.Source, failed.Premises)
+		d.Premises = append(d.Premises, passed)
+	}
+	return []Derivation{d}
+}
+
+// failures explains, body by body, why a rule or a call does not have the wanted value or, for nil, any.
+func (e *Explainer) failures(c call, want *ast.Term) []Derivation {
+	var all []Derivation
+	for _, rule := range c.rules {
+		if rule.Default && len(c.rules) > 1 {
+			continue
+		}
+		for tryElse := true; rule != nil && tryElse; rule = rule.Else {
+			var d Derivation
+			d, tryElse = e.failedBranch(rule, c, want)
 			all = append(all, d)
-			if solutions != nil && awaited == nil {
-				break
-			}
 		}
 	}
 	return all
 }
 
+// failedBranch explains one body, and reports whether evaluation may go on to its else.
+func (e *Explainer) failedBranch(rule *ast.Rule, c call, want *ast.Term) (d Derivation, tryElse bool) {
+	d.Source = policy.Place(rule.Location)
+	s, fits := e.enter(rule, c)
+	if !fits {
+		return d, false
+	}
+	body, unknowns := e.knownPart(rule.Body)
+	solution, holds := e.solveOnce(body, s.values)
+	switch {
+	case !holds:
+		d.Premises = e.failure(body, s)
+	case unknowns != nil:
+		d.Open = true
+		d.Premises = append(e.success(body, s.with(solution), nil), unknowns...)
+	default:
+		d.Premises = e.otherValue(rule, s.with(solution), want)
+		return d, false
+	}
+	return d, true
+}
+
 // otherValue explains a body that holds and gives a value that is not the wanted one.
-func (e *explainer) otherValue(rule *ast.Rule, s scope, want *ast.Term) []*Node {
+func (e *Explainer) otherValue(rule *ast.Rule, s scope, want *ast.Term) []*Node {
 	premises := e.success(rule.Body, s, rule.Head.Value)
-	claim := ruleName(rule) + " = " + abridged(e.valueOf(rule.Head.Value, s))
-	return append(premises, &Node{Kind: Rule, Claim: claim, Holds: want != nil, Source: policy.Place(rule.Location), Premises: distinct(e.origin(rule.Head.Value, s).whole())})
-}
-
-func ruleName(rule *ast.Rule) string { return rule.Head.Ref().GroundPrefix().String() }
-
-// abridged says a value, without all of a long one.
-func abridged(value *ast.Term) string {
-	const longest = 80
-	if value == nil {
-		return "undefined"
-	}
-	text := []rune(value.String())
-	if len(text) > longest {
-		return string(text[:longest]) + "…"
-	}
-	return string(text)
-}
-
-func callText(rule *ast.Rule, args []*ast.Term) string {
-	if len(args) == 0 {
-		return ruleName(rule)
-	}
-	texts := make([]string, len(args))
-	for i, arg := range args {
-		texts[i] = abridged(arg)
-	}
-	return ruleName(rule) + "(" + strings.Join(texts, ", ") + ")"
+	value := e.operand(rule.Head.Value, s)
+	claim := ruleName(rule) + " = " + abridged(value.value)
+	return append(premises, ruleNode(claim, want != nil, policy.Place(rule.Location), value.Whole()))
 }
 
 // ofRule is the origin of a complete rule's or a call's value, which is nil where it is undefined.
-func (e *explainer) ofRule(rules []*ast.Rule, args []*ast.Term, origins []origin, value *ast.Term) origin {
-	claim := callText(rules[0], args)
+func (e *Explainer) ofRule(c call, value *ast.Term) Origin {
+	claim := callText(c.rules[0], c.args)
 	var nodes []*Node
 	if value == nil {
-		for _, d := range e.failures(rules, args, origins, nil) {
-			nodes = append(nodes, &Node{Kind: Rule, Claim: claim, Source: d.source, Premises: distinct(d.premises)})
+		for _, d := range e.failures(c, nil) {
+			nodes = append(nodes, ruleNode(claim, false, d.Source, d.Premises))
 		}
-		return origin{via: nodes}
+		return Origin{Via: nodes}
 	}
-	if !value.Equal(ast.InternedTerm(true)) {
+	if !isTrue(value) {
 		claim += " = " + abridged(value)
 	}
-	for _, d := range e.derivations(rules, args, origins, value) {
-		// A rule that only hands on a part of the facts is no step of its own.
-		if d.result.part != nil && !ast.IsScalar(value.Value) {
-			return d.result.after(d.premises)
+	derivations := e.derivations(c, value)
+	for _, d := range derivations {
+		if d.result.Transparent && !ast.IsScalar(value.Value) {
+			return d.result.after(d.Premises)
 		}
-		nodes = append(nodes, &Node{Kind: Rule, Claim: claim, Holds: true, Source: d.source, Premises: distinct(append(d.premises, d.result.whole()...))})
+		o := d.result.under(func(premises []*Node) []*Node {
+			return []*Node{ruleNode(claim, true, d.Source, slices.Concat(d.Premises, premises))}
+		})
+		if len(derivations) == 1 {
+			return o
+		}
+		nodes = append(nodes, o.Whole()...)
 	}
-	return origin{via: nodes}
+	return Origin{Via: nodes}
 }
 
-// ofCollection is the origin of a set or object that rules build member by member.
-func (e *explainer) ofCollection(rules []*ast.Rule) origin {
-	members := func(key *ast.Term) []*Node {
-		var nodes []*Node
-		for _, rule := range rules {
-			head := memberKey(rule)
-			s := scope{origins: map[ast.Var]origin{}}
-			for _, solution := range e.solve(wanting(rule.Body, head, key), nil, maxElements+1) {
-				if len(nodes) == maxElements {
-					return append(nodes, cut("members"))
-				}
-				inner := s.with(solution)
-				premises := e.success(rule.Body, inner, nil)
-				claim := ruleName(rule) + " has " + abridged(e.valueOf(head, inner))
-				nodes = append(nodes, &Node{Kind: Rule, Claim: claim, Holds: true, Source: policy.Place(rule.Location), Premises: distinct(premises)})
-				if key != nil && !e.all {
-					return nodes
-				}
-			}
-		}
-		if nodes == nil {
-			return e.noMember(rules, key)
-		}
-		return nodes
-	}
-	o := origin{all: func() []*Node { return members(nil) }, exists: func() []*Node { return nil }}
-	o.part = func(key *ast.Term) origin { return origin{via: members(key)} }
-	if rules[0].Head.RuleKind() == ast.MultiValue && rules[0].Head.Ref().IsGround() {
-		o.member = members
-	}
-	return o
-}
-
-// memberKey returns the term under which a rule adds to its collection.
-func memberKey(rule *ast.Rule) *ast.Term {
-	if ref := rule.Head.Ref(); !ref.IsGround() {
-		return ref[len(ref.GroundPrefix())]
-	}
-	if rule.Head.Key != nil {
-		return rule.Head.Key
-	}
-	return rule.Head.Value
-}
-
-func (e *explainer) noMember(rules []*ast.Rule, key *ast.Term) []*Node {
-	var nodes []*Node
-	for _, rule := range rules {
-		node := &Node{Kind: Rule, Claim: ruleName(rule) + " has a member", Source: policy.Place(rule.Location)}
-		s := scope{topdown.QueryResult{}, map[ast.Var]origin{}}
-		if key != nil {
-			node.Claim = ruleName(rule) + " has " + abridged(key)
-			if v, ok := memberKey(rule).Value.(ast.Var); ok {
-				s.values[v], s.origins[v] = key, origin{}
-			}
-		}
-		if e.solve(rule.Body, s.values, 1) == nil {
-			node.Premises = distinct(e.failure(rule.Body, s))
-		}
-		nodes = append(nodes, node)
-	}
-	return nodes
-}
+func isTrue(value *ast.Term) bool { return value.Equal(ast.InternedTerm(true)) }
