@@ -46,7 +46,8 @@ const (
 // Unmarshal fills target, as json.Unmarshal does, from a text that [Decode] accepts.
 // A number in a field of type any becomes a json.Number.
 func Unmarshal(text string, target any, unknown UnknownKeys) error {
-	if _, err := Decode(text, NoLimit); err != nil {
+	_, length, err := DecodePrefix(text, NoLimit)
+	if err != nil {
 		return err
 	}
 	decoder := json.NewDecoder(strings.NewReader(text))
@@ -54,7 +55,14 @@ func Unmarshal(text string, target any, unknown UnknownKeys) error {
 	if unknown == RefuseUnknownKeys {
 		decoder.DisallowUnknownFields()
 	}
-	return decoder.Decode(target)
+	// A value of the wrong shape says more about a text than what follows that value.
+	if err := decoder.Decode(target); err != nil {
+		return err
+	}
+	if strings.Trim(text[length:], " \t\r\n") != "" {
+		return errorf(TrailingData, length, "text follows the value")
+	}
+	return nil
 }
 
 // value reads the value that starts with the given token.
