@@ -4,9 +4,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/proviso/proviso/cmd/internal/advice"
-	"github.com/proviso/proviso/cmd/internal/render"
+	"github.com/proviso/proviso/cmd/internal/output/review"
+	"github.com/proviso/proviso/cmd/internal/output/text"
 	"github.com/proviso/proviso/cmd/internal/request"
-	"github.com/proviso/proviso/cmd/internal/review"
 	"github.com/proviso/proviso/reasoner"
 	"github.com/proviso/proviso/revision"
 )
@@ -86,7 +86,7 @@ func (c *canCommand) run(s *session, args []string) error {
 	spelling := advice.NewSpelling(r)
 	decision, failure := spelling.Hinting(c.prover(r))(s.ctx, asked)
 	decision.Hints = append(decision.Hints, advice.OnDenial(s.ctx, r, asked, decision)...)
-	result := render.Answer{Decision: decision}
+	result := text.Answer{Decision: decision}
 	// A misspelled name is mended in the request, not in the workspace.
 	if !decision.Permitted() && failure == nil && spelling.Hints(asked) == nil {
 		if result.Repairs, err = revision.Permitting(s.ctx, r, asked, decision); err != nil {

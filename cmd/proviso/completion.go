@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/proviso/proviso/cmd/internal/review"
+	"github.com/proviso/proviso/cmd/internal/output/review"
 )
 
 // completionScripts pass the words typed so far to `proviso completion -- WORD...`, so that

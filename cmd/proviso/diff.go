@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/proviso/proviso/cmd/internal/locate"
-	"github.com/proviso/proviso/cmd/internal/render"
-	"github.com/proviso/proviso/cmd/internal/review"
+	"github.com/proviso/proviso/cmd/internal/output/encode"
+	"github.com/proviso/proviso/cmd/internal/output/review"
 	"github.com/proviso/proviso/reasoner"
 	"github.com/proviso/proviso/revision"
 )
@@ -70,7 +70,7 @@ func (d *diffFlags) run(s *session, args []string) error {
 	}
 	if file := locate.SharedFile(oldPlace, newPlace, before, after); file != "" && len(args) == 1 {
 		return usagef("%s is part of the work tree, so it would be compared with itself\n"+
-			"to compare it with HEAD, write: proviso -w %s diff", args[0], render.ShellWord(args[0]))
+			"to compare it with HEAD, write: proviso -w %s diff", args[0], encode.ShellWord(args[0]))
 	} else if file != "" {
 		s.warnf("both sides read the same file %s, so nothing in it can differ", file)
 	}

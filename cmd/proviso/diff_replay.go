@@ -5,8 +5,8 @@ import (
 	"os"
 	"slices"
 
-	"github.com/proviso/proviso/cmd/internal/render"
-	"github.com/proviso/proviso/cmd/internal/review"
+	"github.com/proviso/proviso/cmd/internal/output/review"
+	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner"
 	"github.com/proviso/proviso/revision"
 )
@@ -32,7 +32,7 @@ func replay(s *session, before, after *reasoner.Reasoner, gate review.Gate, name
 		return err
 	}
 	if len(result.Torn) > 0 {
-		s.notef("%s:%d: passed over %s that a crash cut short", name, result.Torn[0], render.Plural(len(result.Torn), "line"))
+		s.notef("%s:%d: passed over %s that a crash cut short", name, result.Torn[0], wording.Plural(len(result.Torn), "line"))
 	}
 	failures := gate.OnReplay(result)
 	if err := s.print(result, func() { review.WriteReplay(s.stdout, s.style, name, result, failures) }); err != nil {

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/pflag"
 
-	"github.com/proviso/proviso/cmd/internal/render"
+	"github.com/proviso/proviso/cmd/internal/output/text"
 )
 
 func init() {
@@ -23,8 +23,8 @@ func runFacts(s *session, _ []string) error {
 		return err
 	}
 	if s.format == "json" {
-		return render.FactsJSON(s.stdout, r)
+		return text.FactsJSON(s.stdout, r)
 	}
-	render.Facts(s.stdout, s.style, r.Facts())
+	text.Facts(s.stdout, s.style, r.Facts())
 	return nil
 }

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/proviso/proviso/cmd/internal/graph"
+	"github.com/proviso/proviso/cmd/internal/output/graph"
 	"github.com/proviso/proviso/internal/text"
 )
 

@@ -7,9 +7,10 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/proviso/proviso/cmd/internal/output/encode"
 	"github.com/proviso/proviso/cmd/internal/process"
-	"github.com/proviso/proviso/cmd/internal/render"
 	"github.com/proviso/proviso/internal/atomicfile"
+	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/rego"
 )
 
@@ -44,11 +45,11 @@ func runInit(s *session, args []string) error {
 	}
 	return s.print(written, func() {
 		for _, file := range written.Files {
-			fmt.Fprintln(s.stdout, "wrote", render.Safe(filepath.ToSlash(file)))
+			fmt.Fprintln(s.stdout, "wrote", wording.Safe(filepath.ToSlash(file)))
 		}
 		program := "proviso"
 		if dir != "." {
-			program += " -w " + render.ShellWord(dir)
+			program += " -w " + encode.ShellWord(dir)
 		}
 		fmt.Fprintf(s.stdout, "\nTry:\n  %[1]s can lisa modify records\n  %[1]s who-can read records\n  %[1]s check\n", program)
 	})

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/proviso/proviso/cmd/internal/output/text"
 	"github.com/proviso/proviso/cmd/internal/process"
-	"github.com/proviso/proviso/cmd/internal/render"
 	"github.com/proviso/proviso/reasoner"
 )
 
@@ -28,7 +28,7 @@ func (s *session) startWatchdog() error {
 	}
 	s.watchdog.Evaluation = s.limits.Evaluation
 	s.watchdog.Start(func(cause error) {
-		render.Error(s.stderr, cause)
+		text.Error(s.stderr, cause)
 		os.Exit(exitError)
 	})
 	return nil

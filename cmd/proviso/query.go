@@ -7,7 +7,7 @@ import (
 
 	"github.com/proviso/proviso/cmd/internal/advice"
 	"github.com/proviso/proviso/cmd/internal/kubectl"
-	"github.com/proviso/proviso/cmd/internal/render"
+	"github.com/proviso/proviso/cmd/internal/output/text"
 	"github.com/proviso/proviso/reasoner"
 )
 
@@ -58,7 +58,7 @@ func (l *listingFlags) list(s *session, args []string) error {
 		return err
 	}
 	listing.Hints = append(listing.Hints, advice.OnListing(s.ctx, r, l.query, listing)...)
-	view := render.Listing{Listing: listing, Query: l.query, Whole: l.all}
+	view := text.Listing{Listing: listing, Query: l.query, Whole: l.all}
 	if s.format == "csv" {
 		for _, caveat := range view.Caveats() {
 			s.notef("%s", caveat)

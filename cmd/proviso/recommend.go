@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/pflag"
 
-	"github.com/proviso/proviso/cmd/internal/render"
+	"github.com/proviso/proviso/cmd/internal/output/text"
 	"github.com/proviso/proviso/reasoner"
 )
 
@@ -53,7 +53,7 @@ func (c *recommendCommand) run(s *session, args []string) error {
 	if err != nil {
 		return err
 	}
-	view := render.Recommendation{Recommendation: found, Wish: c.wish}
+	view := text.Recommendation{Recommendation: found, Wish: c.wish}
 	switch {
 	case s.format != "change":
 		err = s.print(found, func() { view.Write(s.stdout, s.style) })

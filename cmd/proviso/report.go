@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/proviso/proviso/cmd/internal/locate"
-	"github.com/proviso/proviso/cmd/internal/report"
+	"github.com/proviso/proviso/cmd/internal/output/html"
 	"github.com/proviso/proviso/internal/atomicfile"
 	"github.com/proviso/proviso/reasoner"
 )
@@ -49,7 +49,7 @@ func (c *reportCommand) run(s *session) error {
 	}
 	defer place.Close()
 	defer old.Close()
-	in := report.Input{Version: currentVersion(), BaseName: c.base}
+	in := html.Input{Version: currentVersion(), BaseName: c.base}
 	in.Title = cmp.Or(c.title, filepath.Base(filepath.Join(place.Root, place.Dir)))
 	if in.Workspace, err = s.loadPlace(place); err != nil {
 		return err
@@ -67,7 +67,7 @@ func (c *reportCommand) run(s *session) error {
 	}
 	defer s.console.Working("writing the report")()
 	var page bytes.Buffer
-	if err := report.Write(s.ctx, &page, in); err != nil {
+	if err := html.Write(s.ctx, &page, in); err != nil {
 		return err
 	}
 	if c.output == "-" {

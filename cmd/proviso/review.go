@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/proviso/proviso/cmd/internal/locate"
-	"github.com/proviso/proviso/cmd/internal/render"
-	"github.com/proviso/proviso/cmd/internal/review"
+	"github.com/proviso/proviso/cmd/internal/output/encode"
+	"github.com/proviso/proviso/cmd/internal/output/review"
 	"github.com/proviso/proviso/reasoner"
 )
 
@@ -34,7 +34,7 @@ func (s *session) present(result *review.Review, value any) (err error) {
 	result.Version = currentVersion()
 	result.Qualify(result.New.Notices())
 	if s.format == "json" {
-		err = render.JSON(s.stdout, value)
+		err = encode.JSON(s.stdout, value)
 	} else {
 		err = result.Write(s.stdout, s.format)
 	}

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/pflag"
 
-	"github.com/proviso/proviso/cmd/internal/render"
+	"github.com/proviso/proviso/cmd/internal/output/text"
 	"github.com/proviso/proviso/reasoner"
 )
 
@@ -38,5 +38,5 @@ func runSchedule(s *session, user string, roles []string) error {
 	if err != nil {
 		return err
 	}
-	return s.print(schedule, func() { render.Schedule(s.stdout, s.style, schedule) })
+	return s.print(schedule, func() { text.Schedule(s.stdout, s.style, schedule) })
 }

@@ -5,13 +5,13 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/proviso/proviso/cmd/internal/render"
+	"github.com/proviso/proviso/cmd/internal/output/text"
 	"github.com/proviso/proviso/internal/wording"
 )
 
 func init() {
 	register(&command{
-		name: "score", section: sectionRisk, usage: "[permissions|roles|users]", maxArgs: 1, words: render.ScoreKinds,
+		name: "score", section: sectionRisk, usage: "[permissions|roles|users]", maxArgs: 1, words: text.ScoreKinds,
 		summary: "Rank permissions by severity, and roles and users by damage",
 		about: `
 Severity is how likely a permission is to leak, and is highest for common ones. Damage is what
@@ -43,8 +43,8 @@ type scoreCommand struct {
 func (c *scoreCommand) run(s *session, args []string) error {
 	explains := c.flags.Changed("explain")
 	switch {
-	case len(args) > 0 && !slices.Contains(render.ScoreKinds, args[0]):
-		return usagef("score ranks permissions, roles or users, not %q%s", args[0], wording.Hint(args[0], render.ScoreKinds))
+	case len(args) > 0 && !slices.Contains(text.ScoreKinds, args[0]):
+		return usagef("score ranks permissions, roles or users, not %q%s", args[0], wording.Hint(args[0], text.ScoreKinds))
 	case c.top < 0:
 		return usagef("--top must not be negative")
 	case explains && s.format == "csv":
@@ -56,7 +56,7 @@ func (c *scoreCommand) run(s *session, args []string) error {
 	if err != nil {
 		return err
 	}
-	view := render.Ranking{Kinds: render.ScoreKinds, Top: c.top}
+	view := text.Ranking{Kinds: text.ScoreKinds, Top: c.top}
 	if len(args) > 0 {
 		view.Kinds = args
 	}

@@ -12,8 +12,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/proviso/proviso/cmd/internal/locate"
+	"github.com/proviso/proviso/cmd/internal/output/encode"
 	"github.com/proviso/proviso/cmd/internal/process"
-	"github.com/proviso/proviso/cmd/internal/render"
+	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner"
 )
 
@@ -25,7 +26,7 @@ type session struct {
 	// Writing to a closed pipe succeeds, so that the exit code is still the answer.
 	stdout  *bufio.Writer
 	stderr  io.Writer
-	style   render.Style // of stdout
+	style   text.Style // of stdout
 	format  string
 	console *process.Console
 
@@ -42,7 +43,7 @@ func newSession() *session {
 	return &session{
 		ctx: context.Background(), stdin: os.Stdin, console: console, noticed: map[string]bool{},
 		stdout: bufio.NewWriterSize(console.Stdout(), 64<<10), stderr: console.Stderr(),
-		style: render.Style{Terminal: process.IsTerminal(os.Stdout), Colour: process.WantsColour(os.Stdout)},
+		style: text.Style{Terminal: process.IsTerminal(os.Stdout), Colour: process.WantsColour(os.Stdout)},
 	}
 }
 
@@ -100,18 +101,18 @@ func (s *session) loadPlace(place *locate.Place) (*reasoner.Reasoner, error) {
 
 // notef tells the user something that is no part of the result.
 func (s *session) notef(format string, args ...any) {
-	fmt.Fprintln(s.stderr, "note:", render.Safe(fmt.Sprintf(format, args...)))
+	fmt.Fprintln(s.stderr, "note:", wording.Safe(fmt.Sprintf(format, args...)))
 }
 
 // warnf tells the user of a likely mistake that does not stop the command.
 func (s *session) warnf(format string, args ...any) {
-	fmt.Fprintln(s.stderr, "warning:", render.Safe(fmt.Sprintf(format, args...)))
+	fmt.Fprintln(s.stderr, "warning:", wording.Safe(fmt.Sprintf(format, args...)))
 }
 
 // print writes a result as JSON if that is the format, and otherwise calls text.
 func (s *session) print(result any, text func()) error {
 	if s.format == "json" {
-		return render.JSON(s.stdout, result)
+		return encode.JSON(s.stdout, result)
 	}
 	text()
 	return nil
@@ -137,7 +138,7 @@ func (s *session) finish(err error) int {
 	case errors.Is(err, errNo):
 		return exitNo
 	case !errors.Is(err, errReported):
-		render.Error(s.stderr, err)
+		text.Error(s.stderr, err)
 	}
 	if _, ok := errors.AsType[usageError](err); ok {
 		topic := ""

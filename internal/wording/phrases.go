@@ -1,9 +1,8 @@
-// Package wording spells names and the phrases that messages share, and suggests the name behind a typing slip.
+// Package wording is the one place for the words that messages share: quoted names, numbers and
+// plurals, lists, and spelling hints. It knows nothing of the reasoner, so every layer can use it.
 package wording
 
-import (
-	"strings"
-)
+import "strings"
 
 // Permission returns "modify records".
 func Permission(action, object string) string { return Quote(action) + " " + Quote(object) }

@@ -9,14 +9,15 @@ import (
 )
 
 // Closest returns the known name nearest to name, ignoring case, if one is near
-// enough to be a slip of the hand. Ties go to the first in known.
+// enough to be a typo. Ties go to the first in known.
 func Closest(name string, known []string) (string, bool) {
 	lower := strings.ToLower(name)
 	length := utf8.RuneCountInString(name)
 	best := ""
 	limit := min(1+length/4, 3, length-1)
 	for _, candidate := range known {
-		if gap := utf8.RuneCountInString(candidate) - length; candidate == name || gap > limit || -gap > limit {
+		gap := utf8.RuneCountInString(candidate) - length
+		if candidate == name || gap > limit || -gap > limit {
 			continue
 		}
 		if d := distance(lower, strings.ToLower(candidate)); d <= limit {
@@ -27,7 +28,7 @@ func Closest(name string, known []string) (string, bool) {
 	return best, best != ""
 }
 
-// distance counts two neighbouring letters in the wrong order as one slip.
+// distance counts two neighbouring letters in the wrong order as one edit.
 func distance(a, b string) int {
 	i := 0
 	for i < min(len(a), len(b)) && a[i] == b[i] {
@@ -39,10 +40,16 @@ func distance(a, b string) int {
 	return levenshtein.ComputeDistance(a, b)
 }
 
-// Hint returns `; did you mean "x"?`, ready to end a message, or nothing.
+// Hint returns [DidYouMean] for the [Closest] known name, or nothing if none is close.
 func Hint(name string, known []string) string {
 	if best, ok := Closest(name, known); ok {
-		return fmt.Sprintf("; did you mean %q?", best)
+		return DidYouMean(best)
 	}
 	return ""
 }
+
+// DidYouMean returns `; did you mean "x"?`, ready to end a message.
+func DidYouMean(name string) string { return fmt.Sprintf("; did you mean %q?", name) }
+
+// Unknown returns `no user "x" is known`, which a [Hint] may follow.
+func Unknown(kind, name string) string { return fmt.Sprintf("no %s %q is known", kind, name) }

@@ -4,11 +4,9 @@ package advice
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"strings"
 
-	"github.com/proviso/proviso/cmd/internal/render"
 	"github.com/proviso/proviso/internal/text"
 	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner"
@@ -35,7 +33,7 @@ func OnDenial(ctx context.Context, r *reasoner.Reasoner, request reasoner.Reques
 	if len(namespaces) == 0 {
 		return nil
 	}
-	return []string{"the request names no namespace; it is permitted with -n " + render.Fold(namespaces, 4)}
+	return []string{"the request names no namespace; it is permitted with -n " + wording.List(namespaces, 4)}
 }
 
 // OnListing points out a user who is listed only as a stranger, and those who may
@@ -47,7 +45,7 @@ func OnListing(ctx context.Context, r *reasoner.Reasoner, query reasoner.Query, 
 	case user == "" || user == "*" || strings.HasPrefix(user, facts.GroupPrefix) || len(query.Groups) > 0:
 	case len(listing.Access) > 0 && len(r.Facts().About(facts.Users, user)) == 0 && len(r.Facts().About(facts.Roles, user)) == 0:
 		hint := wording.Hint(user, r.Facts().Names(facts.Users))
-		return []string{fmt.Sprintf("no user %q is known, so this is what a stranger of that name gets%s", user, hint)}
+		return []string{wording.Unknown("user", user) + ", so this is what a stranger of that name gets" + hint}
 	}
 	return nil
 }
@@ -64,7 +62,7 @@ func singleObjects(ctx context.Context, r *reasoner.Reasoner, query reasoner.Que
 		return nil
 	}
 	slices.Sort(objects)
-	return []string{"grants on single objects are not listed; ask about " + render.Fold(slices.Compact(objects), 4)}
+	return []string{"grants on single objects are not listed; ask about " + wording.List(slices.Compact(objects), 4)}
 }
 
 func hasKubernetes(r *reasoner.Reasoner) bool {

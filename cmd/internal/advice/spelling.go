@@ -2,12 +2,12 @@ package advice
 
 import (
 	"context"
-	"fmt"
 	"strings"
 	"sync"
 
 	"github.com/proviso/proviso/cmd/internal/request"
 	"github.com/proviso/proviso/internal/text"
+	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner"
 	"github.com/proviso/proviso/reasoner/facts"
 )
@@ -75,7 +75,7 @@ func (s Spelling) Hints(asked reasoner.Request) (hints []string) {
 			return
 		}
 		if meant := known[folded(name)]; meant != "" {
-			hints = append(hints, fmt.Sprintf("no %s %q is known; did you mean %q?", kind, name, meant))
+			hints = append(hints, wording.Unknown(kind, name)+wording.DidYouMean(meant))
 		}
 	}
 	if len(s.state.About(facts.Users, asked.User)) == 0 {

@@ -6,7 +6,8 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/proviso/proviso/cmd/internal/render"
+	"github.com/proviso/proviso/cmd/internal/output/encode"
+	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner"
 	"github.com/proviso/proviso/reasoner/facts"
 )
@@ -39,12 +40,12 @@ func (s *Stream) Answer(ctx context.Context, w io.Writer, decide Decider, closed
 				first = err
 			}
 		}
-		if err := render.JSONLine(w, decision); err != nil {
+		if err := encode.JSONLine(w, decision); err != nil {
 			return err
 		}
 	}
 	if failed > 1 {
-		return fmt.Errorf("%w\n%s could not be decided; each answer says why", first, render.Plural(failed, "request"))
+		return fmt.Errorf("%w\n%s could not be decided; each answer says why", first, wording.Plural(failed, "request"))
 	}
 	return first
 }

@@ -1,0 +1,80 @@
+package text
+
+import (
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+
+	"github.com/proviso/proviso/internal/wording"
+	"github.com/proviso/proviso/reasoner"
+)
+
+// Answer is the result of can.
+type Answer struct {
+	reasoner.Decision
+	// Repairs are changes that would turn a denial into a permit.
+	Repairs []reasoner.Repair `json:"repairs,omitempty"`
+}
+
+var reasonMeanings = map[reasoner.Reason]string{
+	reasoner.Error:         "it could not be decided",
+	reasoner.Forbidden:     "a prohibition applies",
+	reasoner.NeedsContext:  "it depends on context that was not given",
+	reasoner.Contradiction: "one policy permits it and an exclusive one denies it",
+	reasoner.NoGrant:       "nothing grants it",
+	reasoner.Ungoverned:    "no policy covers it",
+}
+
+// Write prints the decision, its proof and what follows from it. With whole, nothing is folded.
+func (a Answer) Write(w io.Writer, style Style, whole bool) {
+	fmt.Fprintln(w, a.headline(style))
+	Tree{Style: style, Whole: whole}.Write(w, a.Proof)
+	if a.Permitted() {
+		fmt.Fprintln(w, style.Dim(riskLine(a.Risk)))
+	}
+	if a.Condition != "" {
+		fmt.Fprintf(w, "permitted if: %s\n", style.Yellow(wording.Safe(a.Condition)))
+		fmt.Fprintln(w, "hint: give the missing values with --context KEY=VALUE")
+	}
+	if len(a.WouldGrant) == 1 {
+		fmt.Fprintln(w, "would be granted by the role", wording.Safe(a.WouldGrant[0]))
+	} else if len(a.WouldGrant) > 1 {
+		fmt.Fprintln(w, "would be granted by any of these roles, the least damaging first:", wording.Safe(strings.Join(a.WouldGrant, ", ")))
+	}
+	for _, hint := range a.Hints {
+		fmt.Fprintln(w, "hint:", wording.Safe(hint))
+	}
+	if len(a.Obligations) > 0 {
+		fmt.Fprintln(w, "obligations:", wording.Safe(strings.Join(a.Obligations, ", ")))
+	}
+}
+
+func (a Answer) headline(style Style) string {
+	claim := wording.Safe(a.Proof.Claim)
+	if a.Permitted() {
+		return style.Bold(style.Green("permit")) + "  " + claim
+	}
+	// The claim starts with the user's name, which is in quotes if it has a space.
+	user := len(firstName(claim))
+	claim = claim[:user] + strings.Replace(claim[user:], " may ", " may not ", 1)
+	return fmt.Sprintf("%s  %s (%s: %s)", style.Bold(style.Red("deny")), claim, style.Bold(string(a.Reason)), reasonMeanings[a.Reason])
+}
+
+func firstName(claim string) string {
+	if quoted, err := strconv.QuotedPrefix(claim); err == nil {
+		return quoted
+	}
+	return ""
+}
+
+func riskLine(risk *reasoner.Risk) string {
+	if risk == nil {
+		return "severity and damage unscored (no role has this permission)"
+	}
+	line := fmt.Sprintf("severity %s (%s of %s)", wording.Figure(risk.Severity), wording.Ordinal(risk.SeverityRank), wording.Plural(risk.Permissions, "permission"))
+	if risk.Role == "" {
+		return line + " · damage unscored (the proof rests on no scored role)"
+	}
+	return fmt.Sprintf("%s · damage of %s %s (%s of %s)", line, wording.Safe(risk.Role), wording.Figure(risk.Damage), wording.Ordinal(risk.DamageRank), wording.Plural(risk.Roles, "role"))
+}
