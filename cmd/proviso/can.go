@@ -4,7 +4,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/proviso/proviso/cmd/internal/advice"
-	"github.com/proviso/proviso/cmd/internal/output/review"
+	"github.com/proviso/proviso/cmd/internal/output"
 	"github.com/proviso/proviso/cmd/internal/output/text"
 	"github.com/proviso/proviso/cmd/internal/request"
 	"github.com/proviso/proviso/reasoner"
@@ -31,7 +31,7 @@ Denials then exit 0.`,
 			"proviso -w manifests can jane get pods --subresource log -n web --group developers",
 			`echo '{"user": "tom", "action": "read", "object": "records"}' | proviso can --batch -`,
 		},
-		formats: []string{"text", "json"},
+		formats: []output.Format{output.Text, output.JSON},
 		setup:   setupCan,
 	})
 }
@@ -95,12 +95,12 @@ func (c *canCommand) run(s *session, args []string) error {
 	}
 	err = s.print(result, func() {
 		result.Write(s.stdout, s.style, c.all)
-		review.WriteRepairs(s.stdout, s.style, result.Repairs)
+		text.WriteRepairs(s.stdout, s.style, result.Repairs)
 	})
 	if err != nil {
 		return err
 	}
-	if s.format == "text" && decision.Risk != nil && (s.style.Terminal || c.all) {
+	if s.format == output.Text && decision.Risk != nil && (s.style.Terminal || c.all) {
 		_ = s.stdout.Flush() // so that the note comes last; finish reports a failure
 		s.notef("severity is highest for common permissions, and damage for roles with rare ones")
 	}

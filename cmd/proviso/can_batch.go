@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/proviso/proviso/cmd/internal/advice"
+	"github.com/proviso/proviso/cmd/internal/output"
 	"github.com/proviso/proviso/cmd/internal/request"
 )
 
@@ -18,7 +19,7 @@ func (c *canCommand) validateBatch(s *session, args []string) error {
 	switch {
 	case len(args) > 0:
 		return usagef("--batch takes its requests from the file, so %q is one too many", args[0])
-	case c.flags.Changed("format") && s.format != "json":
+	case c.flags.Changed("format") && s.format != output.JSON:
 		return usagef("--batch prints only JSON")
 	case c.batch == "-" && slices.Contains(s.workspace, "-"):
 		return usagef("standard input cannot be both the workspace and the requests")

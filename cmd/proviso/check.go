@@ -3,7 +3,9 @@ package main
 import (
 	"github.com/spf13/pflag"
 
+	"github.com/proviso/proviso/cmd/internal/gate"
 	"github.com/proviso/proviso/cmd/internal/locate"
+	"github.com/proviso/proviso/cmd/internal/output"
 	"github.com/proviso/proviso/cmd/internal/output/review"
 	"github.com/proviso/proviso/reasoner"
 	"github.com/proviso/proviso/revision"
@@ -16,7 +18,7 @@ func init() {
 		about: "Each finding has its place, a request that shows it and, where one is found, a repair.\n" +
 			"Exits 1 if there is an error, or something that cannot be decided.",
 		examples: []string{"proviso check", "proviso check --staged --base HEAD", "proviso check --base origin/main... --format sarif"},
-		formats:  review.Formats,
+		formats:  output.ReviewFormats(),
 		setup: func(flags *pflag.FlagSet) action {
 			var c checkFlags
 			flags.BoolVar(&c.staged, "staged", false, "check what git would commit, not the work tree")
@@ -34,7 +36,7 @@ func init() {
 }
 
 type checkFlags struct {
-	gate        review.Gate
+	gate        gate.Gate
 	staged, all bool
 }
 
@@ -58,8 +60,7 @@ func (c *checkFlags) run(s *session) error {
 	result := review.OfCheck(report, c.gate)
 	result.New = review.Side{Reasoner: r, Path: place.RepoPath}
 	result.Workspace = s.workspace
-	result.Whole = c.all
-	return s.present(result, report)
+	return s.present(result, c.all)
 }
 
 func (c *checkFlags) check(s *session, place *locate.Place) (r *reasoner.Reasoner, report reasoner.Report, err error) {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/proviso/proviso/cmd/internal/output"
 	"github.com/proviso/proviso/internal/wording"
 )
 
@@ -21,8 +22,8 @@ type command struct {
 	summary  string // one line, for the list of commands
 	about    string // paragraphs for the command's own help
 	examples []string
-	formats  []string // the values of --format, the default first; none means no such flag
-	words    []string // what completion offers as the first argument
+	formats  []output.Format // the values of --format, the default first; none means no such flag
+	words    []string        // what completion offers as the first argument
 	// minArgs and maxArgs bound the arguments that are not flags.
 	minArgs, maxArgs int
 	// setup declares the command's own flags and returns what runs once they are parsed.
@@ -82,14 +83,16 @@ func newFlagSet() *pflag.FlagSet {
 }
 
 // flags returns the command's own flags, with --format, and its action.
-func (c *command) flags(format *string) (*pflag.FlagSet, action) {
+func (c *command) flags(format *output.Format) (*pflag.FlagSet, action) {
 	flags := newFlagSet()
 	act := c.setup(flags)
 	if len(c.formats) > 0 {
-		flags.StringVar(format, "format", c.formats[0], "print as `FORMAT`: "+strings.Join(c.formats, ", "))
+		flags.StringVar((*string)(format), "format", string(c.formats[0]), "print as `FORMAT`: "+c.formatList())
 	}
 	return flags, act
 }
+
+func (c *command) formatList() string { return strings.Join(output.Names(c.formats), ", ") }
 
 // dispatch parses a command line and runs its command.
 func dispatch(s *session, args []string) error {
@@ -166,10 +169,10 @@ func flagNames(flags *pflag.FlagSet) []string {
 	return names
 }
 
-func (c *command) validate(format string, args []string) error {
+func (c *command) validate(format output.Format, args []string) error {
 	switch {
 	case len(c.formats) > 0 && !slices.Contains(c.formats, format):
-		return usagef("unknown format %q; %s prints %s", format, c.name, strings.Join(c.formats, ", "))
+		return usagef("unknown format %q; %s prints %s", format, c.name, c.formatList())
 	case len(args) < c.minArgs:
 		return usagef("%s needs %s", c.name, c.usage)
 	case len(args) > c.maxArgs:

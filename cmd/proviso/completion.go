@@ -8,7 +8,8 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/proviso/proviso/cmd/internal/output/review"
+	"github.com/proviso/proviso/cmd/internal/gate"
+	"github.com/proviso/proviso/cmd/internal/output"
 )
 
 // completionScripts pass the words typed so far to `proviso completion -- WORD...`, so that
@@ -100,7 +101,7 @@ func candidates(typed []string, current string) []string {
 		default:
 			c, _ = findCommand(word)
 			if c != nil {
-				own, _ := c.flags(new(string))
+				own, _ := c.flags(new(output.Format))
 				flags.AddFlagSet(own)
 			}
 		}
@@ -130,9 +131,9 @@ func flagValues(c *command, flag *pflag.Flag) []string {
 	switch {
 	case flag == nil:
 	case flag.Name == "format":
-		return c.formats
+		return output.Names(c.formats)
 	case flag.Name == "fail-on":
-		return review.Triggers
+		return gate.Triggers
 	}
 	return nil
 }

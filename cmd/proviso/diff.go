@@ -2,12 +2,13 @@ package main
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
 
+	"github.com/proviso/proviso/cmd/internal/gate"
 	"github.com/proviso/proviso/cmd/internal/locate"
+	"github.com/proviso/proviso/cmd/internal/output"
 	"github.com/proviso/proviso/cmd/internal/output/encode"
 	"github.com/proviso/proviso/cmd/internal/output/review"
 	"github.com/proviso/proviso/reasoner"
@@ -25,20 +26,20 @@ func init() {
 			"proviso diff", "proviso diff main...HEAD --format markdown",
 			"proviso diff origin/main --fail-on gain,finding", "proviso diff old/ new/ --format change",
 		},
-		formats: append(slices.Clone(review.Formats), "change"),
+		formats: append(output.ReviewFormats(), output.Change),
 		setup:   setupDiff,
 	})
 }
 
 type diffFlags struct {
-	gate   review.Gate
+	gate   gate.Gate
 	all    bool
 	replay *pflag.Flag
 }
 
 func setupDiff(flags *pflag.FlagSet) action {
 	var d diffFlags
-	flags.StringSliceVar(&d.gate.FailOn, "fail-on", nil, "exit 1 on `WHAT`: "+strings.Join(review.Triggers, ", ")+"; repeatable")
+	flags.StringSliceVar(&d.gate.FailOn, "fail-on", nil, "exit 1 on `WHAT`: "+strings.Join(gate.Triggers, ", ")+"; repeatable")
 	rise := flags.Float64("max-damage-rise", 0, "exit 1 if a user's damage rises by more than `X`, or by what has no score")
 	reviewFlags(flags, &d.gate.AllowUndecided, &d.all)
 	flags.String("replay", "", "show only which requests of the audit `LOG` would be decided differently")
@@ -82,7 +83,7 @@ func (d *diffFlags) run(s *session, args []string) error {
 	if err != nil {
 		return err
 	}
-	if s.format == "change" {
+	if s.format == output.Change {
 		if err := printChange(s, before, after, diff, newPlace); err != nil {
 			return err
 		}
@@ -98,8 +99,7 @@ func (d *diffFlags) run(s *session, args []string) error {
 	result.Old = review.Side{Reasoner: before, Path: oldPlace.RepoPath}
 	result.New = review.Side{Reasoner: after, Path: newPlace.RepoPath}
 	result.Workspace = newPlace.Typed
-	result.Whole = d.all
-	return s.present(result, diff)
+	return s.present(result, d.all)
 }
 
 // loadSides lets either side be empty, as all access may come or go at once, but not both.

@@ -3,19 +3,20 @@ package main
 import (
 	"fmt"
 	"os"
-	"slices"
 
-	"github.com/proviso/proviso/cmd/internal/output/review"
+	"github.com/proviso/proviso/cmd/internal/gate"
+	"github.com/proviso/proviso/cmd/internal/output"
+	"github.com/proviso/proviso/cmd/internal/output/text"
 	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner"
 	"github.com/proviso/proviso/revision"
 )
 
-func replay(s *session, before, after *reasoner.Reasoner, gate review.Gate, name string) error {
+func replay(s *session, before, after *reasoner.Reasoner, g gate.Gate, name string) error {
 	switch {
-	case s.format != "text" && s.format != "json":
+	case s.format != output.Text && s.format != output.JSON:
 		return usagef("--replay prints text or json")
-	case slices.Contains(gate.FailOn, review.OnFinding) || gate.MaxDamageRise != nil:
+	case g.On(gate.OnFinding) || g.MaxDamageRise != nil:
 		return usagef("--replay looks at neither findings nor damage; set those gates in a diff without it")
 	}
 	log := s.stdin
@@ -34,9 +35,9 @@ func replay(s *session, before, after *reasoner.Reasoner, gate review.Gate, name
 	if len(result.Torn) > 0 {
 		s.notef("%s:%d: passed over %s that a crash cut short", name, result.Torn[0], wording.Plural(len(result.Torn), "line"))
 	}
-	failures := gate.OnReplay(result)
-	if err := s.print(result, func() { review.WriteReplay(s.stdout, s.style, name, result, failures) }); err != nil {
+	view := text.Replay{Replayed: result, Log: name, Failures: g.OnReplay(result)}
+	if err := s.print(result, func() { view.Write(s.stdout, s.style) }); err != nil {
 		return err
 	}
-	return answer(len(failures) == 0)
+	return answer(len(view.Failures) == 0)
 }

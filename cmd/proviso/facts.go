@@ -3,6 +3,7 @@ package main
 import (
 	"github.com/spf13/pflag"
 
+	"github.com/proviso/proviso/cmd/internal/output"
 	"github.com/proviso/proviso/cmd/internal/output/text"
 )
 
@@ -12,7 +13,7 @@ func init() {
 		summary:  "List the facts that were read, and from where",
 		about:    "Each line is a fact as a change file spells it. JSON also lists the policies and the files.",
 		examples: []string{"proviso facts", "proviso facts | grep lisa", "proviso facts --format json"},
-		formats:  []string{"text", "json"},
+		formats:  []output.Format{output.Text, output.JSON},
 		setup:    func(*pflag.FlagSet) action { return runFacts },
 	})
 }
@@ -22,7 +23,7 @@ func runFacts(s *session, _ []string) error {
 	if err != nil {
 		return err
 	}
-	if s.format == "json" {
+	if s.format == output.JSON {
 		return text.FactsJSON(s.stdout, r)
 	}
 	text.Facts(s.stdout, s.style, r.Facts())

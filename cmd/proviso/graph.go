@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/proviso/proviso/cmd/internal/output"
 	"github.com/proviso/proviso/cmd/internal/output/graph"
 	"github.com/proviso/proviso/internal/text"
 )
@@ -20,7 +21,7 @@ func init() {
 			"proviso graph --user lisa --format mermaid",
 			"proviso graph --permission modify:records",
 		},
-		formats: []string{"dot", "mermaid", "json"},
+		formats: []output.Format{output.DOT, output.Mermaid, output.JSON},
 		setup: func(flags *pflag.FlagSet) action {
 			c := &graphCommand{flags: flags}
 			flags.StringVar(&c.user, "user", "", "draw the groups, roles and access of the user `NAME`")
@@ -50,7 +51,7 @@ func (c *graphCommand) run(s *session, _ []string) error {
 	if err != nil {
 		return err
 	}
-	if s.format == "mermaid" {
+	if s.format == output.Mermaid {
 		g.WriteMermaid(s.stdout)
 		return nil
 	}

@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"github.com/spf13/pflag"
+
+	"github.com/proviso/proviso/cmd/internal/output"
 )
 
 func init() {
@@ -67,7 +69,7 @@ func writeHelp(w io.Writer, c *command) {
 	if c.about != "" {
 		fmt.Fprintf(w, "\n%s\n", strings.TrimSpace(c.about))
 	}
-	if flags, _ := c.flags(new(string)); flags.HasFlags() {
+	if flags, _ := c.flags(new(output.Format)); flags.HasFlags() {
 		fmt.Fprintf(w, "\nFlags:\n%s", flagUsages(flags))
 	}
 	fmt.Fprint(w, "\nExamples:\n")

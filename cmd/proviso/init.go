@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/proviso/proviso/cmd/internal/output"
 	"github.com/proviso/proviso/cmd/internal/output/encode"
 	"github.com/proviso/proviso/cmd/internal/process"
 	"github.com/proviso/proviso/internal/atomicfile"
@@ -20,7 +21,7 @@ func init() {
 		summary:  "Write an example workspace to start from",
 		about:    "The example is a small bank: facts, five policies and three changes. If any of its files\nexists already, nothing is written.",
 		examples: []string{"proviso init access"},
-		formats:  []string{"text", "json"},
+		formats:  []output.Format{output.Text, output.JSON},
 		setup:    func(*pflag.FlagSet) action { return runInit },
 	})
 }

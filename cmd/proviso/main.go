@@ -1,7 +1,7 @@
 // Command proviso proves, checks and compares role-based access policies.
 //
 // Each subcommand is one file that registers a [command]. The files hold flags and
-// exit codes; the answers come from package reasoner and their looks from render.
+// exit codes; the answers come from package reasoner and package output prints them.
 package main
 
 import (

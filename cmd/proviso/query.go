@@ -7,6 +7,7 @@ import (
 
 	"github.com/proviso/proviso/cmd/internal/advice"
 	"github.com/proviso/proviso/cmd/internal/kubectl"
+	"github.com/proviso/proviso/cmd/internal/output"
 	"github.com/proviso/proviso/cmd/internal/output/text"
 	"github.com/proviso/proviso/reasoner"
 )
@@ -31,7 +32,7 @@ type listingFlags struct {
 	all         bool
 }
 
-var listingFormats = []string{"text", "json", "csv"}
+var listingFormats = []output.Format{output.Text, output.JSON, output.CSV}
 
 func newListingFlags(flags *pflag.FlagSet) *listingFlags {
 	l := new(listingFlags)
@@ -59,7 +60,7 @@ func (l *listingFlags) list(s *session, args []string) error {
 	}
 	listing.Hints = append(listing.Hints, advice.OnListing(s.ctx, r, l.query, listing)...)
 	view := text.Listing{Listing: listing, Query: l.query, Whole: l.all}
-	if s.format == "csv" {
+	if s.format == output.CSV {
 		for _, caveat := range view.Caveats() {
 			s.notef("%s", caveat)
 		}

@@ -3,6 +3,7 @@ package main
 import (
 	"github.com/spf13/pflag"
 
+	"github.com/proviso/proviso/cmd/internal/output"
 	"github.com/proviso/proviso/cmd/internal/output/text"
 	"github.com/proviso/proviso/reasoner"
 )
@@ -19,7 +20,7 @@ The roles break no constraint. With --user, what the user has already costs noth
 			"proviso recommend approve loans read records --user lisa",
 			"proviso recommend approve loans --user tom --format change > promote-tom.change",
 		},
-		formats: []string{"text", "json", "change"},
+		formats: []output.Format{output.Text, output.JSON, output.Change},
 		setup: func(flags *pflag.FlagSet) action {
 			c := new(recommendCommand)
 			flags.StringVar(&c.wish.User, "user", "", "recommend for `USER` or group:NAME, not for a newcomer")
@@ -39,7 +40,7 @@ func (c *recommendCommand) run(s *session, args []string) error {
 	switch {
 	case len(args)%2 != 0:
 		return usagef("recommend takes pairs of ACTION OBJECT, and %q has no object", args[len(args)-1])
-	case s.format == "change" && c.wish.User == "":
+	case s.format == output.Change && c.wish.User == "":
 		return usagef("--format change needs --user, to say who gets the roles")
 	}
 	r, err := s.load()
@@ -55,7 +56,7 @@ func (c *recommendCommand) run(s *session, args []string) error {
 	}
 	view := text.Recommendation{Recommendation: found, Wish: c.wish}
 	switch {
-	case s.format != "change":
+	case s.format != output.Change:
 		err = s.print(found, func() { view.Write(s.stdout, s.style) })
 	case found.Why != "":
 		s.notef("%s", found.Why)

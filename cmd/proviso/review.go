@@ -1,14 +1,14 @@
 package main
 
 import (
-	"slices"
 	"sync"
 
 	"github.com/spf13/pflag"
 
 	"github.com/proviso/proviso/cmd/internal/locate"
-	"github.com/proviso/proviso/cmd/internal/output/encode"
+	"github.com/proviso/proviso/cmd/internal/output"
 	"github.com/proviso/proviso/cmd/internal/output/review"
+	"github.com/proviso/proviso/cmd/internal/output/text"
 	"github.com/proviso/proviso/reasoner"
 )
 
@@ -28,17 +28,11 @@ func (s *session) loadAside(place *locate.Place) func() (*reasoner.Reasoner, err
 	return wait
 }
 
-// present prints a review, or for JSON the value that it shows, and ends with its verdict.
-func (s *session) present(result *review.Review, value any) (err error) {
-	result.Style = s.style
+// present prints a review and ends with its verdict. With whole, text folds nothing.
+func (s *session) present(result *review.Review, whole bool) error {
 	result.Version = currentVersion()
-	result.Qualify(result.New.Notices())
-	if s.format == "json" {
-		err = encode.JSON(s.stdout, value)
-	} else {
-		err = result.Write(s.stdout, s.format)
-	}
-	if err != nil {
+	terminal := text.Terminal{Style: s.style, Whole: whole}
+	if err := output.WriteReview(s.stdout, s.format, result, terminal); err != nil {
 		return err
 	}
 	return s.conclude(result)
@@ -46,8 +40,8 @@ func (s *session) present(result *review.Review, value any) (err error) {
 
 // conclude ends with the verdict, and names the gates that tripped if the format has no place for them.
 func (s *session) conclude(result *review.Review) error {
-	if slices.Contains([]string{"json", "sarif", "change"}, s.format) {
-		for _, why := range result.Tripped() {
+	if !output.ShowsGates(s.format) {
+		for _, why := range result.TrippedGates() {
 			s.notef("failed: %s", why)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/proviso/proviso/cmd/internal/locate"
+	"github.com/proviso/proviso/cmd/internal/output"
 	"github.com/proviso/proviso/cmd/internal/output/review"
 	"github.com/proviso/proviso/reasoner"
 	"github.com/proviso/proviso/revision"
@@ -20,7 +21,7 @@ func init() {
 			"The change is accepted if it ends with no error that the workspace did not have.\n" +
 			"Exits 1 if it is rejected. Nothing is written without --write.",
 		examples: []string{"proviso revise changes/hire-emma.change", "echo '+ holds(emma, clerk)' | proviso revise - --write"},
-		formats:  review.Formats,
+		formats:  output.ReviewFormats(),
 		setup: func(flags *pflag.FlagSet) action {
 			var r reviseFlags
 			flags.BoolVar(&r.write, "write", false, "apply the change to the workspace's files, if it is accepted")
@@ -74,15 +75,11 @@ func (f *reviseFlags) run(s *session, args []string) error {
 		}
 		return place.TypedPath(name) // the change file, or a policy that it adds
 	}
-	result := review.OfRevision(v, f.allowUndecided)
+	result := review.OfRevision(v, written, f.allowUndecided)
 	result.Old = review.Side{Reasoner: r, Path: place.RepoPath}
 	result.New = review.Side{Reasoner: v.Result(), Path: repoPath}
 	result.Workspace = s.workspace
-	result.Whole = f.all
-	return s.present(result, struct {
-		*revision.Revision
-		Written []revision.Written `json:"written,omitempty"`
-	}{v, written})
+	return s.present(result, f.all)
 }
 
 func (f *reviseFlags) apply(s *session, v *revision.Revision, place *locate.Place) ([]revision.Written, error) {

@@ -3,6 +3,7 @@ package main
 import (
 	"github.com/spf13/pflag"
 
+	"github.com/proviso/proviso/cmd/internal/output"
 	"github.com/proviso/proviso/cmd/internal/output/text"
 	"github.com/proviso/proviso/reasoner"
 )
@@ -13,7 +14,7 @@ func init() {
 		summary:  "Divide roles into batches that may be active together",
 		about:    "Each batch keeps to the risk limit of proviso.yaml and to the constraints on active roles.",
 		examples: []string{"proviso schedule teller auditor treasurer", "proviso schedule --user bob"},
-		formats:  []string{"text", "json"},
+		formats:  []output.Format{output.Text, output.JSON},
 		setup: func(flags *pflag.FlagSet) action {
 			user := flags.String("user", "", "schedule the roles that `USER` or group:NAME holds")
 			return func(s *session, roles []string) error { return runSchedule(s, *user, roles) }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/proviso/proviso/cmd/internal/output"
 	"github.com/proviso/proviso/cmd/internal/output/text"
 	"github.com/proviso/proviso/internal/wording"
 )
@@ -24,7 +25,7 @@ Both compare within one workspace only, and change no decision.`,
 			"proviso score --explain 'modify records'",
 			"proviso score users --format csv",
 		},
-		formats: []string{"text", "json", "csv"},
+		formats: []output.Format{output.Text, output.JSON, output.CSV},
 		setup: func(flags *pflag.FlagSet) action {
 			c := &scoreCommand{flags: flags}
 			flags.IntVar(&c.top, "top", 0, "show the first `N` of each list; 0 is all (default 20 in text, else all)")
@@ -47,9 +48,9 @@ func (c *scoreCommand) run(s *session, args []string) error {
 		return usagef("score ranks permissions, roles or users, not %q%s", args[0], wording.Hint(args[0], text.ScoreKinds))
 	case c.top < 0:
 		return usagef("--top must not be negative")
-	case explains && s.format == "csv":
+	case explains && s.format == output.CSV:
 		return usagef("--explain prints text or json")
-	case s.format == "text" && !c.flags.Changed("top"):
+	case s.format == output.Text && !c.flags.Changed("top"):
 		c.top = 20
 	}
 	r, err := s.load()
@@ -72,7 +73,7 @@ func (c *scoreCommand) run(s *session, args []string) error {
 		return s.print(explained, func() { explained.Write(s.stdout, s.style, c.top) })
 	}
 	view.Scores = r.Scores()
-	if s.format == "csv" {
+	if s.format == output.CSV {
 		return view.CSV(s.stdout)
 	}
 	return s.print(view.Shown(), func() { view.Write(s.stdout, s.style) })

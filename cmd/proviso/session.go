@@ -12,7 +12,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/proviso/proviso/cmd/internal/locate"
+	"github.com/proviso/proviso/cmd/internal/output"
 	"github.com/proviso/proviso/cmd/internal/output/encode"
+	"github.com/proviso/proviso/cmd/internal/output/text"
 	"github.com/proviso/proviso/cmd/internal/process"
 	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner"
@@ -27,7 +29,7 @@ type session struct {
 	stdout  *bufio.Writer
 	stderr  io.Writer
 	style   text.Style // of stdout
-	format  string
+	format  output.Format
 	console *process.Console
 
 	command   *command
@@ -111,7 +113,7 @@ func (s *session) warnf(format string, args ...any) {
 
 // print writes a result as JSON if that is the format, and otherwise calls text.
 func (s *session) print(result any, text func()) error {
-	if s.format == "json" {
+	if s.format == output.JSON {
 		return encode.JSON(s.stdout, result)
 	}
 	text()

@@ -5,6 +5,8 @@ import (
 	"runtime/debug"
 
 	"github.com/spf13/pflag"
+
+	"github.com/proviso/proviso/cmd/internal/output"
 )
 
 // version is set in a release, with -ldflags "-X main.version=...".
@@ -15,7 +17,7 @@ func init() {
 		name: "version", section: sectionSetup,
 		summary:  "Print the version",
 		examples: []string{"proviso version", "proviso --version"},
-		formats:  []string{"text", "json"},
+		formats:  []output.Format{output.Text, output.JSON},
 		setup: func(*pflag.FlagSet) action {
 			return func(s *session, _ []string) error {
 				v := currentVersion()

@@ -13,7 +13,12 @@ import (
 )
 
 // CanCommand spells a request as the command line that asks it, ready to paste into a shell.
-func CanCommand(request reasoner.Request) string {
+// The workspaces, if any, become its -w flags.
+func CanCommand(request reasoner.Request, workspaces ...string) string {
+	command := "proviso"
+	for _, path := range workspaces {
+		command += " -w " + ShellWord(path)
+	}
 	var flags []string
 	add := func(flag string, values ...string) {
 		for _, value := range values {
@@ -31,9 +36,9 @@ func CanCommand(request reasoner.Request) string {
 	names := []string{request.User, request.Action, request.Object}
 	words := []string{ShellWord(names[0]), ShellWord(names[1]), ShellWord(names[2])}
 	if slices.ContainsFunc(names, func(name string) bool { return strings.HasPrefix(name, "-") }) {
-		return "proviso can " + strings.Join(slices.Concat(flags, []string{"--"}, words), " ")
+		return command + " can " + strings.Join(slices.Concat(flags, []string{"--"}, words), " ")
 	}
-	return "proviso can " + strings.Join(append(words, flags...), " ")
+	return command + " can " + strings.Join(append(words, flags...), " ")
 }
 
 func contextPairs(prefix string, context map[string]any) []string {

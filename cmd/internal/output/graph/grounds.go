@@ -15,25 +15,22 @@ type Ground struct {
 	Fact *facts.Fact
 }
 
-// Grounds finds the facts behind the Via of a line. The walk is that of the line's user.
+// Grounds finds the facts behind a line of access. The walk is that of the line's user.
 func (x *Index) Grounds(w *Walk, line reasoner.Access) []Ground {
 	var grounds []Ground
-	// A role may be called "direct grant" or "policy P1", so each reading is tried.
-	for i, via := range line.Via {
-		if i > 0 && line.Via[i-1] == via {
-			continue
+	for _, name := range line.Grounds.Roles {
+		role := Node{Role, name}
+		if _, held := w.Find(role, line.Namespace); held {
+			grounds = append(grounds, Ground{role, x.grant(role, line.Permission)})
 		}
-		if _, held := w.Find(Node{Role, via}, line.Namespace); held {
-			grounds = append(grounds, Ground{Node{Role, via}, x.grant(Node{Role, via}, line.Permission)})
+	}
+	if line.Grounds.Direct {
+		if f := x.grant(w.Start, line.Permission); f != nil {
+			grounds = append(grounds, Ground{w.Start, f})
 		}
-		if id, ok := strings.CutPrefix(via, "policy "); ok && x.policies[id] {
-			grounds = append(grounds, Ground{Node: Node{Policy, id}})
-		}
-		if via == "direct grant" {
-			if f := x.grant(w.Start, line.Permission); f != nil {
-				grounds = append(grounds, Ground{w.Start, f})
-			}
-		}
+	}
+	for _, id := range line.Grounds.Policies {
+		grounds = append(grounds, Ground{Node: Node{Policy, id}})
 	}
 	return grounds
 }

@@ -15,7 +15,6 @@ type Index struct {
 	reasoner *reasoner.Reasoner
 	state    *facts.State
 	damage   map[Node]Score
-	policies map[string]bool
 	implicit []*facts.Fact // the groups that take users in by their names
 	links    map[Node][]*facts.Fact
 	grants   map[Node]*grants
@@ -32,7 +31,7 @@ type Score struct {
 // NewIndex indexes a workspace.
 func NewIndex(r *reasoner.Reasoner) *Index {
 	x := &Index{
-		Scores: r.Scores(), reasoner: r, state: r.Facts(), damage: map[Node]Score{}, policies: map[string]bool{},
+		Scores: r.Scores(), reasoner: r, state: r.Facts(), damage: map[Node]Score{},
 		links: map[Node][]*facts.Fact{}, grants: map[Node]*grants{}, patterns: map[facts.Pattern]*regexp.Regexp{},
 	}
 	for _, s := range x.Scores.Roles {
@@ -42,9 +41,6 @@ func NewIndex(r *reasoner.Reasoner) *Index {
 	}
 	for _, s := range x.Scores.Users {
 		x.damage[x.Subject(s.User)] = Score{Value: s.Damage, Rank: s.Rank}
-	}
-	for _, p := range r.Policies() {
-		x.policies[p.ID] = true
 	}
 	for _, group := range x.state.Names(facts.Groups) {
 		for _, f := range x.state.About(facts.Groups, group) {

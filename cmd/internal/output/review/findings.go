@@ -2,66 +2,37 @@ package review
 
 import (
 	"cmp"
-	"fmt"
-	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/proviso/proviso/cmd/internal/output/encode"
 	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner"
 )
 
-var levelTones = map[reasoner.Level]tone{reasoner.LevelError: bad, reasoner.LevelWarning: doubtful}
+// levels lists the levels of findings, the gravest first.
+var levels = []reasoner.Level{reasoner.LevelError, reasoner.LevelWarning, reasoner.LevelNote}
 
-// riskMessage takes a Kubernetes finding apart: the risk, who has it through which role, and the advice.
-var riskMessage = regexp.MustCompile(`^([^:]+): (.+?, through .+? in (?:every namespace|"(?:[^"\\]|\\.)*"|\S+?))\. (.+)$`)
+var levelTones = map[reasoner.Level]Tone{reasoner.LevelError: Bad, reasoner.LevelWarning: Doubtful}
 
-type risk struct{ title, binding, advice string }
-
-func riskOf(f reasoner.Finding) (risk, bool) {
-	if !strings.HasPrefix(f.Rule, "kubernetes-") {
-		return risk{}, false
-	}
-	parts := riskMessage.FindStringSubmatch(f.Message)
-	if parts == nil {
-		return risk{}, false
-	}
-	return risk{parts[1], parts[2], parts[3]}, true
-}
-
-// sweeping are the risks that tend to hold all the others.
-var sweeping = []string{"kubernetes-anonymous", "kubernetes-powerful-role", "kubernetes-wildcard"}
-
-// ordered returns the findings by level, and the widest risks first. In a diff, a new way to escalate comes before all else.
-func (r *Review) ordered() []reasoner.Finding {
+// orderedFindings returns the findings by level, and within a level the broadest risks first.
+func (r *Review) orderedFindings() []reasoner.Finding {
 	rank := func(f reasoner.Finding) int {
-		const span = 5
-		level := span * slices.Index([]reasoner.Level{reasoner.LevelError, reasoner.LevelWarning, reasoner.LevelNote}, f.Level)
-		k, risky := riskOf(f)
-		if !risky {
-			return level
+		if r.diff != nil && f.Kubernetes != nil {
+			return 0 // In a diff, a new way to escalate ranks with the errors.
 		}
-		if r.diff != nil {
-			level = 0
-		}
-		if strings.HasSuffix(k.binding, " in every namespace") {
-			level -= 2
-		}
-		if slices.Contains(sweeping, f.Rule) {
-			level--
-		}
-		return level - 1
+		return slices.Index(levels, f.Level)
 	}
-	return slices.SortedStableFunc(slices.Values(r.findings), func(a, b reasoner.Finding) int { return cmp.Compare(rank(a), rank(b)) })
+	return slices.SortedStableFunc(slices.Values(r.findings), func(a, b reasoner.Finding) int {
+		return cmp.Or(cmp.Compare(rank(a), rank(b)), cmp.Compare(riskWeight(b), riskWeight(a)))
+	})
 }
 
 // findingSections returns the errors and warnings, and then what can wait.
-func (r *Review) findingSections(l limits) (major section, minor []section) {
+func (r *Review) findingSections(limits Limits) (major Section, minor []Section) {
 	var pressing, notes, old []reasoner.Finding
-	for _, f := range r.ordered() {
+	for _, f := range r.orderedFindings() {
 		switch {
-		case r.gate.old(f):
+		case r.Gate.InBase(f):
 			old = append(old, f)
 		case f.Level == reasoner.LevelNote:
 			notes = append(notes, f)
@@ -69,159 +40,157 @@ func (r *Review) findingSections(l limits) (major section, minor []section) {
 			pressing = append(pressing, f)
 		}
 	}
-	major.entries = r.findingEntries(pressing, l)
+	major.Entries = r.findingEntries(pressing, limits)
 	noteTitle := "Notes"
 	if r.diff != nil {
-		major.title = "New findings"
+		major.Title = "New findings"
 		noteTitle = "New notes"
 	}
-	return major, []section{
-		advice(pressing), r.minorSection(noteTitle, notes, l),
-		r.minorSection("Already in "+r.gate.Base+", so not failing", old, l),
+	return major, []Section{
+		riskSection(pressing),
+		r.minorSection(noteTitle, notes, limits),
+		r.minorSection("Already in "+r.Gate.Base+", so not failing", old, limits),
 	}
 }
 
-// minorSection gives each rule one line, unless all is asked for.
-func (r *Review) minorSection(title string, findings []reasoner.Finding, l limits) section {
-	s := section{title: title, aside: true}
-	if l.minor || len(findings) == 0 {
-		s.entries = r.findingEntries(findings, l)
+// minorSection gives each rule one line, unless the limits are verbose.
+func (r *Review) minorSection(title string, findings []reasoner.Finding, limits Limits) Section {
+	s := Section{Title: title, Collapsed: true}
+	if limits.Verbose || len(findings) == 0 {
+		s.Entries = r.findingEntries(findings, limits)
 		return s
 	}
-	var e entry
-	for _, same := range gather(findings, func(f reasoner.Finding) string {
-		if _, risky := riskOf(f); risky {
-			return "kubernetes" + string(f.Level)
+	byRule := groupBy(findings, func(f reasoner.Finding) string {
+		if f.Kubernetes != nil {
+			return riskPrefix + "* " + string(f.Level)
 		}
 		return f.Rule
-	}) {
-		f := same[0]
-		line := row{text: string(f.Level) + " " + f.Rule, note: f.Message}
-		if _, risky := riskOf(f); risky {
-			line = row{text: string(f.Level) + " kubernetes-*", note: wording.Plural(len(same), "risk")}
-			if f.Level == reasoner.LevelNote {
-				line.note += " in the bindings that Kubernetes makes for itself"
-			}
-		} else if len(same) > 1 {
-			line.note += fmt.Sprintf(" (and %s more)", wording.Number(len(same)-1))
-		}
-		e.rows = append(e.rows, line)
+	})
+	var e Entry
+	for _, same := range byRule {
+		e.Rows = append(e.Rows, ruleRow(same))
 	}
-	s.entries = []entry{e}
-	if len(e.rows) < len(findings) {
-		s.title += " (--all lists each)"
+	s.Entries = []Entry{e}
+	if len(e.Rows) < len(findings) {
+		s.Title += " (--all lists each)"
 	}
 	return s
 }
 
-// gather joins the findings that have the same key, in the order of the first of each.
-func gather(findings []reasoner.Finding, key func(reasoner.Finding) string) (groups [][]reasoner.Finding) {
+// ruleRow sums up the findings of one rule, or all the Kubernetes risks of one level.
+func ruleRow(same []reasoner.Finding) Row {
+	f := same[0]
+	if f.Kubernetes != nil {
+		row := Row{Text: string(f.Level) + " " + riskPrefix + "*", Note: wording.Plural(len(same), "risk")}
+		if f.Level == reasoner.LevelNote {
+			row.Note += " in the bindings that Kubernetes makes for itself"
+		}
+		return row
+	}
+	row := Row{Text: string(f.Level) + " " + f.Rule, Note: f.Message}
+	if len(same) > 1 {
+		row.Note += " (" + wording.More(len(same)-1) + ")"
+	}
+	return row
+}
+
+// groupBy joins the findings that have the same key, in the order of the first of each.
+func groupBy(findings []reasoner.Finding, keyOf func(reasoner.Finding) string) [][]reasoner.Finding {
+	var groups [][]reasoner.Finding
 	position := map[string]int{}
 	for _, f := range findings {
-		i, ok := position[key(f)]
+		key := keyOf(f)
+		i, ok := position[key]
 		if !ok {
 			i = len(groups)
 			groups = append(groups, nil)
-			position[key(f)] = i
+			position[key] = i
 		}
 		groups[i] = append(groups[i], f)
 	}
 	return groups
 }
 
-// findingEntries makes one entry of all the risks that one binding brings, as one edit mends them.
-func (r *Review) findingEntries(findings []reasoner.Finding, l limits) (entries []entry) {
-	echoes := map[string][]reasoner.Finding{}
-	if !l.minor {
-		findings, echoes = withoutEchoes(findings)
+// findingEntries makes an entry of each finding, but only one of all the risks of a binding, as one edit fixes them.
+func (r *Review) findingEntries(findings []reasoner.Finding, limits Limits) []Entry {
+	var consequences map[string][]reasoner.Finding
+	if !limits.Verbose {
+		findings, consequences = splitConsequences(findings)
 	}
-	for _, same := range gather(findings, func(f reasoner.Finding) string {
-		if k, risky := riskOf(f); risky {
-			return string(f.Level) + k.binding
+	byBinding := groupBy(findings, func(f reasoner.Finding) string {
+		if f.Kubernetes != nil {
+			return string(f.Level) + sayBinding(f.Kubernetes)
 		}
 		return f.Fingerprint
-	}) {
-		f := same[0]
-		e := entry{tone: levelTones[f.Level], label: string(f.Level), title: f.Rule, place: f.Source, text: f.Message}
-		if k, risky := riskOf(f); risky {
-			e.title = "kubernetes"
-			e.text = k.binding
-			e.details = append(e.details, detail{label: "risks", text: sayFew(same, len(same), func(f reasoner.Finding) string { return strings.TrimPrefix(f.Rule, "kubernetes-") })})
+	})
+	var entries []Entry
+	for _, same := range byBinding {
+		e := r.findingEntry(same[0], limits)
+		if same[0].Kubernetes != nil {
+			risks := Detail{Label: "risks", Text: wording.Few(same, len(same), riskName)}
+			e.Details = slices.Insert(e.Details, 0, risks)
 		}
-		if f.Count > 1 {
-			e.details = append(e.details, detail{label: "in all", text: sayCount(f, l.names)})
-		}
-		if f.Witness != nil {
-			e.details = append(e.details, r.witness("see", f.Witness))
-		}
-		e.details = append(e.details, repairDetails(f.Repairs)...)
-		if also := echoes[f.Fingerprint]; len(also) > 0 {
-			e.details = append(e.details, detail{label: "also", text: sayFew(also, l.names, sayEcho)})
+		also := consequences[same[0].Fingerprint]
+		if len(also) > 0 {
+			e.Details = append(e.Details, Detail{Label: "also", Text: wording.Few(also, limits.Names, sayFinding)})
 		}
 		entries = append(entries, e)
 	}
 	return entries
 }
 
-// withoutEchoes sets aside each warning that only says that the request of an error is
-// denied, under that error's fingerprint.
-func withoutEchoes(findings []reasoner.Finding) (rest []reasoner.Finding, echoes map[string][]reasoner.Finding) {
-	faults := map[string]reasoner.Finding{}
-	for _, f := range slices.Backward(findings) {
-		if f.Witness != nil && (f.Rule == "contradiction" || f.Rule == "gap") {
-			faults[encode.CanCommand(*f.Witness)] = f
+func (r *Review) findingEntry(f reasoner.Finding, limits Limits) Entry {
+	e := Entry{Tone: levelTones[f.Level], Label: string(f.Level), Title: f.Rule, Source: f.Source, Text: f.Message}
+	if f.Kubernetes != nil {
+		e.Title = "kubernetes"
+		e.Text = sayBinding(f.Kubernetes)
+	}
+	if f.Count > 1 {
+		e.Details = append(e.Details, Detail{Label: "in all", Text: sayViolations(f, limits.Names)})
+	}
+	if f.Witness != nil {
+		e.Details = append(e.Details, r.witness("see", f.Witness))
+	}
+	e.Details = append(e.Details, RepairDetails(f.Repairs)...)
+	return e
+}
+
+// splitConsequences sets aside each warning that follows from an error. A contradiction denies a
+// request, for example, and so also makes the grant of that request ineffective.
+// The consequences are keyed by the error's fingerprint.
+func splitConsequences(all []reasoner.Finding) (rest []reasoner.Finding, consequences map[string][]reasoner.Finding) {
+	errorsByWitness := map[string]reasoner.Finding{}
+	for _, f := range slices.Backward(all) {
+		if f.Witness != nil && (f.Rule == reasoner.RuleContradiction || f.Rule == reasoner.RuleGap) {
+			errorsByWitness[encode.CanCommand(*f.Witness)] = f
 		}
 	}
-	echoes = map[string][]reasoner.Finding{}
-	for _, f := range findings {
-		if f.Witness != nil && (f.Rule == "ineffective-grant" || f.Rule == "unreachable-permission") {
-			if fault, ok := faults[encode.CanCommand(*f.Witness)]; ok && f.Count <= fault.Count {
-				echoes[fault.Fingerprint] = append(echoes[fault.Fingerprint], f)
+	consequences = map[string][]reasoner.Finding{}
+	for _, f := range all {
+		mayFollow := f.Rule == reasoner.RuleIneffectiveGrant || f.Rule == reasoner.RuleUnreachablePermission
+		if mayFollow && f.Witness != nil {
+			cause, ok := errorsByWitness[encode.CanCommand(*f.Witness)]
+			if ok && f.Count <= cause.Count {
+				consequences[cause.Fingerprint] = append(consequences[cause.Fingerprint], f)
 				continue
 			}
 		}
 		rest = append(rest, f)
 	}
-	return rest, echoes
+	return rest, consequences
 }
 
-func sayEcho(f reasoner.Finding) string {
-	return string(f.Level) + " " + f.Rule + " at " + sayPlace(f.Source)
+func sayFinding(f reasoner.Finding) string {
+	return string(f.Level) + " " + f.Rule + " at " + SaySource(f.Source)
 }
 
-func sayCount(f reasoner.Finding, names int) string {
+func sayViolations(f reasoner.Finding, names int) string {
 	text := wording.Plural(f.Count, "violation")
 	if f.New > 0 && f.New < f.Count {
 		text += " (" + wording.Number(f.New) + " new)"
 	}
 	if len(f.Users) > 1 {
-		text += " by " + sayFew(f.Users, names, sayUser)
+		text += " by " + wording.Few(f.Users, names, wording.Subject)
 	}
 	return text
-}
-
-func repairDetails(repairs []reasoner.Repair) (details []detail) {
-	for i, repair := range repairs {
-		d := detail{label: "repair", code: repair.Steps, text: sayEffect(repair)}
-		if i > 0 {
-			d.label = "or"
-		}
-		details = append(details, d)
-	}
-	return details
-}
-
-// advice explains each Kubernetes risk once, however many bindings have it.
-func advice(findings []reasoner.Finding) section {
-	var e entry
-	for _, same := range gather(findings, func(f reasoner.Finding) string { return f.Rule }) {
-		if k, risky := riskOf(same[0]); risky {
-			e.details = append(e.details, detail{label: strings.TrimPrefix(same[0].Rule, "kubernetes-"), text: k.title + ". " + k.advice})
-		}
-	}
-	if e.details == nil {
-		return section{}
-	}
-	e.details = append(e.details, detail{label: "if intended", text: "List the rule and the role under silence in proviso.yaml, with a reason."})
-	return section{title: "What these risks mean", entries: []entry{e}, aside: true}
 }

@@ -1,142 +1,140 @@
 package review
 
 import (
-	"cmp"
 	"slices"
-	"strings"
 
+	"github.com/proviso/proviso/cmd/internal/gate"
 	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner"
 )
 
 // movement is one list of a diff, and the words for it.
 type movement struct {
-	groups  []reasoner.Group
-	rule    string // its name where results have rules
-	title   string
-	label   string
-	sign    string
-	trigger string
-	tone    tone
-	passing bool // it is about the right to delegate
+	groups     []reasoner.Group
+	rule       Rule
+	title      string
+	sign       string
+	tone       Tone
+	trigger    gate.Trigger // OnGain or OnLoss, and empty for what is undecided
+	delegation bool
 }
 
+// movements returns the lists of a diff, in the order in which they are shown.
 func movements(d *reasoner.Diff) []movement {
 	return []movement{
-		{d.Undecided, "access-undecided", "Undecided: this could be neither shown nor ruled out", "undecided", "?", "", doubtful, false},
-		{d.Gained, "access-gained", "Gained, the most damaging first", "gain", "+", OnGain, good, false},
-		{d.Lost, "access-lost", "Lost", "loss", "-", OnLoss, bad, false},
-		{d.Delegation.Gained, "delegation-gained", "May now be delegated", "delegation gain", "+", OnGain, good, true},
-		{d.Delegation.Lost, "delegation-lost", "May no longer be delegated", "delegation loss", "-", OnLoss, bad, true},
+		{
+			groups: d.Undecided, rule: ruleUndecided, sign: "?", tone: Doubtful,
+			title: "Undecided: this could be neither shown nor ruled out",
+		},
+		{
+			groups: d.Gained, rule: ruleGained, sign: "+", tone: Good, trigger: gate.OnGain,
+			title: "Gained, the most damaging first",
+		},
+		{
+			groups: d.Lost, rule: ruleLost, sign: "-", tone: Bad, trigger: gate.OnLoss,
+			title: "Lost",
+		},
+		{
+			groups: d.Delegation.Gained, rule: ruleDelegationGained, sign: "+", tone: Good, trigger: gate.OnGain,
+			title: "May now be delegated", delegation: true,
+		},
+		{
+			groups: d.Delegation.Lost, rule: ruleDelegationLost, sign: "-", tone: Bad, trigger: gate.OnLoss,
+			title: "May no longer be delegated", delegation: true,
+		},
 	}
 }
+
+func (m movement) undecided() bool { return m.trigger == "" }
 
 // sayGroup is the sentence for a group: "emma gains 2 permissions".
 func (m movement) sayGroup(g reasoner.Group, names int) string {
-	kind := cmp.Or(g.Direction, m.label)
 	verb := "lose"
-	if strings.HasSuffix(kind, "gain") {
+	if m.trigger == gate.OnGain || g.Gain {
 		verb = "gain"
 	}
 	switch {
-	case g.Direction != "":
+	case m.undecided():
 		verb = "may " + verb
 	case len(g.Users) == 1:
 		verb += "s"
 	default:
 		verb = "each " + verb
 	}
-	if strings.HasPrefix(kind, "delegation") {
+	if m.delegation || g.Delegation {
 		verb += " the right to delegate"
 	}
-	return sayFew(g.Users, names, sayUser) + " " + verb + " " + wording.Plural(len(g.Permissions), "permission")
+	users := wording.Few(g.Users, names, wording.Subject)
+	return users + " " + verb + " " + wording.Plural(len(g.Permissions), "permission")
 }
 
-func (r *Review) movementSections(l limits) (sections []section) {
-	damage := r.damageRanks()
+func (r *Review) movementSections(limits Limits) []Section {
+	var sections []Section
+	damage := indexDamage(r.diff)
+	accessMoves := len(r.diff.Gained)+len(r.diff.Lost) > 0
 	for _, m := range movements(r.diff) {
-		groups, hidden := fold(m.groups, l.entries)
-		s := section{title: m.title, hidden: hidden, aside: m.passing && len(r.diff.Gained)+len(r.diff.Lost) > 0}
+		groups, hidden := wording.Truncate(m.groups, limits.Entries)
+		s := Section{Title: m.title, Hidden: hidden, Collapsed: m.delegation && accessMoves}
 		for _, g := range groups {
-			e := r.groupEntry(m, g, damage, l)
-			if m.passing && !l.minor && mirrors(g, map[string][]reasoner.Group{OnGain: r.diff.Gained, OnLoss: r.diff.Lost}[m.trigger]) {
-				e.details = nil // They would say again what the access says.
+			e := r.groupEntry(m, g, damage, limits)
+			if m.delegation && !limits.Verbose && r.repeatsAccess(m, g) {
+				e.Details = nil // The entry for the access has the same.
 			}
-			s.entries = append(s.entries, e)
+			s.Entries = append(s.Entries, e)
 		}
 		sections = append(sections, s)
 	}
 	return sections
 }
 
-// mirrors reports whether a group of the right to delegate has the users and permissions of a group of access.
-func mirrors(g reasoner.Group, access []reasoner.Group) bool {
+// repeatsAccess reports whether a group of the right to delegate has the users and permissions
+// of a group of access that moves the same way.
+func (r *Review) repeatsAccess(m movement, g reasoner.Group) bool {
+	access := r.diff.Lost
+	if m.trigger == gate.OnGain {
+		access = r.diff.Gained
+	}
+	same := func(a, b reasoner.Shift) bool { return a.Permission == b.Permission }
 	return slices.ContainsFunc(access, func(other reasoner.Group) bool {
-		return slices.Equal(g.Users, other.Users) && slices.EqualFunc(g.Permissions, other.Permissions, func(a, b reasoner.Shift) bool { return a.Permission == b.Permission })
+		return slices.Equal(g.Users, other.Users) && slices.EqualFunc(g.Permissions, other.Permissions, same)
 	})
 }
 
-func (r *Review) groupEntry(m movement, g reasoner.Group, damage map[string]int, l limits) entry {
-	shifts, hidden := fold(g.Permissions, l.rows)
-	e := entry{tone: m.tone, title: m.sayGroup(g, l.names), hidden: hidden}
+func (r *Review) groupEntry(m movement, g reasoner.Group, damage damageIndex, limits Limits) Entry {
+	shifts, hidden := wording.Truncate(g.Permissions, limits.Rows)
+	e := Entry{Tone: m.tone, Title: m.sayGroup(g, limits.Names), Hidden: hidden}
 	for _, s := range shifts {
-		line := row{tone: m.tone, text: m.sign + " " + sayShift(s)}
-		switch {
-		case m.passing:
-		case s.Damage == nil:
-			line.note = "unscored"
-		default:
-			line.note = "damage " + wording.Figure(*s.Damage)
-		}
-		e.rows = append(e.rows, line)
+		e.Rows = append(e.Rows, m.row(s))
 	}
-	if because, more := fold(g.Because, l.names); len(because) > 0 {
-		d := detail{label: "because", code: because}
+	because, more := wording.Truncate(g.Because, limits.Names)
+	if len(because) > 0 {
+		d := Detail{Label: "because", Code: because}
 		if more > 0 {
-			d.text = "and " + wording.Number(more) + " more"
+			d.Text = wording.More(more)
 		}
-		e.details = append(e.details, d)
+		e.Details = append(e.Details, d)
 	}
-	if text := r.sayDamage(m, g, damage, l.names); text != "" {
-		e.details = append(e.details, detail{label: "damage", text: text})
+	if !m.delegation && !m.undecided() {
+		e.Details = append(e.Details, damage.details(g.Users, limits.Names)...)
 	}
 	// Only a condition is hard enough to picture to be worth an example.
-	if i := slices.IndexFunc(shifts, func(s reasoner.Shift) bool { return s.Condition != "" && s.Witness != nil }); i >= 0 {
-		e.details = append(e.details, r.witness("such as", shifts[i].Witness))
+	for _, s := range shifts {
+		if s.Condition != "" && s.Witness != nil {
+			e.Details = append(e.Details, r.witness("such as", s.Witness))
+			break
+		}
 	}
 	return e
 }
 
-// damageRanks returns where each user stands in the diff's list of damage.
-func (r *Review) damageRanks() map[string]int {
-	ranks := make(map[string]int, len(r.diff.Damage))
-	for i, shift := range r.diff.Damage {
-		ranks[shift.User] = i
+func (m movement) row(s reasoner.Shift) Row {
+	row := Row{Tone: m.tone, Text: m.sign + " " + sayShift(s)}
+	switch {
+	case m.delegation:
+	case s.Damage == nil:
+		row.Note = "unscored"
+	default:
+		row.Note = "damage " + wording.Figure(*s.Damage)
 	}
-	return ranks
-}
-
-// sayDamage gives the damage of a group's users before and after, the greatest rise first.
-func (r *Review) sayDamage(m movement, g reasoner.Group, ranks map[string]int, names int) string {
-	var found []int
-	for _, user := range g.Users {
-		if i, ok := ranks[user]; ok && !m.passing && g.Direction == "" {
-			found = append(found, i)
-		}
-	}
-	slices.Sort(found)
-	// Damage is 0 only where nothing at all is scored.
-	if !slices.ContainsFunc(found, func(i int) bool { return r.diff.Damage[i].Before+r.diff.Damage[i].After > 0 }) {
-		return ""
-	}
-	first := r.diff.Damage[found[0]]
-	if !slices.ContainsFunc(found, func(i int) bool {
-		return r.diff.Damage[i].Before != first.Before || r.diff.Damage[i].After != first.After
-	}) {
-		if len(found) > 1 {
-			return sayRise(first) + " for each user"
-		}
-		return sayRise(first) + " for the user"
-	}
-	return sayFew(found, names, func(i int) string { return sayUser(r.diff.Damage[i].User) + " " + sayRise(r.diff.Damage[i]) })
+	return row
 }

@@ -1,32 +1,75 @@
 package review
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
 	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner"
-	"github.com/proviso/proviso/reasoner/facts"
 )
 
-// sayDiff sums a diff up. It says "no change" only if there is nothing at all to show.
-func sayDiff(d *reasoner.Diff) string {
-	moves := sayMoves(d)
-	switch {
-	case len(d.Findings) > 0 && moves == nil:
-		moves = []string{"no access moves"}
-	case moves == nil && len(d.Change) > 0:
-		return wording.Plural(len(d.Change), "edit") + ", and no access moves"
-	case moves == nil:
-		return noChange
+// Summary sums the review up in one line.
+func (r *Review) Summary() string {
+	summary := r.sayResult()
+	// Standard error names these files too, but does not reach the reader of a comment.
+	unread := r.unreadFiles()
+	if len(unread) == 0 {
+		return summary
 	}
-	if len(d.Findings) > 0 {
-		moves = slices.Insert(moves, 0, strings.Join(countLevels(d.Findings, "new "), ", "))
+	if r.diff != nil && isEmpty(r.diff) {
+		summary += " in what was read"
 	}
-	return strings.Join(moves, " · ")
+	return summary + " · not read: " + wording.List(unread, 3)
 }
 
-const noChange = "no change"
+func (r *Review) sayResult() string {
+	if r.diff == nil {
+		return countFindings(r.findings, r.Gate.Base) + " · " + saySoundness(r.soundness)
+	}
+	if r.Verdict == Rejected && len(r.steps) > 0 {
+		end := r.steps[len(r.steps)-1].Soundness
+		if !sound(end) {
+			return "the policy would be " + sayFaults(end) + " · " + sayDiff(r.diff)
+		}
+	}
+	return sayDiff(r.diff)
+}
+
+// unreadFiles returns the files of the new side that may hold access and were passed over.
+func (r *Review) unreadFiles() []string {
+	if r.New.Reasoner == nil {
+		return nil
+	}
+	var files []string
+	for _, n := range r.New.Notices() {
+		// What is not rendered is a finding, which a diff shows only while it is new.
+		skipped := n.Rule == "" && strings.Contains(n.Message, "not read") || r.diff != nil && strings.HasSuffix(n.Rule, "not-rendered")
+		if skipped && !slices.Contains(files, n.Source.File) {
+			files = append(files, n.Source.File)
+		}
+	}
+	return files
+}
+
+// isEmpty reports whether a diff has nothing at all to show.
+func isEmpty(d *reasoner.Diff) bool {
+	return len(d.Findings)+len(d.Change) == 0 && sayMoves(d) == nil
+}
+
+func sayDiff(d *reasoner.Diff) string {
+	if isEmpty(d) {
+		return "no change"
+	}
+	moves := strings.Join(sayMoves(d), " · ")
+	switch {
+	case len(d.Findings) > 0:
+		return strings.Join(countLevels(d.Findings, "new "), ", ") + " · " + cmp.Or(moves, "no access moves")
+	case moves == "":
+		return wording.Plural(len(d.Change), "edit") + ", and no access moves"
+	}
+	return moves
+}
 
 func sayMoves(d *reasoner.Diff) (parts []string) {
 	gain := tallyOf(d.Gained)
@@ -52,66 +95,6 @@ func sayMoves(d *reasoner.Diff) (parts []string) {
 	return parts
 }
 
-// tally counts distinct users and distinct permissions, as a count of pairs reads as more than it is.
-type tally struct {
-	users       []string
-	permissions int
-	alike       bool // each of the users has each of the permissions
-}
-
-func tallyOf(groups []reasoner.Group) tally {
-	var users []string
-	permissions := map[string]bool{}
-	pairs := 0
-	for _, g := range groups {
-		users = append(users, g.Users...)
-		pairs = pairs + len(g.Users)*len(g.Permissions)
-		for _, s := range g.Permissions {
-			permissions[sayShift(s)] = true
-		}
-	}
-	slices.Sort(users)
-	users = slices.Compact(users)
-	return tally{users, len(permissions), pairs >= len(users)*len(permissions)}
-}
-
-func (t tally) say(verb, participle string) string {
-	what := wording.Plural(t.permissions, "permission")
-	switch {
-	case len(t.users) == 0:
-		return ""
-	case len(t.users) == 1:
-		return sayUser(t.users[0]) + " " + verb + "s " + what
-	case t.alike:
-		return countUsers(t.users) + " " + verb + " " + what
-	}
-	return what + " " + participle + " across " + countUsers(t.users)
-}
-
-// countUsers returns "2 users, 1 group and any other user".
-func countUsers(labels []string) string {
-	var users, groups int
-	var kinds []string
-	for _, label := range labels {
-		if strings.HasPrefix(label, facts.GroupPrefix) {
-			groups++
-		} else if label != "*" {
-			users++
-		}
-	}
-	if users > 0 {
-		kinds = append(kinds, wording.Plural(users, "user"))
-	}
-	if groups > 0 {
-		kinds = append(kinds, wording.Plural(groups, "group"))
-	}
-	if users+groups < len(labels) {
-		kinds = append(kinds, sayUser("*"))
-	}
-	last := len(kinds) - 1
-	return strings.TrimPrefix(strings.Join(kinds[:last], ", ")+" and "+kinds[last], " and ")
-}
-
 // sayFaults tells what is wrong with the state in which a change ends, if anything is.
 func sayFaults(s reasoner.Soundness) string {
 	var faults []string
@@ -124,24 +107,4 @@ func sayFaults(s reasoner.Soundness) string {
 		faults = append(faults, "incomplete")
 	}
 	return strings.Join(faults, " and ")
-}
-
-// Qualify adds to the summary the files that may hold access and were passed over. Standard
-// error names them too, but does not reach the reader of a comment that says "no change".
-func (r *Review) Qualify(notices []facts.Notice) {
-	var files []string
-	for _, n := range notices {
-		// What is not rendered is a finding, which a diff shows only while it is new.
-		skipped := n.Rule == "" && strings.Contains(n.Message, "not read") || r.diff != nil && strings.HasSuffix(n.Rule, "not-rendered")
-		if skipped && !slices.Contains(files, n.Source.File) {
-			files = append(files, n.Source.File)
-		}
-	}
-	if files == nil {
-		return
-	}
-	if r.summary == noChange {
-		r.summary += " in what was read"
-	}
-	r.summary += " · not read: " + sayFew(files, 3, verbatim)
 }

@@ -3,7 +3,6 @@ package text
 import (
 	"fmt"
 	"io"
-	"strconv"
 	"strings"
 
 	"github.com/proviso/proviso/internal/wording"
@@ -51,21 +50,14 @@ func (a Answer) Write(w io.Writer, style Style, whole bool) {
 }
 
 func (a Answer) headline(style Style) string {
-	claim := wording.Safe(a.Proof.Claim)
 	if a.Permitted() {
-		return style.Bold(style.Green("permit")) + "  " + claim
+		return style.Bold(style.Green("permit")) + "  " + wording.Safe(a.Proof.Claim)
 	}
-	// The claim starts with the user's name, which is in quotes if it has a space.
-	user := len(firstName(claim))
-	claim = claim[:user] + strings.Replace(claim[user:], " may ", " may not ", 1)
-	return fmt.Sprintf("%s  %s (%s: %s)", style.Bold(style.Red("deny")), claim, style.Bold(string(a.Reason)), reasonMeanings[a.Reason])
-}
-
-func firstName(claim string) string {
-	if quoted, err := strconv.QuotedPrefix(claim); err == nil {
-		return quoted
-	}
-	return ""
+	asked := a.Proof.Request
+	attempt := wording.Attempt(asked.Action, asked.Object, asked.DelegateTo, asked.Namespace)
+	claim := wording.Safe(wording.Quote(asked.User) + " may not " + attempt)
+	reason := style.Bold(string(a.Reason)) + ": " + reasonMeanings[a.Reason]
+	return fmt.Sprintf("%s  %s (%s)", style.Bold(style.Red("deny")), claim, reason)
 }
 
 func riskLine(risk *reasoner.Risk) string {

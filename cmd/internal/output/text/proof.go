@@ -93,9 +93,9 @@ func foldPremises(node *reasoner.Proof) []*reasoner.Proof {
 func (t Tree) claim(node *reasoner.Proof) string {
 	claim := wording.Safe(node.Claim)
 	switch {
-	case node.Kind == "cut":
+	case node.Kind == reasoner.ProofCut:
 		return t.Dim("… " + claim)
-	case node.Kind == "missing":
+	case node.Kind == reasoner.ProofMissing:
 		return t.Yellow("? " + claim)
 	case !node.Holds:
 		return t.Red("✗ " + claim)
