@@ -30,16 +30,16 @@ func runBundle(s *session, output string) error {
 	case output == "-" && s.style.Terminal:
 		return usagef("a bundle is not text; name a file with -o, or redirect the output")
 	}
-	place, err := s.where().WorkTree()
+	location, err := s.where().WorkTree()
 	if err != nil {
 		return err
 	}
-	defer place.Close()
-	r, err := s.loadPlace(place)
+	defer location.Close()
+	r, err := s.loadFrom(location)
 	if err != nil {
 		return err
 	}
-	if wasRead(output, place, r) {
+	if wasRead(output, location, r) {
 		return fmt.Errorf("%s is part of the workspace; name another file with -o", output)
 	}
 	if output == "-" {

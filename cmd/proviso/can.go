@@ -77,7 +77,10 @@ func (c *canCommand) run(s *session, args []string) error {
 	asked.Action = args[1]
 	asked.Object = s.resolve(r, args[2], *c.subresource)
 	var warnings []string
-	if asked.Context, warnings, err = request.Context(c.context, r.ContextTypes(asked.Action, asked.Object)); err != nil {
+	if asked.Context, warnings, err = request.Context(
+		c.context,
+		r.ContextTypes(asked.Action, asked.Object),
+	); err != nil {
 		return usageError{err}
 	}
 	for _, warning := range warnings {

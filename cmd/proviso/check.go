@@ -13,16 +13,26 @@ import (
 
 func init() {
 	register(&command{
-		name: "check", section: sectionChange,
+		name:    "check",
+		section: sectionChange,
 		summary: "Find contradictions, gaps, and broken constraints and expectations",
 		about: "Each finding has its place, a request that shows it and, where one is found, a repair.\n" +
 			"Exits 1 if there is an error, or something that cannot be decided.",
-		examples: []string{"proviso check", "proviso check --staged --base HEAD", "proviso check --base origin/main... --format sarif"},
-		formats:  output.ReviewFormats(),
+		examples: []string{
+			"proviso check",
+			"proviso check --staged --base HEAD",
+			"proviso check --base origin/main... --format sarif",
+		},
+		formats: output.ReviewFormats(),
 		setup: func(flags *pflag.FlagSet) action {
 			var c checkFlags
 			flags.BoolVar(&c.staged, "staged", false, "check what git would commit, not the work tree")
-			flags.StringVar(&c.gate.Base, "base", "", "fail only on violations that the git revision `REF` does not have")
+			flags.StringVar(
+				&c.gate.Base,
+				"base",
+				"",
+				"fail only on violations that the git revision `REF` does not have",
+			)
 			flags.BoolVar(&c.gate.Strict, "strict", false, "fail on warnings too")
 			reviewFlags(flags, &c.gate.AllowUndecided, &c.all)
 			return func(s *session, _ []string) error {
@@ -43,14 +53,14 @@ type checkFlags struct {
 func (c *checkFlags) run(s *session) error {
 	open := s.where().WorkTree
 	if c.staged {
-		open = func() (*locate.Place, error) { return s.where().Staged(s.ctx) }
+		open = func() (*locate.Location, error) { return s.where().Staged(s.ctx) }
 	}
-	place, err := open()
+	location, err := open()
 	if err != nil {
 		return err
 	}
-	defer place.Close()
-	r, report, err := c.check(s, place)
+	defer location.Close()
+	r, report, err := c.check(s, location)
 	if err != nil {
 		return err
 	}
@@ -58,12 +68,15 @@ func (c *checkFlags) run(s *session) error {
 		return err
 	}
 	result := review.OfCheck(report, c.gate)
-	result.New = review.Side{Reasoner: r, Path: place.RepoPath}
+	result.New = review.Side{Reasoner: r, Path: location.RepoPath}
 	result.Workspace = s.workspace
 	return s.present(result, c.all)
 }
 
-func (c *checkFlags) check(s *session, place *locate.Place) (r *reasoner.Reasoner, report reasoner.Report, err error) {
+func (c *checkFlags) check(
+	s *session,
+	location *locate.Location,
+) (r *reasoner.Reasoner, report reasoner.Report, err error) {
 	loadBase := func() (*reasoner.Reasoner, error) { return nil, nil }
 	if c.gate.Base != "" {
 		old, err := s.where().Revision(s.ctx, c.gate.Base)
@@ -71,9 +84,9 @@ func (c *checkFlags) check(s *session, place *locate.Place) (r *reasoner.Reasone
 			return nil, report, err
 		}
 		defer old.Close()
-		loadBase = s.loadAside(old)
+		loadBase = s.loadInBackground(old)
 	}
-	r, err = s.loadPlace(place)
+	r, err = s.loadFrom(location)
 	base, baseErr := loadBase()
 	if err != nil {
 		return nil, report, err

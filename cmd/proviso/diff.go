@@ -39,8 +39,17 @@ type diffFlags struct {
 
 func setupDiff(flags *pflag.FlagSet) action {
 	var d diffFlags
-	flags.StringSliceVar(&d.gate.FailOn, "fail-on", nil, "exit 1 on `WHAT`: "+strings.Join(gate.Triggers, ", ")+"; repeatable")
-	rise := flags.Float64("max-damage-rise", 0, "exit 1 if a user's damage rises by more than `X`, or by what has no score")
+	flags.StringSliceVar(
+		&d.gate.FailOn,
+		"fail-on",
+		nil,
+		"exit 1 on `WHAT`: "+strings.Join(gate.Triggers, ", ")+"; repeatable",
+	)
+	rise := flags.Float64(
+		"max-damage-rise",
+		0,
+		"exit 1 if a user's damage rises by more than `X`, or by what has no score",
+	)
 	reviewFlags(flags, &d.gate.AllowUndecided, &d.all)
 	flags.String("replay", "", "show only which requests of the audit `LOG` would be decided differently")
 	d.replay = flags.Lookup("replay")
@@ -59,17 +68,17 @@ func setupDiff(flags *pflag.FlagSet) action {
 }
 
 func (d *diffFlags) run(s *session, args []string) error {
-	oldPlace, newPlace, err := s.where().Sides(s.ctx, args)
+	oldSide, newSide, err := s.where().Sides(s.ctx, args)
 	if err != nil {
 		return err
 	}
-	defer oldPlace.Close()
-	defer newPlace.Close()
-	before, after, err := loadSides(s, oldPlace, newPlace)
+	defer oldSide.Close()
+	defer newSide.Close()
+	before, after, err := loadSides(s, oldSide, newSide)
 	if err != nil {
 		return err
 	}
-	if file := locate.SharedFile(oldPlace, newPlace, before, after); file != "" && len(args) == 1 {
+	if file := locate.SharedFile(oldSide, newSide, before, after); file != "" && len(args) == 1 {
 		return usagef("%s is part of the work tree, so it would be compared with itself\n"+
 			"to compare it with HEAD, write: proviso -w %s diff", args[0], encode.ShellWord(args[0]))
 	} else if file != "" {
@@ -84,41 +93,43 @@ func (d *diffFlags) run(s *session, args []string) error {
 		return err
 	}
 	if s.format == output.Change {
-		if err := printChange(s, before, after, diff, newPlace); err != nil {
+		if err := printChange(s, before, after, diff, newSide); err != nil {
 			return err
 		}
 		return s.conclude(review.OfDiff(diff, d.gate))
 	}
-	if len(diff.Change) == 0 && newPlace.Root == "" && !newPlace.Piped {
-		s.notef("the new side is %s as committed; edits in the work tree are not compared", newPlace.Label)
+	if len(diff.Change) == 0 && newSide.Root == "" && !newSide.Piped {
+		s.notef("the new side is %s as committed; edits in the work tree are not compared", newSide.Label)
 	}
 	if err := revision.Repair(s.ctx, after, diff.Findings); err != nil {
 		return err
 	}
 	result := review.OfDiff(diff, d.gate)
-	result.Old = review.Side{Reasoner: before, Path: oldPlace.RepoPath}
-	result.New = review.Side{Reasoner: after, Path: newPlace.RepoPath}
-	result.Workspace = newPlace.Typed
+	result.Old = review.Side{Reasoner: before, Path: oldSide.RepoPath}
+	result.New = review.Side{Reasoner: after, Path: newSide.RepoPath}
+	result.Workspace = newSide.Typed
 	return s.present(result, d.all)
 }
 
 // loadSides lets either side be empty, as all access may come or go at once, but not both.
-func loadSides(s *session, oldPlace, newPlace *locate.Place) (before, after *reasoner.Reasoner, err error) {
-	oldPlace.MayBeAbsent, newPlace.MayBeAbsent = true, true
-	wait := s.loadAside(oldPlace)
-	after, err = s.loadPlace(newPlace)
+func loadSides(s *session, oldSide, newSide *locate.Location) (before, after *reasoner.Reasoner, err error) {
+	oldSide.MayBeAbsent = true
+	newSide.MayBeAbsent = true
+	wait := s.loadInBackground(oldSide)
+	after, err = s.loadFrom(newSide)
 	before, oldErr := wait()
 	switch {
 	case err != nil:
-		return nil, nil, fmt.Errorf("the new side, %s, does not load:\n%w", newPlace.Label, err)
+		return nil, nil, fmt.Errorf("the new side, %s, does not load:\n%w", newSide.Label, err)
 	case oldErr != nil:
-		return nil, nil, fmt.Errorf("the old side, %s, does not load:\n%w", oldPlace.Label, oldErr)
+		return nil, nil, fmt.Errorf("the old side, %s, does not load:\n%w", oldSide.Label, oldErr)
 	case isEmpty(before) && isEmpty(after):
-		return nil, nil, fmt.Errorf("neither %s nor %s holds facts or policies; name the workspace with -w", oldPlace.Label, newPlace.Label)
+		const format = "neither %s nor %s holds facts or policies; name the workspace with -w"
+		return nil, nil, fmt.Errorf(format, oldSide.Label, newSide.Label)
 	case isEmpty(before):
-		s.notef("%s holds no facts or policies, so all access is gained", oldPlace.Label)
+		s.notef("%s holds no facts or policies, so all access is gained", oldSide.Label)
 	case isEmpty(after):
-		s.notef("%s holds no facts or policies, so all access is lost", newPlace.Label)
+		s.notef("%s holds no facts or policies, so all access is lost", newSide.Label)
 	}
 	return before, after, nil
 }
@@ -130,14 +141,14 @@ func isEmpty(r *reasoner.Reasoner) bool {
 	return len(r.Policies()) == 0
 }
 
-func printChange(s *session, before, after *reasoner.Reasoner, diff reasoner.Diff, place *locate.Place) error {
+func printChange(s *session, before, after *reasoner.Reasoner, diff reasoner.Diff, location *locate.Location) error {
 	change, err := revision.Between(before, after, diff)
 	if err != nil {
 		return err
 	}
 	for i, step := range change {
 		if step.Add && step.Policy != "" {
-			if change[i].Policy, err = place.FromHere(step.Policy); err != nil {
+			if change[i].Policy, err = location.FromHere(step.Policy); err != nil {
 				return fmt.Errorf("a change file adds a policy by naming its file: %w", err)
 			}
 		}

@@ -33,7 +33,12 @@ func replay(s *session, before, after *reasoner.Reasoner, g gate.Gate, name stri
 		return err
 	}
 	if len(result.Torn) > 0 {
-		s.notef("%s:%d: passed over %s that a crash cut short", name, result.Torn[0], wording.Plural(len(result.Torn), "line"))
+		s.notef(
+			"%s:%d: passed over %s that a crash cut short",
+			name,
+			result.Torn[0],
+			wording.Plural(len(result.Torn), "line"),
+		)
 	}
 	view := text.Replay{Replayed: result, Log: name, Failures: g.OnReplay(result)}
 	if err := s.print(result, func() { view.Write(s.stdout, s.style) }); err != nil {

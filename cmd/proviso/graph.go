@@ -25,7 +25,12 @@ func init() {
 		setup: func(flags *pflag.FlagSet) action {
 			c := &graphCommand{flags: flags}
 			flags.StringVar(&c.user, "user", "", "draw the groups, roles and access of the user `NAME`")
-			flags.StringVar(&c.role, "role", "", "draw the seniors, juniors, holders and permissions of the role `NAME`")
+			flags.StringVar(
+				&c.role,
+				"role",
+				"",
+				"draw the seniors, juniors, holders and permissions of the role `NAME`",
+			)
 			flags.StringVar(&c.permission, "permission", "", "draw who may do `ACTION:OBJECT`, or 'ACTION OBJECT'")
 			flags.IntVar(&c.limit, "limit", 25, "draw at most `N` users and N permissions; 0 draws all")
 			return c.run

@@ -46,7 +46,8 @@ func flagUsages(flags *pflag.FlagSet) string {
 }
 
 func writeOverview(w io.Writer) {
-	fmt.Fprint(w, "Proviso proves, checks and compares role-based access policies.\n\nUsage: proviso [-w PATH] COMMAND [flags]\n")
+	fmt.Fprint(w, "Proviso proves, checks and compares role-based access policies.\n"+
+		"\nUsage: proviso [-w PATH] COMMAND [flags]\n")
 	for i, c := range commands {
 		if i == 0 || commands[i-1].section != c.section {
 			fmt.Fprintf(w, "\n%s:\n", sectionTitles[c.section])
@@ -77,6 +78,7 @@ func writeHelp(w io.Writer, c *command) {
 		fmt.Fprintf(w, "  %s\n", example)
 	}
 	if c.section != sectionSetup {
-		fmt.Fprint(w, "\n-w PATH names the workspace; the default is the current folder. 'proviso help' lists the limits.\n")
+		fmt.Fprint(w, "\n-w PATH names the workspace; "+
+			"the default is the current folder. 'proviso help' lists the limits.\n")
 	}
 }

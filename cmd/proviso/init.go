@@ -17,7 +17,10 @@ import (
 
 func init() {
 	register(&command{
-		name: "init", section: sectionSetup, usage: "[DIR]", maxArgs: 1,
+		name:     "init",
+		section:  sectionSetup,
+		usage:    "[DIR]",
+		maxArgs:  1,
 		summary:  "Write an example workspace to start from",
 		about:    "The example is a small bank: facts, five policies and three changes. If any of its files\nexists already, nothing is written.",
 		examples: []string{"proviso init access"},
@@ -37,7 +40,7 @@ func runInit(s *session, args []string) error {
 	var written struct {
 		Files []string `json:"files"`
 	}
-	err := process.Shield(func() (err error) {
+	err := process.Uninterrupted(func() (err error) {
 		written.Files, err = atomicfile.WriteTree(dir, rego.Finance())
 		return err
 	})
@@ -52,6 +55,7 @@ func runInit(s *session, args []string) error {
 		if dir != "." {
 			program += " -w " + encode.ShellWord(dir)
 		}
-		fmt.Fprintf(s.stdout, "\nTry:\n  %[1]s can lisa modify records\n  %[1]s who-can read records\n  %[1]s check\n", program)
+		fmt.Fprintf(s.stdout, "\nTry:\n  %[1]s can lisa modify records\n"+
+			"  %[1]s who-can read records\n  %[1]s check\n", program)
 	})
 }

@@ -48,7 +48,10 @@ func (c *recommendCommand) run(s *session, args []string) error {
 		return err
 	}
 	for i := 0; i < len(args); i += 2 {
-		c.wish.Wanted = append(c.wish.Wanted, reasoner.Pair{Action: args[i], Object: s.resolve(r, args[i+1], *c.subresource)})
+		c.wish.Wanted = append(
+			c.wish.Wanted,
+			reasoner.Pair{Action: args[i], Object: s.resolve(r, args[i+1], *c.subresource)},
+		)
 	}
 	found, err := r.Recommend(s.ctx, c.wish)
 	if err != nil {

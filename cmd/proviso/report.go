@@ -43,26 +43,26 @@ func init() {
 type reportCommand struct{ output, base, title string }
 
 func (c *reportCommand) run(s *session) error {
-	old, place, err := c.open(s)
+	old, location, err := c.open(s)
 	if err != nil {
 		return err
 	}
-	defer place.Close()
+	defer location.Close()
 	defer old.Close()
 	in := html.Input{Version: currentVersion(), BaseName: c.base}
-	in.Title = cmp.Or(c.title, filepath.Base(filepath.Join(place.Root, place.Dir)))
-	if in.Workspace, err = s.loadPlace(place); err != nil {
+	in.Title = cmp.Or(c.title, filepath.Base(filepath.Join(location.Root, location.Dir)))
+	if in.Workspace, err = s.loadFrom(location); err != nil {
 		return err
 	}
-	if wasRead(c.output, place, in.Workspace) {
+	if wasRead(c.output, location, in.Workspace) {
 		return fmt.Errorf("%s is part of the workspace; name another file with -o", c.output)
 	}
 	if old != nil {
-		if in.Base, err = s.loadPlace(old); err != nil {
+		if in.Base, err = s.loadFrom(old); err != nil {
 			return fmt.Errorf("the base %s does not load:\n%w", c.base, err)
 		}
 	}
-	if old != nil && locate.SharedFile(old, place, in.Base, in.Workspace) != "" {
+	if old != nil && locate.SharedFile(old, location, in.Base, in.Workspace) != "" {
 		return usagef("the base %s is part of the workspace, so it would be compared with itself", c.base)
 	}
 	defer s.console.Working("writing the report")()
@@ -78,28 +78,31 @@ func (c *reportCommand) run(s *session) error {
 }
 
 // open returns the base, if there is one, and the work tree.
-func (c *reportCommand) open(s *session) (old, place *locate.Place, err error) {
+func (c *reportCommand) open(s *session) (old, location *locate.Location, err error) {
 	if _, err := os.Stat(c.base); err == nil {
 		return s.where().Sides(s.ctx, []string{c.base})
 	}
-	place, err = s.where().WorkTree()
+	location, err = s.where().WorkTree()
 	if err != nil || c.base == "" {
-		return nil, place, err
+		return nil, location, err
 	}
 	if old, err = s.where().Revision(s.ctx, c.base); err != nil {
-		place.Close()
+		location.Close()
 	}
-	return old, place, err
+	return old, location, err
 }
 
 // wasRead reports whether a file on disk is one that the workspace was loaded from.
-func wasRead(name string, place *locate.Place, r *reasoner.Reasoner) bool {
+func wasRead(name string, location *locate.Location, r *reasoner.Reasoner) bool {
 	target, err := os.Stat(name)
 	if err != nil {
 		return false
 	}
 	for _, file := range r.Files() {
-		if read, err := os.Stat(filepath.Join(place.Root, r.Dir(), file.Name)); err == nil && os.SameFile(read, target) {
+		if read, err := os.Stat(
+			filepath.Join(location.Root, r.Dir(), file.Name),
+		); err == nil &&
+			os.SameFile(read, target) {
 			return true
 		}
 	}

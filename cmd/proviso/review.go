@@ -19,11 +19,11 @@ func reviewFlags(flags *pflag.FlagSet, allowUndecided, all *bool) {
 	flags.BoolVar(all, "all", false, "fold no list in text")
 }
 
-// loadAside starts to load the old side of a comparison, and returns what waits for it.
+// loadInBackground starts to load the old side of a comparison, and returns what waits for it.
 // Its notices are dropped: they are about files as they no longer are.
-func (s *session) loadAside(place *locate.Place) func() (*reasoner.Reasoner, error) {
-	options := s.options(place)
-	wait := sync.OnceValues(func() (*reasoner.Reasoner, error) { return reasoner.Load(place.FS, options...) })
+func (s *session) loadInBackground(location *locate.Location) func() (*reasoner.Reasoner, error) {
+	options := s.options(location)
+	wait := sync.OnceValues(func() (*reasoner.Reasoner, error) { return reasoner.Load(location.FS, options...) })
 	go wait() //nolint:errcheck // the caller gets the same result
 	return wait
 }

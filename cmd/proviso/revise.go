@@ -15,13 +15,20 @@ import (
 
 func init() {
 	register(&command{
-		name: "revise", section: sectionChange, usage: "FILE", minArgs: 1, maxArgs: 1,
+		name:    "revise",
+		section: sectionChange,
+		usage:   "FILE",
+		minArgs: 1,
+		maxArgs: 1,
 		summary: "Try out a change file step by step, and apply it",
 		about: "Each line of FILE adds (+) or retracts (-) a fact or a policy; - as FILE is standard input.\n" +
 			"The change is accepted if it ends with no error that the workspace did not have.\n" +
 			"Exits 1 if it is rejected. Nothing is written without --write.",
-		examples: []string{"proviso revise changes/hire-emma.change", "echo '+ holds(emma, clerk)' | proviso revise - --write"},
-		formats:  output.ReviewFormats(),
+		examples: []string{
+			"proviso revise changes/hire-emma.change",
+			"echo '+ holds(emma, clerk)' | proviso revise - --write",
+		},
+		formats: output.ReviewFormats(),
 		setup: func(flags *pflag.FlagSet) action {
 			var r reviseFlags
 			flags.BoolVar(&r.write, "write", false, "apply the change to the workspace's files, if it is accepted")
@@ -45,44 +52,49 @@ func (f *reviseFlags) run(s *session, args []string) error {
 	if len(change) == 0 {
 		s.warnf("%s has no steps", file.Name)
 	}
-	place, err := s.where().WorkTree()
+	location, err := s.where().WorkTree()
 	if err != nil {
 		return err
 	}
-	defer place.Close()
-	if f.write && place.Piped {
+	defer location.Close()
+	if f.write && location.Piped {
 		return errors.New("--write needs a workspace on disk, and this one is piped in; name its files with -w")
 	}
-	r, err := s.loadPlace(place)
+	r, err := s.loadFrom(location)
 	if err != nil {
 		return err
 	}
 	defer s.console.Working("trying the change")()
-	v, err := revision.Revise(s.ctx, r, change, revision.Options{ReadPolicy: file.Policy, AllowUndecided: f.allowUndecided})
+	v, err := revision.Revise(
+		s.ctx,
+		r,
+		change,
+		revision.Options{ReadPolicy: file.Policy, AllowUndecided: f.allowUndecided},
+	)
 	if err != nil {
 		return err
 	}
 	if err := revision.Repair(s.ctx, v.Result(), v.Diff.Findings); err != nil {
 		return err
 	}
-	written, err := f.apply(s, v, place)
+	written, err := f.apply(s, v, location)
 	if err != nil {
 		return err
 	}
 	repoPath := func(name string) string {
 		if slices.ContainsFunc(r.Files(), func(f reasoner.File) bool { return f.Name == name }) {
-			return place.RepoPath(name)
+			return location.RepoPath(name)
 		}
-		return place.TypedPath(name) // the change file, or a policy that it adds
+		return location.TypedPath(name) // the change file, or a policy that it adds
 	}
 	result := review.OfRevision(v, written, f.allowUndecided)
-	result.Old = review.Side{Reasoner: r, Path: place.RepoPath}
+	result.Old = review.Side{Reasoner: r, Path: location.RepoPath}
 	result.New = review.Side{Reasoner: v.Result(), Path: repoPath}
 	result.Workspace = s.workspace
 	return s.present(result, f.all)
 }
 
-func (f *reviseFlags) apply(s *session, v *revision.Revision, place *locate.Place) ([]revision.Written, error) {
+func (f *reviseFlags) apply(s *session, v *revision.Revision, location *locate.Location) ([]revision.Written, error) {
 	if !f.write {
 		return nil, nil
 	}
@@ -90,7 +102,7 @@ func (f *reviseFlags) apply(s *session, v *revision.Revision, place *locate.Plac
 		s.notef("the change is rejected, so nothing is written")
 		return nil, nil
 	}
-	written, err := v.Write(place.FS, place.Root, s.options(place)...)
+	written, err := v.Write(location.FS, location.Root, s.options(location)...)
 	for _, w := range written {
 		s.notef("%s %s", w.Action, w.File)
 	}

@@ -29,7 +29,12 @@ Both compare within one workspace only, and change no decision.`,
 		setup: func(flags *pflag.FlagSet) action {
 			c := &scoreCommand{flags: flags}
 			flags.IntVar(&c.top, "top", 0, "show the first `N` of each list; 0 is all (default 20 in text, else all)")
-			flags.StringVar(&c.explain, "explain", "", "show where the figures of `NAME` come from: a role, a user or 'ACTION OBJECT'")
+			flags.StringVar(
+				&c.explain,
+				"explain",
+				"",
+				"show where the figures of `NAME` come from: a role, a user or 'ACTION OBJECT'",
+			)
 			return c.run
 		},
 	})
@@ -45,7 +50,8 @@ func (c *scoreCommand) run(s *session, args []string) error {
 	explains := c.flags.Changed("explain")
 	switch {
 	case len(args) > 0 && !slices.Contains(text.ScoreKinds, args[0]):
-		return usagef("score ranks permissions, roles or users, not %q%s", args[0], wording.Hint(args[0], text.ScoreKinds))
+		const format = "score ranks permissions, roles or users, not %q%s"
+		return usagef(format, args[0], wording.Hint(args[0], text.ScoreKinds))
 	case c.top < 0:
 		return usagef("--top must not be negative")
 	case explains && s.format == output.CSV:

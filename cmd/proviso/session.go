@@ -51,7 +51,13 @@ func newSession() *session {
 
 func (s *session) sharedFlags() *pflag.FlagSet {
 	flags := newFlagSet()
-	flags.StringArrayVarP(&s.workspace, "workspace", "w", nil, "read the folder or file at `PATH`; repeatable; - is standard input (default .)")
+	flags.StringArrayVarP(
+		&s.workspace,
+		"workspace",
+		"w",
+		nil,
+		"read the folder or file at `PATH`; repeatable; - is standard input (default .)",
+	)
 	s.limitFlags(flags)
 	flags.BoolVarP(&s.help, "help", "h", false, "show help")
 	return flags
@@ -64,27 +70,27 @@ func (s *session) where() locate.Request {
 
 // load reads the workspace as it is on disk.
 func (s *session) load() (*reasoner.Reasoner, error) {
-	place, err := s.where().WorkTree()
+	location, err := s.where().WorkTree()
 	if err != nil {
 		return nil, err
 	}
-	defer place.Close()
-	return s.loadPlace(place)
+	defer location.Close()
+	return s.loadFrom(location)
 }
 
 // options returns how to load a place under the limits of the command line.
-func (s *session) options(place *locate.Place) []reasoner.Option {
-	options := []reasoner.Option{reasoner.WithPaths(place.Paths...), reasoner.WithLimits(s.limits)}
-	if place.MayBeAbsent {
+func (s *session) options(location *locate.Location) []reasoner.Option {
+	options := []reasoner.Option{reasoner.WithPaths(location.Paths...), reasoner.WithLimits(s.limits)}
+	if location.MayBeAbsent {
 		options = append(options, reasoner.AllowEmpty())
 	}
 	return options
 }
 
-// loadPlace reads a workspace and passes on, once each, the notices that check does not report.
-func (s *session) loadPlace(place *locate.Place) (*reasoner.Reasoner, error) {
+// loadFrom reads a workspace and passes on, once each, the notices that check does not report.
+func (s *session) loadFrom(location *locate.Location) (*reasoner.Reasoner, error) {
 	defer s.console.Working("reading the workspace")()
-	r, err := reasoner.Load(place.FS, s.options(place)...)
+	r, err := reasoner.Load(location.FS, s.options(location)...)
 	if err != nil {
 		return nil, err
 	}

@@ -22,7 +22,8 @@ Without -n, every namespace is listed. Exits 1 if the user may do nothing.`,
 			return func(s *session, args []string) error {
 				l.query.User = args[0]
 				if len(args) > 1 {
-					l.query.Object, l.subresource = args[1], *subresource
+					l.query.Object = args[1]
+					l.subresource = *subresource
 				} else if *subresource != "" {
 					return usagef("--subresource needs an OBJECT")
 				}

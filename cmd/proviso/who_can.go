@@ -17,7 +17,9 @@ func init() {
 			l := newListingFlags(flags)
 			subresource := subresourceFlag(flags)
 			return func(s *session, args []string) error {
-				l.query.Action, l.query.Object, l.subresource = args[0], args[1], *subresource
+				l.query.Action = args[0]
+				l.query.Object = args[1]
+				l.subresource = *subresource
 				return l.list(s, args)
 			}
 		},

@@ -14,7 +14,12 @@ import (
 )
 
 // OnDenial names the namespaces in which a request that gave none is permitted.
-func OnDenial(ctx context.Context, r *reasoner.Reasoner, request reasoner.Request, decision reasoner.Decision) []string {
+func OnDenial(
+	ctx context.Context,
+	r *reasoner.Reasoner,
+	request reasoner.Request,
+	decision reasoner.Decision,
+) []string {
 	if decision.Reason != reasoner.NoGrant && decision.Reason != reasoner.Ungoverned ||
 		request.Namespace != "" || request.DelegateTo != "" || len(request.Roles) > 0 {
 		return nil
@@ -23,7 +28,10 @@ func OnDenial(ctx context.Context, r *reasoner.Reasoner, request reasoner.Reques
 	if !hasKubernetes(r) && !slices.ContainsFunc(r.Facts().About(facts.Users, request.User), namespaced) {
 		return nil
 	}
-	listing, _ := r.Access(ctx, reasoner.Query{User: request.User, Action: request.Action, Object: request.Object, Groups: request.Groups})
+	listing, _ := r.Access(
+		ctx,
+		reasoner.Query{User: request.User, Action: request.Action, Object: request.Object, Groups: request.Groups},
+	)
 	var namespaces []string
 	for _, line := range listing.Access {
 		if line.Namespace != "" && line.Condition == "" && len(line.Except) == 0 {

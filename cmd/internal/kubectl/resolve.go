@@ -29,7 +29,10 @@ func Resolve(state *facts.State, object, subresource string) (resolved, note str
 	if !v.written[object] && v.written != nil {
 		switch fits := v.fits(o); {
 		case len(fits) > 1:
-			notes = append(notes, fmt.Sprintf("%s is taken as written; it could be short for %s", object, strings.Join(fits, " or ")))
+			notes = append(
+				notes,
+				fmt.Sprintf("%s is taken as written; it could be short for %s", object, strings.Join(fits, " or ")),
+			)
 		case len(fits) == 1 && fits[0] != base(o):
 			typed := base(o)
 			full := kubeobject.Parse(fits[0])
@@ -39,7 +42,8 @@ func Resolve(state *facts.State, object, subresource string) (resolved, note str
 			notes = append(notes, fmt.Sprintf("%s is read as %s", typed, fits[0]))
 		}
 		if o.Subresource == "" && subresource == "" && v.subresources[o.Name] {
-			notes = append(notes, fmt.Sprintf("%s is the object named %q; for the subresource write %s:%s or --subresource %[4]s", object, o.Name, base(o), o.Name))
+			notes = append(notes, fmt.Sprintf("%s is the object named %q; "+
+				"for the subresource write %s:%s or --subresource %[4]s", object, o.Name, base(o), o.Name))
 		}
 	}
 	if subresource != "" {
@@ -67,7 +71,8 @@ func vocabularyOf(state *facts.State) vocabulary {
 	found := false
 	for _, own := range state.Subjects(facts.Roles) {
 		for _, f := range own {
-			found = found || f.Kind == facts.IsExternal || f.ObjectSyntax == facts.KubernetesResource || f.ObjectSyntax == facts.KubernetesURL
+			found = found || f.Kind == facts.IsExternal || f.ObjectSyntax == facts.KubernetesResource ||
+				f.ObjectSyntax == facts.KubernetesURL
 			if f.ObjectSyntax != facts.KubernetesResource {
 				v.written[f.Object] = true
 				continue

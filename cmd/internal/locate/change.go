@@ -28,7 +28,7 @@ func (q Request) ChangeFile(typed string) (c *ChangeFile, err error) {
 			return nil, errors.New("standard input cannot be both the change and the workspace; name a file for one")
 		}
 		c.Name = "stdin"
-		c.Content, err = q.drain("standard input", q.Stdin)
+		c.Content, err = q.readAll("standard input", q.Stdin)
 		return c, err
 	}
 	if isFolder(typed) {
@@ -41,7 +41,7 @@ func (q Request) ChangeFile(typed string) (c *ChangeFile, err error) {
 		return nil, err
 	}
 	defer file.Close()
-	c.Content, err = q.drain(typed, file)
+	c.Content, err = q.readAll(typed, file)
 	return c, err
 }
 
@@ -62,7 +62,8 @@ func (c *ChangeFile) Policy(name string) ([]byte, error) {
 	info, err := fs.Stat(p.FS, inner)
 	switch {
 	case filepath.IsAbs(name) || !fs.ValidPath(inner) || errors.Is(err, errOutside) || errors.Is(err, errEscapes):
-		return nil, errors.New("it must be a relative path that stays in the workspace, its repository or the change file's folder; copy it there")
+		return nil, errors.New("it must be a relative path that stays in the workspace, " +
+			"its repository or the change file's folder; copy it there")
 	case missing(err):
 		return nil, errors.New("there is no such file; a policy is named relative to the change file")
 	case err != nil:
@@ -75,12 +76,12 @@ func (c *ChangeFile) Policy(name string) ([]byte, error) {
 		return nil, err
 	}
 	defer file.Close()
-	return q.drain(name, file)
+	return q.readAll(name, file)
 }
 
 // FromHere returns the path from the current folder to a file of the workspace. A
 // revision's file has one only if the work tree holds the same bytes under its name.
-func (p *Place) FromHere(file string) (string, error) {
+func (p *Location) FromHere(file string) (string, error) {
 	name := p.RepoPath(file)
 	root := p.Root
 	if root == "" {
@@ -92,7 +93,8 @@ func (p *Place) FromHere(file string) (string, error) {
 	}
 	onDisk, err := os.ReadFile(filepath.Join(root, name))
 	if err != nil || root == "" || !bytes.Equal(content, onDisk) {
-		return "", fmt.Errorf("%s is not on disk as %s has it; check that side out first, for one with git worktree add", name, p.Label)
+		const format = "%s is not on disk as %s has it; check that side out first, for one with git worktree add"
+		return "", fmt.Errorf(format, name, p.Label)
 	}
 	here, err := realPath(".")
 	if err != nil {
@@ -103,7 +105,7 @@ func (p *Place) FromHere(file string) (string, error) {
 }
 
 // TypedPath turns a path from the current folder into its name in the repository, if it is in it.
-func (p *Place) TypedPath(typed string) string {
+func (p *Location) TypedPath(typed string) string {
 	if full, err := realPath(typed); err == nil && p.Repo != "" {
 		if name, ok := nameIn(p.Repo, full); ok {
 			return name

@@ -12,7 +12,8 @@ import (
 )
 
 var (
-	errEscapes = errors.New("a symbolic link leads out of the workspace and its repository; to read that place, name it with -w")
+	errEscapes = errors.New("a symbolic link leads out of the workspace and its repository; " +
+		"to read that place, name it with -w")
 	errOutside = errors.New("it is outside the workspace and its repository; to read it, name it with -w")
 )
 

@@ -14,14 +14,17 @@ import (
 var errNoRepository = errors.New("is not in a git repository")
 
 // Staged returns the workspace as the next commit would hold it.
-func (q Request) Staged(ctx context.Context) (*Place, error) {
+func (q Request) Staged(ctx context.Context) (*Location, error) {
 	p, err := q.inRepo("index", func(repo *git.Repository) (*git.FS, error) { return repo.Index(ctx) })
 	if err != nil {
 		return nil, err
 	}
 	for i := range p.Paths {
 		if p.lacks(i) {
-			return nil, errors.Join(fmt.Errorf("%s is not in the index; stage it with git add", q.paths()[i]), p.Close())
+			return nil, errors.Join(
+				fmt.Errorf("%s is not in the index; stage it with git add", q.paths()[i]),
+				p.Close(),
+			)
 		}
 	}
 	return p, nil
@@ -29,7 +32,7 @@ func (q Request) Staged(ctx context.Context) (*Place, error) {
 
 // Revision returns the workspace as a commit holds it, to compare with: it may be
 // absent there. A...B names the commit at which A and B parted; either defaults to HEAD.
-func (q Request) Revision(ctx context.Context, revision string) (*Place, error) {
+func (q Request) Revision(ctx context.Context, revision string) (*Location, error) {
 	p, err := q.inRepo(revision, func(repo *git.Repository) (*git.FS, error) {
 		commit, err := resolve(ctx, repo, revision)
 		if err != nil {
@@ -50,7 +53,7 @@ func resolve(ctx context.Context, repo *git.Repository, revision string) (git.Co
 	return repo.Resolve(ctx, revision)
 }
 
-func (q Request) inRepo(label string, open func(*git.Repository) (*git.FS, error)) (*Place, error) {
+func (q Request) inRepo(label string, open func(*git.Repository) (*git.FS, error)) (*Location, error) {
 	repo, names, err := q.repository()
 	if err != nil {
 		return nil, fmt.Errorf("cannot read %q: %w", label, err)
@@ -59,7 +62,7 @@ func (q Request) inRepo(label string, open func(*git.Repository) (*git.FS, error
 	if err != nil {
 		return nil, err
 	}
-	return (&Place{FS: tree, Paths: names, Repo: repo.Root(), Label: label, Typed: q.Paths, closer: tree}).settle(), nil
+	return (&Location{FS: tree, Paths: names, Repo: repo.Root(), Label: label, Typed: q.Paths, closer: tree}).withDir(), nil
 }
 
 // repository returns the one repository that holds the -w list, and the list as names in it.
@@ -67,21 +70,26 @@ func (q Request) repository() (*git.Repository, []string, error) {
 	if slices.Contains(q.Paths, "-") {
 		return nil, nil, fmt.Errorf("standard input %w", errNoRepository)
 	}
-	var spots []spot
+	var namedPaths []namedPath
 	var names []string
 	for _, typed := range q.paths() {
-		s, err := findSpot(typed)
+		s, err := statPath(typed)
 		if err != nil {
 			return nil, nil, err
 		}
 		if s.repo == nil {
 			return nil, nil, fmt.Errorf("%s %w", s.path, errNoRepository)
 		}
-		spots = append(spots, s)
+		namedPaths = append(namedPaths, s)
 		names = append(names, s.nameInRepo())
-		if sharedRepo(spots) == nil {
-			return nil, nil, fmt.Errorf("%s %w with %s; compare one repository at a time", typed, errNoRepository, spots[0].typed)
+		if sharedRepo(namedPaths) == nil {
+			return nil, nil, fmt.Errorf(
+				"%s %w with %s; compare one repository at a time",
+				typed,
+				errNoRepository,
+				namedPaths[0].typed,
+			)
 		}
 	}
-	return spots[0].repo, names, nil
+	return namedPaths[0].repo, names, nil
 }

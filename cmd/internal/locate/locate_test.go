@@ -16,7 +16,7 @@ func request(paths string) locate.Request {
 	return locate.Request{Paths: strings.Fields(paths), Stdin: strings.NewReader("piped"), MaxBytes: 5}
 }
 
-func workTree(t *testing.T, paths string) *locate.Place {
+func workTree(t *testing.T, paths string) *locate.Location {
 	t.Helper()
 	p, err := request(paths).WorkTree()
 	if err != nil {
@@ -27,7 +27,7 @@ func workTree(t *testing.T, paths string) *locate.Place {
 }
 
 // show lists what a loader would find, as name=content.
-func show(p *locate.Place) string {
+func show(p *locate.Location) string {
 	var found []string
 	for _, top := range p.Paths {
 		_ = fs.WalkDir(p.FS, top, func(name string, entry fs.DirEntry, err error) error {

@@ -8,16 +8,16 @@ import (
 
 // SharedFile returns a file on disk that both sides of a comparison were loaded from, or "".
 // What it says is on both sides, so it hides whatever else grants the same.
-func SharedFile(oldPlace, newPlace *Place, before, after *reasoner.Reasoner) string {
-	if oldPlace.Root == "" || newPlace.Root == "" {
+func SharedFile(oldSide, newSide *Location, before, after *reasoner.Reasoner) string {
+	if oldSide.Root == "" || newSide.Root == "" {
 		return ""
 	}
 	read := map[string]bool{}
 	for _, file := range before.Files() {
-		read[filepath.Join(oldPlace.Root, before.Dir(), file.Name)] = true
+		read[filepath.Join(oldSide.Root, before.Dir(), file.Name)] = true
 	}
 	for _, file := range after.Files() {
-		if read[filepath.Join(newPlace.Root, after.Dir(), file.Name)] {
+		if read[filepath.Join(newSide.Root, after.Dir(), file.Name)] {
 			return file.Name
 		}
 	}

@@ -21,7 +21,7 @@ import (
 //
 // At most one side is let off for holding nothing, so a mistyped workspace never
 // compares as unchanged.
-func (q Request) Sides(ctx context.Context, args []string) (before, after *Place, err error) {
+func (q Request) Sides(ctx context.Context, args []string) (before, after *Location, err error) {
 	switch {
 	case len(args) > 2:
 		return nil, nil, errors.New("a diff has two sides, OLD and NEW; select within them with -w")
@@ -40,7 +40,7 @@ func (q Request) Sides(ctx context.Context, args []string) (before, after *Place
 	return before, after, nil
 }
 
-func (q Request) openSides(ctx context.Context, args []string) (before, after *Place, err error) {
+func (q Request) openSides(ctx context.Context, args []string) (before, after *Location, err error) {
 	switch {
 	case len(args) == 0:
 		before, err = q.Revision(ctx, "HEAD")
@@ -59,7 +59,7 @@ func (q Request) openSides(ctx context.Context, args []string) (before, after *P
 	return before, after, err
 }
 
-func (q Request) openRange(ctx context.Context, span string) (before, after *Place, err error) {
+func (q Request) openRange(ctx context.Context, span string) (before, after *Location, err error) {
 	from, to := ends(span)
 	before, err = q.Revision(ctx, from)
 	if err == nil {
@@ -81,7 +81,8 @@ func ends(span string) (from, to string) {
 // onlyPath reports whether a name is spelled as no revision can be.
 func onlyPath(name string) bool {
 	parts := strings.Split(filepath.ToSlash(name), "/")
-	return filepath.IsAbs(name) || slices.Contains(parts, ".") || slices.Contains(parts, "..") || strings.HasSuffix(name, "/")
+	return filepath.IsAbs(name) || slices.Contains(parts, ".") || slices.Contains(parts, "..") ||
+		strings.HasSuffix(name, "/")
 }
 
 func isRange(name string) bool { return strings.Contains(name, "..") && !onlyPath(name) }
@@ -92,7 +93,7 @@ func exists(name string) bool {
 }
 
 // side opens one argument, as a path or as a revision.
-func (q Request) side(ctx context.Context, name string) (*Place, error) {
+func (q Request) side(ctx context.Context, name string) (*Location, error) {
 	switch {
 	case name == "-" || exists(name):
 		if err := q.refuseAmbiguous(ctx, name); err != nil {
@@ -127,14 +128,16 @@ func (q Request) refuseAmbiguous(ctx context.Context, name string) error {
 		if errors.Is(err, git.ErrUnknownRevision) || errors.Is(err, exec.ErrNotFound) {
 			return nil
 		} else if err != nil {
-			return fmt.Errorf("cannot tell whether %q is also a git revision; write ./%s for the path: %w", name, name, err)
+			const format = "cannot tell whether %q is also a git revision; write ./%s for the path: %w"
+			return fmt.Errorf(format, name, name, err)
 		}
 	}
-	return fmt.Errorf("%q is both a path and a git revision; write ./%[2]s for the path or %[2]s^{commit} for the revision", name, name)
+	const format = "%q is both a path and a git revision; write ./%[2]s for the path or %[2]s^{commit} for the revision"
+	return fmt.Errorf(format, name, name)
 }
 
 // inPath applies the -w list within a side that is a path.
-func (q Request) inPath(side string) (*Place, error) {
+func (q Request) inPath(side string) (*Location, error) {
 	selected := q.paths()
 	q.Paths = nil
 	for _, name := range selected {
@@ -142,7 +145,8 @@ func (q Request) inPath(side string) (*Place, error) {
 		case filepath.Clean(name) == "." && name != "":
 			q.Paths = append(q.Paths, side)
 		case side == "-" || !isFolder(side) || !filepath.IsLocal(name):
-			return nil, fmt.Errorf("-w %s cannot select within %s; it must be a relative path inside a folder", name, side)
+			const format = "-w %s cannot select within %s; it must be a relative path inside a folder"
+			return nil, fmt.Errorf(format, name, side)
 		default:
 			q.Paths = append(q.Paths, side+string(filepath.Separator)+name)
 		}
@@ -152,7 +156,7 @@ func (q Request) inPath(side string) (*Place, error) {
 
 // lacks reports whether a path is not there. A link that leads nowhere is there,
 // and is the loader's to refuse.
-func (p *Place) lacks(i int) bool {
+func (p *Location) lacks(i int) bool {
 	if p.Paths[i] == "." && p.Root == "" {
 		entries, err := fs.ReadDir(p.FS, ".")
 		return err == nil && len(entries) == 0
@@ -161,7 +165,7 @@ func (p *Place) lacks(i int) bool {
 	return missing(err)
 }
 
-func (p *Place) lacksAny() bool {
+func (p *Location) lacksAny() bool {
 	for i := range p.Paths {
 		if p.lacks(i) {
 			return true
@@ -171,10 +175,11 @@ func (p *Place) lacksAny() bool {
 }
 
 // allowAbsence decides which side may be absent, and refuses a path that neither has.
-func (q Request) allowAbsence(before, after *Place) error {
+func (q Request) allowAbsence(before, after *Location) error {
 	for i, typed := range q.paths() {
 		if before.lacks(i) && after.lacks(i) {
-			return fmt.Errorf("%s is in neither %s nor %s; name the workspace with -w", typed, before.Label, after.Label)
+			const format = "%s is in neither %s nor %s; name the workspace with -w"
+			return fmt.Errorf(format, typed, before.Label, after.Label)
 		}
 	}
 	// An old revision may well have the folder and no policy in it yet.

@@ -20,38 +20,38 @@ import (
 // The file system is rooted at the repository when one holds all the paths, and
 // else at their common folder. Only the repository of each path, or else its own
 // folder, can be read through it.
-func (q Request) WorkTree() (*Place, error) { return q.onDisk("work tree", false) }
+func (q Request) WorkTree() (*Location, error) { return q.onDisk("work tree", false) }
 
-func (q Request) onDisk(label string, mayBeAbsent bool) (*Place, error) {
-	var spots []spot
+func (q Request) onDisk(label string, mayBeAbsent bool) (*Location, error) {
+	var namedPaths []namedPath
 	piped := map[string][]byte{}
 	for _, typed := range q.paths() {
 		var err error
 		if typed == "-" {
-			if piped["stdin.yaml"], err = q.drain("standard input", q.Stdin); err != nil {
+			if piped["stdin.yaml"], err = q.readAll("standard input", q.Stdin); err != nil {
 				return nil, err
 			}
 			continue
 		}
-		s, err := findSpot(typed)
+		s, err := statPath(typed)
 		switch {
 		case err != nil:
 		case s.info == nil && !mayBeAbsent:
 			err = fmt.Errorf("%s: no such file or folder; name the workspace with -w", typed)
 		case s.info != nil && s.info.Mode().Type() == fs.ModeNamedPipe:
-			err = q.drainPipe(typed, piped)
+			err = q.readPipe(typed, piped)
 		default:
-			spots = append(spots, s)
+			namedPaths = append(namedPaths, s)
 		}
 		if err != nil {
 			return nil, err
 		}
 	}
 	d := &disk{named: map[string]string{}, piped: fstest.MapFS{}}
-	p := &Place{FS: d.piped, Label: label, Typed: q.Paths, Dir: ".", closer: d, Piped: len(piped) > 0}
+	p := &Location{FS: d.piped, Label: label, Typed: q.Paths, Dir: ".", closer: d, Piped: len(piped) > 0}
 	var err error
-	if len(spots) > 0 {
-		err = p.mount(d, spots)
+	if len(namedPaths) > 0 {
+		err = p.mount(d, namedPaths)
 	}
 	if err = cmp.Or(err, p.addPiped(d, piped)); err != nil {
 		return nil, errors.Join(err, d.Close())
@@ -59,10 +59,10 @@ func (q Request) onDisk(label string, mayBeAbsent bool) (*Place, error) {
 	return p, nil
 }
 
-// mount makes the spots, and nothing between them, readable through the place.
-func (p *Place) mount(d *disk, spots []spot) error {
+// mount makes the namedPaths, and nothing between them, readable through the place.
+func (p *Location) mount(d *disk, namedPaths []namedPath) error {
 	var folders []string
-	for _, s := range spots {
+	for _, s := range namedPaths {
 		root, err := os.OpenRoot(s.scope())
 		if err != nil {
 			return err
@@ -71,13 +71,14 @@ func (p *Place) mount(d *disk, spots []spot) error {
 		folders = append(folders, s.scope())
 	}
 	d.root = commonFolder(folders)
-	if repo := sharedRepo(spots); repo != nil {
+	if repo := sharedRepo(namedPaths); repo != nil {
 		p.Repo = repo.Root()
 	}
-	for _, s := range spots {
+	for _, s := range namedPaths {
 		name, ok := nameIn(d.root, s.path)
 		if !ok {
-			return fmt.Errorf("%s has no folder in common with %s; keep a workspace on one drive", s.typed, spots[0].typed)
+			const format = "%s has no folder in common with %s; keep a workspace on one drive"
+			return fmt.Errorf(format, s.typed, namedPaths[0].typed)
 		}
 		if s.info != nil && !s.info.IsDir() {
 			d.named[name] = s.path
@@ -86,17 +87,18 @@ func (p *Place) mount(d *disk, spots []spot) error {
 	}
 	p.FS = d
 	p.Root = d.root
-	p.settle()
+	p.withDir()
 	return nil
 }
 
 // addPiped shows what was piped in as files at the top of the workspace.
-func (p *Place) addPiped(d *disk, piped map[string][]byte) error {
+func (p *Location) addPiped(d *disk, piped map[string][]byte) error {
 	first := len(p.Paths)
 	for base, content := range piped {
 		name := path.Join(p.Dir, base)
 		if _, err := fs.Lstat(p.FS, name); err == nil {
-			return fmt.Errorf("piped input is shown as %s, and the workspace has a file of that name; rename the file", base)
+			const format = "piped input is shown as %s, and the workspace has a file of that name; rename the file"
+			return fmt.Errorf(format, base)
 		}
 		d.piped[name] = &fstest.MapFile{Data: content, Mode: 0o444}
 		p.Paths = append(p.Paths, name)
@@ -105,8 +107,8 @@ func (p *Place) addPiped(d *disk, piped map[string][]byte) error {
 	return nil
 }
 
-// drainPipe reads what a shell passes for <(command).
-func (q Request) drainPipe(typed string, piped map[string][]byte) error {
+// readPipe reads what a shell passes for <(command).
+func (q Request) readPipe(typed string, piped map[string][]byte) error {
 	name := filepath.Base(typed)
 	if filepath.Ext(name) == "" {
 		name += ".yaml"
@@ -118,11 +120,11 @@ func (q Request) drainPipe(typed string, piped map[string][]byte) error {
 	if err != nil {
 		return err
 	}
-	piped[name], err = q.drain(typed, pipe)
+	piped[name], err = q.readAll(typed, pipe)
 	return errors.Join(err, pipe.Close())
 }
 
-func (q Request) drain(what string, from io.Reader) ([]byte, error) {
+func (q Request) readAll(what string, from io.Reader) ([]byte, error) {
 	if from == nil {
 		return nil, fmt.Errorf("%s cannot be the workspace here; name a file", what)
 	}
@@ -132,7 +134,8 @@ func (q Request) drain(what string, from io.Reader) ([]byte, error) {
 		return nil, fmt.Errorf("cannot read %s: %w", what, err)
 	}
 	if int64(len(content)) > limit {
-		return nil, fmt.Errorf("%s is larger than the limit of %d bytes for a file; raise the limit or split it", what, limit)
+		const format = "%s is larger than the limit of %d bytes for a file; raise the limit or split it"
+		return nil, fmt.Errorf(format, what, limit)
 	}
 	return content, nil
 }

@@ -31,11 +31,14 @@ var resultBytes = map[string]func(operands []*ast.Term) float64{
 func guardBuiltins(limit int64, refuse func(*ast.Location)) {
 	for name, size := range resultBytes {
 		builtin := topdown.GetBuiltin(name)
-		topdown.RegisterBuiltinFunc(name, func(call topdown.BuiltinContext, operands []*ast.Term, yield func(*ast.Term) error) error {
-			if size(operands) > float64(limit) {
-				refuse(call.Location)
-			}
-			return builtin(call, operands, yield)
-		})
+		topdown.RegisterBuiltinFunc(
+			name,
+			func(call topdown.BuiltinContext, operands []*ast.Term, yield func(*ast.Term) error) error {
+				if size(operands) > float64(limit) {
+					refuse(call.Location)
+				}
+				return builtin(call, operands, yield)
+			},
+		)
 	}
 }

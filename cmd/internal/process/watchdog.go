@@ -37,7 +37,7 @@ const (
 // which must not return, with the cause.
 func (w Watchdog) Start(end func(error)) {
 	stop := func(err error) {
-		ending.Lock()
+		exitLock.Lock()
 		end(err)
 	}
 	// Garbage must not count, so the collector works harder before the limit is near.
@@ -50,12 +50,17 @@ func (w Watchdog) Start(end func(error)) {
 	go func() { stop(w.watchMemory(tune)) }()
 	go func() { stop(w.watchSteps()) }()
 	if w.Total > 0 {
-		time.AfterFunc(w.Total, func() { stop(fmt.Errorf("stopped after %v; raise --timeout to wait longer", w.Total)) })
+		time.AfterFunc(
+			w.Total,
+			func() { stop(fmt.Errorf("stopped after %v; raise --timeout to wait longer", w.Total)) },
+		)
 	}
 }
 
 func (w Watchdog) outOfMemory() error {
-	return fmt.Errorf("stopped on needing more than %v of memory; look for Rego that builds a huge value, or raise --max-memory", Size(w.Memory))
+	const format = "stopped on needing more than %v of memory; " +
+		"look for Rego that builds a huge value, or raise --max-memory"
+	return fmt.Errorf(format, Size(w.Memory))
 }
 
 func (w Watchdog) watchMemory(tune bool) error {
@@ -88,7 +93,9 @@ func (w Watchdog) watchSteps() error {
 			stuck = 0
 		}
 	}
-	return fmt.Errorf("stopped as one step of Rego ran past the time limit of %v; look for a rule that works on a huge value, or raise --max-eval-time", w.Evaluation)
+	const format = "stopped as one step of Rego ran past the time limit of %v; " +
+		"look for a rule that works on a huge value, or raise --max-eval-time"
+	return fmt.Errorf(format, w.Evaluation)
 }
 
 // inRego reports whether a dump of all stacks shows a workspace's Rego being evaluated

@@ -27,7 +27,12 @@ func (s *Stream) Answer(ctx context.Context, w io.Writer, decide Decider, closed
 		} else if _, badLine := errors.AsType[*facts.Error](err); err != nil && !badLine {
 			return err
 		}
-		decision := reasoner.Decision{Effect: reasoner.Deny, Reason: reasoner.Error, Obligations: []string{}, Policies: []string{}}
+		decision := reasoner.Decision{
+			Effect:      reasoner.Deny,
+			Reason:      reasoner.Error,
+			Obligations: []string{},
+			Policies:    []string{},
+		}
 		if err == nil {
 			if decision, err = decide(ctx, asked); err != nil {
 				err = fmt.Errorf("%s: %w", s.Source(), err)

@@ -29,7 +29,10 @@ func Context(pairs []string, types map[string]string) (context map[string]any, w
 		context[key] = typed(value, types[key])
 		if types[key] == "" {
 			hint := wording.Hint(key, slices.Sorted(maps.Keys(types)))
-			warnings = append(warnings, fmt.Sprintf("no policy that governs this request reads the context key %q%s", key, hint))
+			warnings = append(
+				warnings,
+				fmt.Sprintf("no policy that governs this request reads the context key %q%s", key, hint),
+			)
 		}
 	}
 	return context, warnings, nil

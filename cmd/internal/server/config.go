@@ -39,8 +39,14 @@ type Config struct {
 // Defaults returns the settings of a server that was given no flags.
 func Defaults() Config {
 	return Config{
-		Source: reload.Source{Interval: 500 * time.Millisecond}, Addr: "127.0.0.1:8282", SubjectType: "user",
-		MaxBody: 1 << 20, MaxBatch: 1000, MaxPage: 1000, RequestTimeout: 10 * time.Second, ShutdownTimeout: 30 * time.Second,
+		Source:          reload.Source{Interval: 500 * time.Millisecond},
+		Addr:            "127.0.0.1:8282",
+		SubjectType:     "user",
+		MaxBody:         1 << 20,
+		MaxBatch:        1000,
+		MaxPage:         1000,
+		RequestTimeout:  10 * time.Second,
+		ShutdownTimeout: 30 * time.Second,
 	}
 }
 
@@ -61,8 +67,12 @@ func (c *Config) Validate() error {
 	case c.PublicURL == "":
 		return nil
 	}
-	if u, err := url.Parse(c.PublicURL); err != nil || u.Scheme != "https" && u.Scheme != "http" || u.Host == "" || strings.ContainsAny(c.PublicURL, "?#") {
-		return fmt.Errorf("--public-url takes a URL without query or fragment, such as https://pdp.example.com, not %q", c.PublicURL)
+	if u, err := url.Parse(
+		c.PublicURL,
+	); err != nil || u.Scheme != "https" && u.Scheme != "http" || u.Host == "" ||
+		strings.ContainsAny(c.PublicURL, "?#") {
+		const format = "--public-url takes a URL without query or fragment, such as https://pdp.example.com, not %q"
+		return fmt.Errorf(format, c.PublicURL)
 	}
 	return nil
 }
@@ -70,7 +80,9 @@ func (c *Config) Validate() error {
 func (c *Config) guarded() bool { return c.Token != "" || c.TokenFile != "" || c.AllowUnauthenticated }
 
 func (c *Config) exposed() error {
-	return fmt.Errorf("%s is not a loopback address, so anyone who reaches it could read the policy; give a bearer token with --token-file or %s, or pass --allow-unauthenticated", c.Addr, TokenVariable)
+	const format = "%s is not a loopback address, so anyone who reaches it could read the policy; " +
+		"give a bearer token with --token-file or %s, or pass --allow-unauthenticated"
+	return fmt.Errorf(format, c.Addr, TokenVariable)
 }
 
 func isLoopback(host string) bool {

@@ -20,18 +20,18 @@ import (
 	"github.com/proviso/proviso/cmd/internal/server/authzen"
 )
 
-type operation func(*authzen.Point, context.Context, []byte) (any, error)
+type operation func(*authzen.DecisionPoint, context.Context, []byte) (any, error)
 
 // endpoints are the API, each with its key in the metadata.
 var endpoints = []struct {
 	path, key string
 	operation operation
 }{
-	{"/access/v1/evaluation", "access_evaluation_endpoint", (*authzen.Point).Evaluation},
-	{"/access/v1/evaluations", "access_evaluations_endpoint", (*authzen.Point).Evaluations},
-	{"/access/v1/search/subject", "search_subject_endpoint", (*authzen.Point).Subjects},
-	{"/access/v1/search/resource", "search_resource_endpoint", (*authzen.Point).Resources},
-	{"/access/v1/search/action", "search_action_endpoint", (*authzen.Point).Actions},
+	{"/access/v1/evaluation", "access_evaluation_endpoint", (*authzen.DecisionPoint).Evaluation},
+	{"/access/v1/evaluations", "access_evaluations_endpoint", (*authzen.DecisionPoint).Evaluations},
+	{"/access/v1/search/subject", "search_subject_endpoint", (*authzen.DecisionPoint).Subjects},
+	{"/access/v1/search/resource", "search_resource_endpoint", (*authzen.DecisionPoint).Resources},
+	{"/access/v1/search/action", "search_action_endpoint", (*authzen.DecisionPoint).Actions},
 }
 
 const (
@@ -81,7 +81,17 @@ func (s *Server) routes() http.Handler {
 		s.metrics.requests.WithLabelValues(name, strconv.Itoa(status)).Inc()
 		s.metrics.durations.WithLabelValues(name).Observe(took.Seconds())
 		if s.log.Enabled(r.Context(), slog.LevelDebug) {
-			s.log.Debug("answered", "route", name, "status", status, "seconds", took.Seconds(), "request_id", r.Header.Get(requestID))
+			s.log.Debug(
+				"answered",
+				"route",
+				name,
+				"status",
+				status,
+				"seconds",
+				took.Seconds(),
+				"request_id",
+				r.Header.Get(requestID),
+			)
 		}
 	})
 }
@@ -107,13 +117,14 @@ func (s *Server) api(operate operation) handler {
 		}
 		body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, s.config.MaxBody))
 		if _, large := errors.AsType[*http.MaxBytesError](err); large {
-			return fail(w, http.StatusRequestEntityTooLarge, fmt.Sprintf("the body is larger than %d bytes; send less, or raise --max-body", s.config.MaxBody))
+			const format = "the body is larger than %d bytes; send less, or raise --max-body"
+			return fail(w, http.StatusRequestEntityTooLarge, fmt.Sprintf(format, s.config.MaxBody))
 		} else if err != nil {
 			return fail(w, http.StatusBadRequest, "the body did not arrive whole and in time")
 		}
 		ctx, cancel := context.WithTimeout(r.Context(), s.config.RequestTimeout)
 		defer cancel()
-		point := s.state.Load().Point
+		point := s.state.Load().DecisionPoint
 		w.Header()["Proviso-Workspace"] = []string{point.Reasoner.Hash()}
 		result, err := operate(point, ctx, body)
 		switch _, bad := errors.AsType[authzen.BadRequest](err); {
@@ -122,7 +133,8 @@ func (s *Server) api(operate operation) handler {
 		case bad:
 			return fail(w, http.StatusBadRequest, err.Error())
 		case ctx.Err() != nil:
-			return fail(w, http.StatusServiceUnavailable, fmt.Sprintf("there was no answer within %v; raise --request-timeout", s.config.RequestTimeout))
+			const format = "there was no answer within %v; raise --request-timeout"
+			return fail(w, http.StatusServiceUnavailable, fmt.Sprintf(format, s.config.RequestTimeout))
 		}
 		s.log.Error("cannot answer", "route", r.URL.Path, "error", err)
 		return fail(w, http.StatusInternalServerError, err.Error())

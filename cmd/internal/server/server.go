@@ -112,8 +112,12 @@ func (s *Server) Serve(ctx context.Context, hangups <-chan os.Signal) (err error
 
 func (s *Server) httpServer() *http.Server {
 	return &http.Server{
-		Handler: s.routes(), ErrorLog: slog.NewLogLogger(s.log.Handler(), slog.LevelWarn), MaxHeaderBytes: 64 << 10,
-		ReadTimeout: s.config.RequestTimeout, WriteTimeout: max(3*s.config.RequestTimeout, time.Second), IdleTimeout: 2 * time.Minute,
+		Handler:        s.routes(),
+		ErrorLog:       slog.NewLogLogger(s.log.Handler(), slog.LevelWarn),
+		MaxHeaderBytes: 64 << 10,
+		ReadTimeout:    s.config.RequestTimeout,
+		WriteTimeout:   max(3*s.config.RequestTimeout, time.Second),
+		IdleTimeout:    2 * time.Minute,
 		TLSConfig: &tls.Config{
 			MinVersion:     tls.VersionTLS12,
 			GetCertificate: func(*tls.ClientHelloInfo) (*tls.Certificate, error) { return s.credentials.Load().certificate, nil },
@@ -127,7 +131,17 @@ func (s *Server) announce() {
 	if s.audit != nil {
 		obligations = "record is run here; all others go to the caller"
 	}
-	s.log.Info("listening", "url", s.URL(), "workspace", s.state.Load().Reasoner.Hash(), "token", token, "obligations", obligations)
+	s.log.Info(
+		"listening",
+		"url",
+		s.URL(),
+		"workspace",
+		s.state.Load().Reasoner.Hash(),
+		"token",
+		token,
+		"obligations",
+		obligations,
+	)
 	if !s.loopback() && token && s.config.TLSCert == "" {
 		s.log.Warn("the token travels in the clear; pass --tls-cert and --tls-key unless a proxy adds TLS")
 	}
@@ -150,7 +164,8 @@ func (s *Server) shutDown(web *http.Server) error {
 	ctx, cancel := context.WithTimeout(context.Background(), s.config.ShutdownTimeout)
 	defer cancel()
 	if err := web.Shutdown(ctx); err != nil {
-		return errors.Join(fmt.Errorf("requests were cut off after %v; raise --shutdown-timeout: %w", s.config.ShutdownTimeout, err), web.Close())
+		const format = "requests were cut off after %v; raise --shutdown-timeout: %w"
+		return errors.Join(fmt.Errorf(format, s.config.ShutdownTimeout, err), web.Close())
 	}
 	return nil
 }

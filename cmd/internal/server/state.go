@@ -12,14 +12,14 @@ import (
 
 // state is what is being served. It is replaced whole, and a request reads it once.
 type state struct {
-	*authzen.Point
+	*authzen.DecisionPoint
 	since   time.Time
 	refusal error // why the files on disk are not what is served
 }
 
 func (s *Server) adopt(r *reasoner.Reasoner) {
 	c := &s.config
-	s.state.Store(&state{since: time.Now().UTC(), Point: authzen.New(r, authzen.Config{
+	s.state.Store(&state{since: time.Now().UTC(), DecisionPoint: authzen.New(r, authzen.Config{
 		MaxBatch: c.MaxBatch, MaxPage: c.MaxPage, SubjectType: c.SubjectType, BareType: c.BareType,
 		Audit: s.audit, RecordAll: c.RecordAll, Observe: s.observe,
 	})})
@@ -36,7 +36,7 @@ func (s *Server) reloaded(r *reasoner.Reasoner, err error) {
 	if err == nil && r != old.Reasoner {
 		s.adopt(r)
 	} else {
-		s.state.Store(&state{old.Point, old.since, err})
+		s.state.Store(&state{old.DecisionPoint, old.since, err})
 	}
 	if err != nil {
 		s.metrics.stale.Set(1)

@@ -154,34 +154,34 @@ func (g *Graph) below(w *Walk) {
 // access draws one line of effective access, from its user to its permission.
 func (g *Graph) access(w *Walk, line reasoner.Access) {
 	permission := Node{Permission, Spell(line.Permission)}
-	grounds := g.index.Grounds(w, line)
-	if len(grounds) == 0 {
-		g.connect(Edge{w.Start, permission, provisos(line)})
+	grantors := g.index.Grantors(w, line)
+	if len(grantors) == 0 {
+		g.connect(Edge{w.Start, permission, restrictions(line)})
 	}
 	var askedFor []Node
-	for _, ground := range grounds {
-		for _, s := range w.Way(ground.Node, line.Namespace) {
+	for _, grantor := range grantors {
+		for _, s := range w.Path(grantor.Node, line.Namespace) {
 			g.step(w, s)
 		}
-		if ground.Node.Kind == Role && ground.Fact == nil && grounds[len(grounds)-1].Node.Kind == Policy {
-			askedFor = append(askedFor, ground.Node)
+		if grantor.Node.Kind == Role && grantor.Fact == nil && grantors[len(grantors)-1].Node.Kind == Policy {
+			askedFor = append(askedFor, grantor.Node)
 			continue
 		}
-		g.connect(Edge{ground.Node, permission, provisos(line)})
-		if ground.Node.Kind != Policy {
+		g.connect(Edge{grantor.Node, permission, restrictions(line)})
+		if grantor.Node.Kind != Policy {
 			continue
 		}
 		if len(askedFor) == 0 {
-			g.connect(Edge{From: w.Start, To: ground.Node})
+			g.connect(Edge{From: w.Start, To: grantor.Node})
 		}
 		for _, role := range askedFor {
-			g.connect(Edge{From: role, To: ground.Node})
+			g.connect(Edge{From: role, To: grantor.Node})
 		}
 	}
 }
 
-// provisos spells what narrows a line.
-func provisos(line reasoner.Access) string {
+// restrictions spells what narrows a line.
+func restrictions(line reasoner.Access) string {
 	var parts []string
 	if line.Condition != "" {
 		parts = append(parts, "if "+wording.Safe(line.Condition))

@@ -55,7 +55,8 @@ func (x *Index) newGraph() *Graph {
 
 func (g *Graph) add(n Node) {
 	if _, ok := g.ids[n]; !ok {
-		g.ids[n], g.Nodes = len(g.Nodes), append(g.Nodes, n)
+		g.ids[n] = len(g.Nodes)
+		g.Nodes = append(g.Nodes, n)
 	}
 }
 
@@ -63,7 +64,8 @@ func (g *Graph) connect(e Edge) {
 	if !g.drawn[e] {
 		g.add(e.From)
 		g.add(e.To)
-		g.drawn[e], g.Edges = true, append(g.Edges, e)
+		g.drawn[e] = true
+		g.Edges = append(g.Edges, e)
 	}
 }
 

@@ -79,16 +79,16 @@ func wantEnough(t *rapid.T, r *reasoner.Reasoner, index *graph.Index, line reaso
 	walk := index.Walk(index.Subject(line.User))
 	request := reasoner.Request{User: line.User, Action: line.Action, Object: line.Object, Namespace: line.Namespace}
 	chains := 0
-	for _, ground := range index.Grounds(walk, line) {
-		if ground.Fact == nil {
+	for _, grantor := range index.Grantors(walk, line) {
+		if grantor.Fact == nil {
 			continue
 		}
 		chains++
 		edit := reasoner.Edit{Remove: slices.Collect(r.Facts().All())}
-		for _, step := range walk.Way(ground.Node, line.Namespace) {
+		for _, step := range walk.Path(grantor.Node, line.Namespace) {
 			edit.Add = append(edit.Add, *step.Fact)
 		}
-		edit.Add = append(edit.Add, *ground.Fact)
+		edit.Add = append(edit.Add, *grantor.Fact)
 		alone, err := r.Revised(edit)
 		if err != nil {
 			t.Fatal(err)

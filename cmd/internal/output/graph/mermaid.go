@@ -8,7 +8,15 @@ import (
 )
 
 var mermaidShapes = map[Kind][2]string{
-	User: {"([", "])"}, Group: {"[[", "]]"}, Role: {"[", "]"}, Permission: {"[/", "/]"}, Policy: {"{{", "}}"}, Note: {">", "]"},
+	User: {
+		"([",
+		"])",
+	},
+	Group:      {"[[", "]]"},
+	Role:       {"[", "]"},
+	Permission: {"[/", "/]"},
+	Policy:     {"{{", "}}"},
+	Note:       {">", "]"},
 }
 
 // WriteMermaid writes the graph as a Mermaid flowchart. Names appear only in labels.
@@ -42,7 +50,8 @@ func mermaidText(s string) string {
 	var b strings.Builder
 	previous := ' '
 	for _, r := range s {
-		harmless := r == ' ' || strings.ContainsRune("-/,", r) && previous != ' ' || r == '.' && strings.HasPrefix(s, "damage ")
+		harmless := r == ' ' || strings.ContainsRune("-/,", r) && previous != ' ' ||
+			r == '.' && strings.HasPrefix(s, "damage ")
 		if unicode.IsLetter(r) || unicode.IsDigit(r) || harmless {
 			b.WriteRune(r)
 		} else {

@@ -83,7 +83,8 @@ func (x *Index) exampleName(n Node) (string, bool) {
 
 func (w *Walk) arrive(s Step) {
 	if _, known := w.Find(s.To, s.Namespace); !known {
-		w.at[stop{s.To, s.Namespace}], w.Steps = len(w.Steps), append(w.Steps, s)
+		w.at[stop{s.To, s.Namespace}] = len(w.Steps)
+		w.Steps = append(w.Steps, s)
 	}
 }
 
@@ -96,8 +97,8 @@ func (w *Walk) Find(n Node, namespace string) (int, bool) {
 	return i, ok
 }
 
-// Way returns the steps from the start to a node.
-func (w *Walk) Way(n Node, namespace string) []Step {
+// Path returns the steps from the start to a node.
+func (w *Walk) Path(n Node, namespace string) []Step {
 	var way []Step
 	for i, ok := w.Find(n, namespace); ok && i >= 0; i = w.Steps[i].From {
 		way = append(way, w.Steps[i])

@@ -38,9 +38,9 @@ func (m *model) addAccess(ctx context.Context, r *reasoner.Reasoner, listing rea
 		n := m.addWalk(w)
 		list := make([]int, len(lines[user]))
 		for i, line := range lines[user] {
-			grounds := m.index.Grounds(w, line)
-			list[i] = m.line(line, grounds)
-			if budget == 0 || !needsProof(w.Start, line, grounds) {
+			grantors := m.index.Grantors(w, line)
+			list[i] = m.line(line, grantors)
+			if budget == 0 || !needsProof(w.Start, line, grantors) {
 				continue
 			}
 			budget--
@@ -62,11 +62,16 @@ func (m *model) addWalk(w *graph.Walk) *node {
 	return n
 }
 
-func (m *model) line(line reasoner.Access, grounds []graph.Ground) int {
-	row := []int{m.permission(line.Action, line.Object), m.text(graph.Label(line.Namespace)), m.text(line.Condition), m.text(spellAll(line.Except))}
-	row = append(row, m.pattern(patternOf(line.Permission, grounds)))
-	for _, ground := range grounds {
-		row = append(row, m.node(ground.Node), m.fact(ground.Fact))
+func (m *model) line(line reasoner.Access, grantors []graph.Grantor) int {
+	row := []int{
+		m.permission(line.Action, line.Object),
+		m.text(graph.Label(line.Namespace)),
+		m.text(line.Condition),
+		m.text(spellAll(line.Except)),
+	}
+	row = append(row, m.pattern(patternOf(line.Permission, grantors)))
+	for _, grantor := range grantors {
+		row = append(row, m.node(grantor.Node), m.fact(grantor.Fact))
 	}
 	return share(&m.Lines, row)
 }
@@ -81,14 +86,17 @@ func spellAll(permissions []reasoner.Permission) string {
 
 // needsProof reports whether a line is one request that a written policy permits.
 // Only a proof can tell which facts such a policy read.
-func needsProof(who graph.Node, line reasoner.Access, grounds []graph.Ground) bool {
-	return slices.ContainsFunc(grounds, func(g graph.Ground) bool { return g.Node.Kind == graph.Policy }) &&
+func needsProof(who graph.Node, line reasoner.Access, grantors []graph.Grantor) bool {
+	return slices.ContainsFunc(grantors, func(g graph.Grantor) bool { return g.Node.Kind == graph.Policy }) &&
 		who.Kind == graph.User && !strings.Contains(line.User+line.Action+line.Object+line.Namespace, "*")
 }
 
 func (m *model) prove(ctx context.Context, r *reasoner.Reasoner, n *node, id int, line reasoner.Access) error {
 	// A request may fail where its line stands, as under require_active_roles. It then has no proof.
-	decision, _ := r.Prove(ctx, reasoner.Request{User: line.User, Action: line.Action, Object: line.Object, Namespace: line.Namespace})
+	decision, _ := r.Prove(
+		ctx,
+		reasoner.Request{User: line.User, Action: line.Action, Object: line.Object, Namespace: line.Namespace},
+	)
 	if decision.Proof != nil && (decision.Permitted() || decision.Reason == reasoner.NeedsContext) {
 		if n.Proofs == nil {
 			n.Proofs = map[int]int{}

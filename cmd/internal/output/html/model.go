@@ -24,7 +24,7 @@ type model struct {
 	Facts table[*facts.Fact, [4]int] `json:"facts"`
 	// Links are [from, to, namespace, 1 if added or -1 if removed].
 	Links table[[3]int, [4]int] `json:"links"`
-	// Lines are [permission, namespace, condition, exceptions, pattern], then a node and a fact for each ground.
+	// Lines are [permission, namespace, condition, exceptions, pattern], then a node and a fact for each grantor.
 	Lines table[string, []int] `json:"lines"`
 	// Lists are the distinct lists of lines that users have.
 	Lists table[string, []int] `json:"lists"`
@@ -59,10 +59,10 @@ type node struct {
 }
 
 type permission struct {
-	Name     string  `json:"name"`
-	Severity *figure `json:"severity,omitempty"`
-	Damage   *figure `json:"damage,omitempty"`
-	Wider    []int   `json:"wider,omitempty"` // the patterns that take it in
+	Name      string  `json:"name"`
+	Severity  *figure `json:"severity,omitempty"`
+	Damage    *figure `json:"damage,omitempty"`
+	CoveredBy []int   `json:"wider,omitempty"` // the patterns that take it in
 }
 
 type figure struct {
@@ -99,7 +99,7 @@ func newModel(ctx context.Context, found *results) (*model, error) {
 	if found.Diff != nil {
 		m.addDiff(found)
 	}
-	m.addWider()
+	m.addCoveringPatterns()
 	return m, nil
 }
 

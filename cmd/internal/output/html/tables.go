@@ -26,7 +26,9 @@ func (t *table[K, V]) id(key K, row func() V) int {
 			t.ids = map[K]int{}
 		}
 		id = len(t.rows)
-		t.ids[key], t.keys, t.rows = id, append(t.keys, key), append(t.rows, row())
+		t.ids[key] = id
+		t.keys = append(t.keys, key)
+		t.rows = append(t.rows, row())
 	}
 	return id
 }

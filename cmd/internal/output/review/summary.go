@@ -44,8 +44,9 @@ func (r *Review) unreadFiles() []string {
 	var files []string
 	for _, n := range r.New.Notices() {
 		// What is not rendered is a finding, which a diff shows only while it is new.
-		skipped := n.Rule == "" && strings.Contains(n.Message, "not read") || r.diff != nil && strings.HasSuffix(n.Rule, "not-rendered")
-		if skipped && !slices.Contains(files, n.Source.File) {
+		notRendered := r.diff != nil && strings.HasSuffix(n.Rule, "not-rendered")
+		notRead := n.Rule == "" && strings.Contains(n.Message, "not read")
+		if (notRead || notRendered) && !slices.Contains(files, n.Source.File) {
 			files = append(files, n.Source.File)
 		}
 	}

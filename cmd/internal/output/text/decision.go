@@ -39,7 +39,11 @@ func (a Answer) Write(w io.Writer, style Style, whole bool) {
 	if len(a.WouldGrant) == 1 {
 		fmt.Fprintln(w, "would be granted by the role", wording.Safe(a.WouldGrant[0]))
 	} else if len(a.WouldGrant) > 1 {
-		fmt.Fprintln(w, "would be granted by any of these roles, the least damaging first:", wording.Safe(strings.Join(a.WouldGrant, ", ")))
+		fmt.Fprintln(
+			w,
+			"would be granted by any of these roles, the least damaging first:",
+			wording.Safe(strings.Join(a.WouldGrant, ", ")),
+		)
 	}
 	for _, hint := range a.Hints {
 		fmt.Fprintln(w, "hint:", wording.Safe(hint))
@@ -64,9 +68,15 @@ func riskLine(risk *reasoner.Risk) string {
 	if risk == nil {
 		return "severity and damage unscored (no role has this permission)"
 	}
-	line := fmt.Sprintf("severity %s (%s of %s)", wording.Figure(risk.Severity), wording.Ordinal(risk.SeverityRank), wording.Plural(risk.Permissions, "permission"))
+	line := "severity " + wording.Figure(risk.Severity) + sayRank(risk.SeverityRank, risk.Permissions, "permission")
 	if risk.Role == "" {
 		return line + " · damage unscored (the proof rests on no scored role)"
 	}
-	return fmt.Sprintf("%s · damage of %s %s (%s of %s)", line, wording.Safe(risk.Role), wording.Figure(risk.Damage), wording.Ordinal(risk.DamageRank), wording.Plural(risk.Roles, "role"))
+	damage := wording.Figure(risk.Damage) + sayRank(risk.DamageRank, risk.Roles, "role")
+	return line + " · damage of " + wording.Safe(risk.Role) + " " + damage
+}
+
+// sayRank returns " (2nd of 9 roles)".
+func sayRank(rank, total int, noun string) string {
+	return " (" + wording.Ordinal(rank) + " of " + wording.Plural(total, noun) + ")"
 }

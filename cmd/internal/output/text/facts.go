@@ -19,7 +19,12 @@ func Facts(w io.Writer, style Style, state *facts.State) {
 		}
 	}
 	for fact := range state.All() {
-		fmt.Fprintf(w, "%s  %s\n", Pad(encode.SafeJSON(fact.String()), column), style.Dim("# "+wording.Safe(fact.Source.String())))
+		fmt.Fprintf(
+			w,
+			"%s  %s\n",
+			Pad(encode.SafeJSON(fact.String()), column),
+			style.Dim("# "+wording.Safe(fact.Source.String())),
+		)
 	}
 }
 

@@ -32,7 +32,8 @@ func (l Listing) CSV(w io.Writer) error {
 	out := encode.NewCSV(w, "user", "action", "object", "namespace", "condition")
 	cells := make([]string, 0, 5)
 	for _, line := range l.Access {
-		out.Row(append(cells, line.User, line.Action, line.Object, line.Namespace, condition(line, len(line.Except)))...)
+		out.Row(
+			append(cells, line.User, line.Action, line.Object, line.Namespace, condition(line, len(line.Except)))...)
 	}
 	return out.Close()
 }
@@ -60,7 +61,14 @@ func (l Listing) Caveats() []string {
 	}
 	caveats := slices.Clone(l.Hints)
 	for _, role := range slices.Sorted(maps.Keys(holders)) {
-		caveats = append(caveats, fmt.Sprintf("the role %s is defined elsewhere and may grant more to %s", role, wording.List(holders[role], l.limit(cellNames))))
+		caveats = append(
+			caveats,
+			fmt.Sprintf(
+				"the role %s is defined elsewhere and may grant more to %s",
+				role,
+				wording.List(holders[role], l.limit(cellNames)),
+			),
+		)
 	}
 	return caveats
 }
@@ -116,8 +124,10 @@ func (l Listing) headline() string {
 		where += ", some on a condition"
 	}
 	switch {
+	case q.User != "" && len(l.Access) == 0:
+		return facts.Quote(q.User) + " has no permissions" + where
 	case q.User != "":
-		return facts.Quote(q.User) + " has " + strings.Replace(" "+wording.Plural(len(l.Access), "permission"), " 0 ", " no ", 1)[1:] + where
+		return facts.Quote(q.User) + " has " + wording.Plural(len(l.Access), "permission") + where
 	case q.Action != "" && users == 0:
 		return "nobody may " + facts.Quote(q.Action) + " " + facts.Quote(q.Object) + where
 	case q.Action != "":
@@ -174,7 +184,8 @@ func legend(rows []mergedRow) []string {
 	if some(func(r mergedRow) bool { return strings.Contains(r.Object+strings.Join(r.actions, ""), "*") }) {
 		lines = append(lines, "* in an action or object stands for any name")
 	}
-	if some(func(r mergedRow) bool { return r.Namespace == "" }) && some(func(r mergedRow) bool { return r.Namespace != "" }) {
+	if some(func(r mergedRow) bool { return r.Namespace == "" }) &&
+		some(func(r mergedRow) bool { return r.Namespace != "" }) {
 		lines = append(lines, "* as a namespace is every namespace, and outside them")
 	}
 	return lines

@@ -62,7 +62,10 @@ func (t Tree) premises(lines []treeLine, node *reasoner.Proof, prefix string) []
 		lines = t.premises(lines, premise, prefix+below)
 	}
 	if hidden > 0 {
-		lines = append(lines, treeLine{claim: prefix + "└─ " + t.Dim("… and "+wording.Number(hidden)+" more (--all shows them)")})
+		lines = append(
+			lines,
+			treeLine{claim: prefix + "└─ " + t.Dim("… and "+wording.Number(hidden)+" more (--all shows them)")},
+		)
 	}
 	return lines
 }

@@ -22,7 +22,12 @@ func (r Recommendation) Write(w io.Writer, style Style) {
 		return
 	}
 	if len(r.Roles) > 0 {
-		fmt.Fprintf(w, "%s  %s\n", style.Bold(style.Green("recommend")), wording.Safe(strings.Join(r.Roles, ", ")+wording.In(r.Wish.Namespace)))
+		fmt.Fprintf(
+			w,
+			"%s  %s\n",
+			style.Bold(style.Green("recommend")),
+			wording.Safe(strings.Join(r.Roles, ", ")+wording.In(r.Wish.Namespace)),
+		)
 	}
 	for _, line := range r.remarks() {
 		fmt.Fprintln(w, line)
@@ -35,7 +40,12 @@ func (r Recommendation) Write(w io.Writer, style Style) {
 
 // Change writes the recommendation as a change file.
 func (r Recommendation) Change(w io.Writer) {
-	fmt.Fprintf(w, "# So that %s may %s\n", wording.Safe(r.Wish.User), wording.List(pairs(r.Wish.Wanted), len(r.Wish.Wanted)))
+	fmt.Fprintf(
+		w,
+		"# So that %s may %s\n",
+		wording.Safe(r.Wish.User),
+		wording.List(pairs(r.Wish.Wanted), len(r.Wish.Wanted)),
+	)
 	for _, line := range r.remarks() {
 		fmt.Fprintln(w, "#", line)
 	}
@@ -54,7 +64,15 @@ func (r Recommendation) remarks() []string {
 	case len(r.Roles) == 0:
 		lines = append(lines, wording.Safe(r.Wish.User)+" needs no further role")
 	case r.Wish.User != "":
-		lines = append(lines, fmt.Sprintf("damage of %s %s → %s", wording.Safe(r.Wish.User), wording.Figure(r.Before), wording.Figure(r.Damage)))
+		lines = append(
+			lines,
+			fmt.Sprintf(
+				"damage of %s %s → %s",
+				wording.Safe(r.Wish.User),
+				wording.Figure(r.Before),
+				wording.Figure(r.Damage),
+			),
+		)
 	default:
 		lines = append(lines, "damage "+wording.Figure(r.Damage))
 	}

@@ -16,7 +16,13 @@ func Schedule(w io.Writer, style Style, schedule reasoner.Schedule) {
 	}
 	var rows [][]string
 	for i, batch := range schedule.Batches {
-		row := []string{wording.Number(i + 1), wording.List(batch.Roles, len(batch.Roles)), ifSet(batch.Sensitivity), "", ""}
+		row := []string{
+			wording.Number(i + 1),
+			wording.List(batch.Roles, len(batch.Roles)),
+			ifSet(batch.Sensitivity),
+			"",
+			"",
+		}
 		if batch.Sensitivity != 0 {
 			row[3] = wording.Figure(batch.Risk)
 		}

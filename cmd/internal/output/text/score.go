@@ -85,14 +85,20 @@ func (r Ranking) Write(w io.Writer, style Style) {
 			total = len(r.Scores.Permissions)
 			header = []string{"RANK", "SEVERITY", "", "ACTION", "OBJECT"}
 			for _, p := range scores.Permissions {
-				rows = append(rows, ranked(style, p.Rank, p.Severity, scores.Permissions[0].Severity, p.Action, p.Object))
+				rows = append(
+					rows,
+					ranked(style, p.Rank, p.Severity, scores.Permissions[0].Severity, p.Action, p.Object),
+				)
 			}
 		case "roles":
 			title = "Roles by damage: what a capture costs; highest with rare permissions"
 			total = len(r.Scores.Roles)
 			header = []string{"RANK", "DAMAGE", "", "ROLE", "SENSITIVITY"}
 			for _, role := range scores.Roles {
-				rows = append(rows, ranked(style, role.Rank, role.Damage, scores.Roles[0].Damage, role.Role, ifSet(role.Sensitivity)))
+				rows = append(
+					rows,
+					ranked(style, role.Rank, role.Damage, scores.Roles[0].Damage, role.Role, ifSet(role.Sensitivity)),
+				)
 			}
 		default:
 			title = "Users by damage: that of all their permissions together"
@@ -126,7 +132,9 @@ func ranked(style Style, rank int, figure, highest float64, names ...string) []s
 	row := []string{wording.Number(rank), wording.Figure(figure), ""}
 	if style.Terminal && highest > 0 {
 		eighths := max(1, int(math.Round(figure/highest*barColumns*8)))
-		row[2] = style.Yellow(strings.Repeat("█", eighths/8) + [...]string{"", "▏", "▎", "▍", "▌", "▋", "▊", "▉"}[eighths%8])
+		row[2] = style.Yellow(
+			strings.Repeat("█", eighths/8) + [...]string{"", "▏", "▎", "▍", "▌", "▋", "▊", "▉"}[eighths%8],
+		)
 	}
 	for _, name := range names {
 		row = append(row, wording.Safe(name))

@@ -72,17 +72,21 @@ func sorted(names []string) []string {
 }
 
 // candidates narrows a search down by a listing of access.
-func (p *Point) candidates(ctx context.Context, q question, sought entity) (shortlist, error) {
-	listing, err := p.Reasoner.Access(ctx, reasoner.Query{User: q.User, Action: q.Action, Object: q.Object, Namespace: q.Namespace, Groups: q.Groups})
+func (p *DecisionPoint) candidates(ctx context.Context, q question, sought entity) (candidateList, error) {
+	listing, err := p.Reasoner.Access(
+		ctx,
+		reasoner.Query{User: q.User, Action: q.Action, Object: q.Object, Namespace: q.Namespace, Groups: q.Groups},
+	)
 	if err != nil {
-		return shortlist{}, err
+		return candidateList{}, err
 	}
 	known := (*p.known())[sought]
 	prefix := ""
 	if sought == resource {
 		prefix = text.Name(p.prefix(q.resourceType))
 	}
-	// A listing knows nothing of active roles or delegation, has groups only for one user, and reads some names as labels.
+	// A listing knows nothing of active roles or delegation, has groups only for one user,
+	// and reads some names as labels.
 	var names []string
 	open := q.DelegateTo != "" || sought == subject && len(q.Groups) > 0
 	widen := open || len(q.Roles) > 0 || isLabel(q.User)
@@ -104,8 +108,11 @@ func (p *Point) candidates(ctx context.Context, q question, sought entity) (shor
 	if widen {
 		names = append(names, known.names...)
 	}
-	names = slices.DeleteFunc(names, func(name string) bool { return name == prefix || !strings.HasPrefix(name, prefix) })
-	return shortlist{sorted(names), open}, nil
+	names = slices.DeleteFunc(
+		names,
+		func(name string) bool { return name == prefix || !strings.HasPrefix(name, prefix) },
+	)
+	return candidateList{sorted(names), open}, nil
 }
 
 func part(line reasoner.Access, sought entity) string {

@@ -45,7 +45,7 @@ const (
 var recorded = []string{enforce.Record}
 
 // Evaluation answers one question.
-func (p *Point) Evaluation(ctx context.Context, raw []byte) (any, error) {
+func (p *DecisionPoint) Evaluation(ctx context.Context, raw []byte) (any, error) {
 	body, err := decode(raw)
 	if err != nil {
 		return nil, BadRequest{err}
@@ -57,7 +57,7 @@ func (r *reader) wantsProof(body object) bool {
 	return optional[bool](r, r.object(body, "", "options"), "options.", "proof", "true or false")
 }
 
-func (p *Point) single(ctx context.Context, body object) (any, error) {
+func (p *DecisionPoint) single(ctx context.Context, body object) (any, error) {
 	q, err := p.question(body, "")
 	r := reader{err}
 	proof := r.wantsProof(body)
@@ -67,18 +67,30 @@ func (p *Point) single(ctx context.Context, body object) (any, error) {
 	return p.answer(ctx, q.Request, proof), nil
 }
 
-func (p *Point) answer(ctx context.Context, request reasoner.Request, proof bool) *answer {
+func (p *DecisionPoint) answer(ctx context.Context, request reasoner.Request, proof bool) *answer {
 	decide := p.enforcer.Enforce
 	if proof {
 		decide = p.enforcer.Prove
 	}
 	d, err := decide(ctx, request)
 	p.Observe(d, err)
-	a := &answer{d.Permitted(), details{Reason: d.Reason, Condition: d.Condition, Obligations: d.Obligations, Policies: d.Policies, Proof: d.Proof}}
+	a := &answer{
+		d.Permitted(),
+		details{
+			Reason:      d.Reason,
+			Condition:   d.Condition,
+			Obligations: d.Obligations,
+			Policies:    d.Policies,
+			Proof:       d.Proof,
+		},
+	}
 	if err != nil {
 		a.Context.Error = &Fault{Message: err.Error()}
 	}
-	if _, unmet := errors.AsType[*enforce.ObligationError](err); !unmet && p.Audit != nil && slices.Contains(d.Obligations, enforce.Record) {
+	if _, unmet := errors.AsType[*enforce.ObligationError](
+		err,
+	); !unmet && p.Audit != nil &&
+		slices.Contains(d.Obligations, enforce.Record) {
 		a.Context.Fulfilled = recorded
 	}
 	return a
@@ -93,7 +105,10 @@ type batch struct {
 
 func (c *Config) batch(body object) (batch, error) {
 	var r reader
-	b := batch{semantic: r.text(r.object(body, "", "options"), "options.", "evaluations_semantic"), proof: r.wantsProof(body)}
+	b := batch{
+		semantic: r.text(r.object(body, "", "options"), "options.", "evaluations_semantic"),
+		proof:    r.wantsProof(body),
+	}
 	if !slices.Contains([]string{"", executeAll, firstDeny, firstPermit}, b.semantic) {
 		r.failf("options.evaluations_semantic must be %s, %s or %s", executeAll, firstDeny, firstPermit)
 	}
@@ -122,7 +137,7 @@ func (c *Config) batch(body object) (batch, error) {
 const sharingFsync = 64
 
 // Evaluations answers a batch or, without one, a single question.
-func (p *Point) Evaluations(ctx context.Context, raw []byte) (any, error) {
+func (p *DecisionPoint) Evaluations(ctx context.Context, raw []byte) (any, error) {
 	body, err := decode(raw)
 	if err != nil {
 		return nil, BadRequest{err}
@@ -152,7 +167,8 @@ func (p *Point) Evaluations(ctx context.Context, raw []byte) (any, error) {
 			continue
 		}
 		answers[i] = p.item(ctx, item, b.proof)
-		if permitted := answers[i].Decision; b.semantic == firstDeny && !permitted || b.semantic == firstPermit && permitted {
+		if permitted := answers[i].Decision; b.semantic == firstDeny && !permitted ||
+			b.semantic == firstPermit && permitted {
 			answers = answers[:i+1]
 			break
 		}
@@ -164,11 +180,13 @@ func (p *Point) Evaluations(ctx context.Context, raw []byte) (any, error) {
 }
 
 // item denies what cannot be read, so that the rest of the batch still counts.
-func (p *Point) item(ctx context.Context, item object, proof bool) *answer {
+func (p *DecisionPoint) item(ctx context.Context, item object, proof bool) *answer {
 	q, err := p.question(item, "")
 	if err != nil {
 		fault := &Fault{http.StatusBadRequest, err.Error()}
-		return &answer{Context: details{Reason: reasoner.Error, Obligations: []string{}, Policies: []string{}, Error: fault}}
+		return &answer{
+			Context: details{Reason: reasoner.Error, Obligations: []string{}, Policies: []string{}, Error: fault},
+		}
 	}
 	return p.answer(ctx, q.Request, proof)
 }

@@ -29,22 +29,22 @@ type results struct {
 }
 
 // Subjects lists the users who are permitted an action on a resource.
-func (p *Point) Subjects(ctx context.Context, raw []byte) (any, error) {
+func (p *DecisionPoint) Subjects(ctx context.Context, raw []byte) (any, error) {
 	return p.search(ctx, raw, subject)
 }
 
 // Resources lists the resources of a type on which a subject is permitted an action.
-func (p *Point) Resources(ctx context.Context, raw []byte) (any, error) {
+func (p *DecisionPoint) Resources(ctx context.Context, raw []byte) (any, error) {
 	return p.search(ctx, raw, resource)
 }
 
 // Actions lists what a subject is permitted on a resource.
-func (p *Point) Actions(ctx context.Context, raw []byte) (any, error) {
+func (p *DecisionPoint) Actions(ctx context.Context, raw []byte) (any, error) {
 	return p.search(ctx, raw, action)
 }
 
 // search decides each candidate, so it lists nothing that an evaluation would deny. It runs no obligation.
-func (p *Point) search(ctx context.Context, raw []byte, sought entity) (any, error) {
+func (p *DecisionPoint) search(ctx context.Context, raw []byte, sought entity) (any, error) {
 	body, err := decode(raw)
 	if err != nil {
 		return nil, BadRequest{err}
@@ -59,7 +59,7 @@ func (p *Point) search(ctx context.Context, raw []byte, sought entity) (any, err
 	if sought == subject && q.subjectType != p.SubjectType {
 		return found, nil
 	}
-	list, kept := p.memos.get(page.question)
+	list, kept := p.candidateCache.get(page.question)
 	if !kept {
 		if list, err = p.candidates(ctx, q, sought); err != nil {
 			return nil, err
@@ -77,8 +77,8 @@ func (p *Point) search(ctx context.Context, raw []byte, sought entity) (any, err
 			continue
 		}
 		if len(found.Results) == page.limit {
-			found.Page.NextToken = base64.RawURLEncoding.EncodeToString(append(page.seal, name...))
-			p.memos.put(page.question, list)
+			found.Page.NextToken = base64.RawURLEncoding.EncodeToString(append(page.checksum, name...))
+			p.candidateCache.put(page.question, list)
 			break
 		}
 		found.Results = append(found.Results, entry)
@@ -88,7 +88,7 @@ func (p *Point) search(ctx context.Context, raw []byte, sought entity) (any, err
 }
 
 // fill puts a candidate into the question, and returns it as a result.
-func (p *Point) fill(q *question, sought entity, name string) result {
+func (p *DecisionPoint) fill(q *question, sought entity, name string) result {
 	switch sought {
 	case subject:
 		q.User = name
@@ -102,19 +102,19 @@ func (p *Point) fill(q *question, sought entity, name string) result {
 	}
 }
 
-// page is a stretch of the sorted names. A token is the seal and then the first name, so
+// page is a stretch of the sorted names. A token is the checksum and then the first name, so
 // any replica can go on from it, and a reload between pages neither repeats nor skips a name.
 type page struct {
 	from     string
 	limit    int
 	question [sha256.Size]byte
-	seal     []byte // ties a token to the question
+	checksum []byte // ties a token to the question
 }
 
 func (r *reader) page(body object, q question, most int) page {
 	encoded, _ := json.Marshal([]any{q.Request, q.subjectType, q.resourceType}) // It came from JSON.
 	sum := sha256.Sum256(encoded)
-	p := page{limit: most, question: sum, seal: sum[:8:8]}
+	p := page{limit: most, question: sum, checksum: sum[:8:8]}
 	asked := r.object(body, "", "page")
 	if limit := optional[json.Number](r, asked, "page.", "limit", "a number"); limit != "" {
 		if n, err := limit.Int64(); err != nil || n < 0 {
@@ -125,9 +125,9 @@ func (r *reader) page(body object, q question, most int) page {
 	}
 	if token := r.text(asked, "page.", "token"); token != "" {
 		decoded, err := base64.RawURLEncoding.DecodeString(token)
-		from, sealed := bytes.CutPrefix(decoded, p.seal)
+		from, matches := bytes.CutPrefix(decoded, p.checksum)
 		p.from = string(from)
-		if err != nil || !sealed {
+		if err != nil || !matches {
 			r.failf("page.token is not from this search; repeat the request that gave it, or start without one")
 		}
 	}

@@ -24,9 +24,9 @@ type Source struct {
 	// Interval is the time between looks at the files; zero means never to look unasked.
 	Interval       time.Duration
 	AllowUndecided bool
-	// Understudy, if set, returns a command that calls [Rehearse] with its standard output.
+	// TrialCommand, if set, returns a command that calls [TrialLoad] with its standard output.
 	// Files that end that process are refused before this one reads them.
-	Understudy func(context.Context) *exec.Cmd
+	TrialCommand func(context.Context) *exec.Cmd
 }
 
 // Watcher follows one workspace. One goroutine uses it at a time.
@@ -35,7 +35,7 @@ type Watcher struct {
 	serving *reasoner.Reasoner
 	seen    trace // of the last load, good or not
 	piped   bool
-	noted   func(probe, string) // if set, is told of each probe of a load
+	onProbe func(probe, string) // if set, is told of each probe of a load
 	// rest waits as long as files must lie still, and reports whether to go on.
 	rest func(context.Context) bool
 }
@@ -44,7 +44,7 @@ type Watcher struct {
 func Open(ctx context.Context, source Source) (*Watcher, *reasoner.Reasoner, error) {
 	w := &Watcher{Source: source, rest: source.sleep}
 	r, err := w.load()
-	for err == nil && !w.piped && !w.seen.holds(w.Where) {
+	for err == nil && !w.piped && !w.seen.unchanged(w.Where) {
 		if !w.rest(ctx) {
 			return nil, nil, ctx.Err()
 		}
@@ -55,21 +55,21 @@ func Open(ctx context.Context, source Source) (*Watcher, *reasoner.Reasoner, err
 }
 
 func (w *Watcher) load() (r *reasoner.Reasoner, err error) {
-	place, err := w.Where.WorkTree()
+	location, err := w.Where.WorkTree()
 	if err != nil {
 		w.seen = unreachable(err)
 		return nil, err
 	}
-	defer place.Close()
-	defer contain(&err)
-	files := newTracer(place, w.noted)
+	defer location.Close()
+	defer recoverAsError(&err)
+	files := newTracer(location, w.onProbe)
 	w.seen = files.trace
-	w.piped = place.Piped
-	return reasoner.Load(files, reasoner.WithPaths(place.Paths...), reasoner.WithLimits(w.Limits))
+	w.piped = location.Piped
+	return reasoner.Load(files, reasoner.WithPaths(location.Paths...), reasoner.WithLimits(w.Limits))
 }
 
-// contain keeps a bug that new files set off from ending the service of the old.
-func contain(err *error) {
+// recoverAsError keeps a bug that new files set off from ending the service of the old.
+func recoverAsError(err *error) {
 	if cause := recover(); cause != nil {
 		*err = fmt.Errorf("internal error: %v", cause)
 	}
@@ -88,7 +88,7 @@ func (w *Watcher) Run(ctx context.Context, asked <-chan struct{}, report func(*r
 			return
 		case <-asked:
 		case <-ticks:
-			if w.seen.holds(w.Where) {
+			if w.seen.unchanged(w.Where) {
 				continue
 			}
 		}
@@ -108,13 +108,13 @@ func (w *Watcher) next(ctx context.Context) (*reasoner.Reasoner, error) {
 	if w.piped {
 		return nil, errors.New("the workspace came through a pipe, and cannot be read again")
 	}
-	for before := w.seen.again(w.Where); w.rest(ctx); {
-		if now := w.seen.again(w.Where); !maps.Equal(before, now) {
+	for before := w.seen.refresh(w.Where); w.rest(ctx); {
+		if now := w.seen.refresh(w.Where); !maps.Equal(before, now) {
 			before = now
 			continue
 		}
-		traced, err := w.rehearse(ctx)
-		if traced && !w.seen.holds(w.Where) {
+		traced, err := w.tryInChild(ctx)
+		if traced && !w.seen.unchanged(w.Where) {
 			before = w.seen
 			continue
 		}
@@ -123,7 +123,7 @@ func (w *Watcher) next(ctx context.Context) (*reasoner.Reasoner, error) {
 			r, err = w.load()
 		}
 		before = w.seen
-		if !w.rest(ctx) || !w.seen.holds(w.Where) {
+		if !w.rest(ctx) || !w.seen.unchanged(w.Where) {
 			continue
 		}
 		if err != nil {
@@ -132,7 +132,7 @@ func (w *Watcher) next(ctx context.Context) (*reasoner.Reasoner, error) {
 		if r.Hash() == w.serving.Hash() {
 			return w.serving, nil
 		}
-		return r, w.vet(ctx, r)
+		return r, w.newErrors(ctx, r)
 	}
 	return nil, ctx.Err()
 }
@@ -146,9 +146,9 @@ func (s Source) sleep(ctx context.Context) bool {
 	}
 }
 
-// vet returns the errors that a state has and the serving one does not.
-func (w *Watcher) vet(ctx context.Context, r *reasoner.Reasoner) (err error) {
-	defer contain(&err)
+// newErrors returns the errors that a state has and the serving one does not.
+func (w *Watcher) newErrors(ctx context.Context, r *reasoner.Reasoner) (err error) {
+	defer recoverAsError(&err)
 	report, err := r.CheckSince(ctx, w.serving)
 	if err != nil {
 		return fmt.Errorf("cannot check the new state: %w", err)

@@ -24,30 +24,30 @@ type probe struct {
 type probeKind uint8
 
 const (
-	whereabouts probeKind = iota // where the -w list leads
-	status
-	linkStatus
-	listing
-	target
+	probeLocation probeKind = iota // where the -w list leads
+	probeStat
+	probeLstat
+	probeReadDir
+	probeReadLink
 )
 
-func (p probe) ask(place *locate.Place) string {
+func (p probe) ask(location *locate.Location) string {
 	switch p.kind {
-	case status:
-		return describe(fs.Stat(place.FS, p.name))
-	case linkStatus:
-		return describe(fs.Lstat(place.FS, p.name))
-	case listing:
-		entries, err := fs.ReadDir(place.FS, p.name)
+	case probeStat:
+		return describe(fs.Stat(location.FS, p.name))
+	case probeLstat:
+		return describe(fs.Lstat(location.FS, p.name))
+	case probeReadDir:
+		entries, err := fs.ReadDir(location.FS, p.name)
 		var names strings.Builder
 		for _, entry := range entries {
 			fmt.Fprintln(&names, entry.Name(), entry.Type())
 		}
 		return fmt.Sprint(names.String(), err)
-	case target:
-		return fmt.Sprint(fs.ReadLink(place.FS, p.name))
+	case probeReadLink:
+		return fmt.Sprint(fs.ReadLink(location.FS, p.name))
 	default:
-		return fmt.Sprintf("%q %q", place.Root, place.Paths)
+		return fmt.Sprintf("%q %q", location.Root, location.Paths)
 	}
 }
 
@@ -70,35 +70,35 @@ func describe(info fs.FileInfo, err error) string {
 	return fmt.Sprintln(parts...)
 }
 
-// again asks the questions of a trace anew.
-func (t trace) again(where locate.Request) trace {
-	place, err := where.WorkTree()
+// refresh asks the questions of a trace anew.
+func (t trace) refresh(where locate.Request) trace {
+	location, err := where.WorkTree()
 	if err != nil {
 		return unreachable(err)
 	}
-	defer place.Close()
+	defer location.Close()
 	now := make(trace, len(t))
 	for p := range t {
-		now[p] = p.ask(place)
+		now[p] = p.ask(location)
 	}
 	return now
 }
 
-func (t trace) holds(where locate.Request) bool { return maps.Equal(t, t.again(where)) }
+func (t trace) unchanged(where locate.Request) bool { return maps.Equal(t, t.refresh(where)) }
 
-func unreachable(err error) trace { return trace{{kind: whereabouts}: err.Error()} }
+func unreachable(err error) trace { return trace{{kind: probeLocation}: err.Error()} }
 
 // tracer is a file system that keeps a trace. It looks before it reads, so a write in between shows later.
 type tracer struct {
-	place *locate.Place
-	mu    sync.Mutex
-	trace trace
-	noted func(probe, string)
+	location *locate.Location
+	mu       sync.Mutex
+	trace    trace
+	onProbe  func(probe, string)
 }
 
-func newTracer(place *locate.Place, noted func(probe, string)) *tracer {
-	t := &tracer{place: place, trace: trace{}, noted: noted}
-	t.note(whereabouts, "")
+func newTracer(location *locate.Location, onProbe func(probe, string)) *tracer {
+	t := &tracer{location: location, trace: trace{}, onProbe: onProbe}
+	t.note(probeLocation, "")
 	return t
 }
 
@@ -109,28 +109,28 @@ func (t *tracer) note(kind probeKind, name string) {
 	if _, asked := t.trace[p]; asked {
 		return
 	}
-	t.trace[p] = p.ask(t.place)
-	if t.noted != nil {
-		t.noted(p, t.trace[p])
+	t.trace[p] = p.ask(t.location)
+	if t.onProbe != nil {
+		t.onProbe(p, t.trace[p])
 	}
 }
 
 func (t *tracer) Open(name string) (fs.File, error) {
-	t.note(status, name)
-	return t.place.FS.Open(name)
+	t.note(probeStat, name)
+	return t.location.FS.Open(name)
 }
 
 func (t *tracer) Lstat(name string) (fs.FileInfo, error) {
-	t.note(linkStatus, name)
-	return fs.Lstat(t.place.FS, name)
+	t.note(probeLstat, name)
+	return fs.Lstat(t.location.FS, name)
 }
 
 func (t *tracer) ReadDir(name string) ([]fs.DirEntry, error) {
-	t.note(listing, name)
-	return fs.ReadDir(t.place.FS, name)
+	t.note(probeReadDir, name)
+	return fs.ReadDir(t.location.FS, name)
 }
 
 func (t *tracer) ReadLink(name string) (string, error) {
-	t.note(target, name)
-	return fs.ReadLink(t.place.FS, name)
+	t.note(probeReadLink, name)
+	return fs.ReadLink(t.location.FS, name)
 }

@@ -8,9 +8,9 @@ import (
 	"slices"
 )
 
-// Again returns the command line of this process once more, with a variable set, and
+// Rerun returns the command line of this process once more, with a variable set, and
 // limited by --max-memory to what this process has left of the watchdog's limit.
-func (w Watchdog) Again(ctx context.Context, variable string) *exec.Cmd {
+func (w Watchdog) Rerun(ctx context.Context, variable string) *exec.Cmd {
 	const mebibyte = 1 << 20
 	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 	metrics.Read(live)

@@ -19,8 +19,8 @@ type Request struct {
 	MaxBytes int64
 }
 
-// Place is a workspace that is ready to be loaded. Close it afterwards.
-type Place struct {
+// Location is a workspace that is ready to be loaded. Close it afterwards.
+type Location struct {
 	FS    fs.FS
 	Paths []string // the folders and files to load, as names in FS
 	Dir   string   // the deepest folder common to Paths, which files are named relative to
@@ -41,7 +41,7 @@ type Place struct {
 }
 
 // Close releases the folders and processes that the place holds.
-func (p *Place) Close() error {
+func (p *Location) Close() error {
 	if p == nil || p.closer == nil {
 		return nil
 	}
@@ -50,10 +50,10 @@ func (p *Place) Close() error {
 
 // RepoPath turns the name of a file as findings give it, relative to the
 // workspace, into its name in the repository. Without one it is the name in FS.
-func (p *Place) RepoPath(file string) string { return path.Join(p.Dir, file) }
+func (p *Location) RepoPath(file string) string { return path.Join(p.Dir, file) }
 
-// settle works out Dir, once FS and Paths are set.
-func (p *Place) settle() *Place {
+// withDir works out Dir, once FS and Paths are set.
+func (p *Location) withDir() *Location {
 	var folders []string
 	for _, name := range p.Paths {
 		if info, err := fs.Stat(p.FS, name); err == nil && !info.IsDir() {

@@ -7,32 +7,32 @@ import (
 	"github.com/proviso/proviso/reasoner/facts"
 )
 
-// Ground is one thing through which a line of access comes: a role, a policy, or the
+// Grantor is one thing through which a line of access comes: a role, a policy, or the
 // user, for a direct grant.
-type Ground struct {
+type Grantor struct {
 	Node Node
 	// Fact grants the line. It is nil for a policy, and for a role that a policy asks for.
 	Fact *facts.Fact
 }
 
-// Grounds finds the facts behind a line of access. The walk is that of the line's user.
-func (x *Index) Grounds(w *Walk, line reasoner.Access) []Ground {
-	var grounds []Ground
+// Grantors finds the facts behind a line of access. The walk is that of the line's user.
+func (x *Index) Grantors(w *Walk, line reasoner.Access) []Grantor {
+	var grantors []Grantor
 	for _, name := range line.Grounds.Roles {
 		role := Node{Role, name}
 		if _, held := w.Find(role, line.Namespace); held {
-			grounds = append(grounds, Ground{role, x.grant(role, line.Permission)})
+			grantors = append(grantors, Grantor{role, x.grant(role, line.Permission)})
 		}
 	}
 	if line.Grounds.Direct {
 		if f := x.grant(w.Start, line.Permission); f != nil {
-			grounds = append(grounds, Ground{w.Start, f})
+			grantors = append(grantors, Grantor{w.Start, f})
 		}
 	}
 	for _, id := range line.Grounds.Policies {
-		grounds = append(grounds, Ground{Node: Node{Policy, id}})
+		grantors = append(grantors, Grantor{Node: Node{Policy, id}})
 	}
-	return grounds
+	return grantors
 }
 
 // grants is what one role or user is given.
@@ -58,7 +58,8 @@ func (x *Index) grant(n Node, p reasoner.Permission) *facts.Fact {
 	}
 	for _, f := range own.patterns {
 		wide := f.Permission()
-		if (f.Namespace == "" || f.Namespace == p.Namespace) && x.Covers(wide.Action, p.Action) && x.Covers(wide.Object, p.Object) {
+		if (f.Namespace == "" || f.Namespace == p.Namespace) && x.Covers(wide.Action, p.Action) &&
+			x.Covers(wide.Object, p.Object) {
 			return f
 		}
 	}

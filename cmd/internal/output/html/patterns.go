@@ -16,22 +16,22 @@ func (m *model) pattern(p facts.Permission) int {
 
 // patternOf reads a line as the facts behind it do. A listing gives only the text, and "*"
 // is any object in a policy but only the URLs in a Kubernetes rule.
-func patternOf(line reasoner.Permission, grounds []graph.Ground) facts.Permission {
+func patternOf(line reasoner.Permission, grantors []graph.Grantor) facts.Permission {
 	p := facts.Permission{Action: facts.Pattern{Text: line.Action}, Object: facts.Pattern{Text: line.Object}}
-	for _, ground := range grounds {
-		if ground.Fact != nil && ground.Fact.Name == line.Action {
-			p.Action = ground.Fact.Permission().Action
+	for _, grantor := range grantors {
+		if grantor.Fact != nil && grantor.Fact.Name == line.Action {
+			p.Action = grantor.Fact.Permission().Action
 		}
-		if ground.Fact != nil && ground.Fact.Object == line.Object {
-			p.Object = ground.Fact.Permission().Object
+		if grantor.Fact != nil && grantor.Fact.Object == line.Object {
+			p.Object = grantor.Fact.Permission().Object
 		}
 	}
 	return p
 }
 
-// addWider notes for each permission the patterns that take it in, so that its page
+// addCoveringPatterns notes for each permission the patterns that take it in, so that its page
 // does not pass over those who have it as part of something wider.
-func (m *model) addWider() {
+func (m *model) addCoveringPatterns() {
 	candidates := map[string][]int{} // by an object that they cover
 	for id, p := range m.Permissions.keys {
 		if _, known := candidates[p.Object]; !known {
@@ -39,7 +39,7 @@ func (m *model) addWider() {
 		}
 		for _, wide := range candidates[p.Object] {
 			if m.Patterns.rows[wide] != id && m.index.Covers(m.Patterns.keys[wide].Action, p.Action) {
-				m.Permissions.rows[id].Wider = append(m.Permissions.rows[id].Wider, wide)
+				m.Permissions.rows[id].CoveredBy = append(m.Permissions.rows[id].CoveredBy, wide)
 			}
 		}
 	}

@@ -21,22 +21,22 @@ type Config struct {
 	Observe func(reasoner.Decision, error)
 }
 
-// Point answers from one workspace, so no answer can mix two.
-type Point struct {
+// DecisionPoint answers from one workspace, so no answer can mix two.
+type DecisionPoint struct {
 	Config
-	Reasoner *reasoner.Reasoner
-	enforcer *enforce.Enforcer
-	known    func() *vocabulary
-	memos    memos
+	Reasoner       *reasoner.Reasoner
+	enforcer       *enforce.Enforcer
+	known          func() *vocabulary
+	candidateCache candidateCache
 }
 
 // New returns the decision point of a workspace.
-func New(r *reasoner.Reasoner, config Config) *Point {
+func New(r *reasoner.Reasoner, config Config) *DecisionPoint {
 	options := []enforce.Option{enforce.LeaveUnhandled(), enforce.WithLog(config.Audit)}
 	if config.RecordAll {
 		options = append(options, enforce.RecordAll())
 	}
-	return &Point{
+	return &DecisionPoint{
 		Config: config, Reasoner: r, enforcer: enforce.New(r, options...),
 		known: sync.OnceValue(func() *vocabulary { return newVocabulary(r) }),
 	}

@@ -14,8 +14,8 @@ import (
 	"github.com/proviso/proviso/revision/git"
 )
 
-// spot is one path that the user named.
-type spot struct {
+// namedPath is one path that the user named.
+type namedPath struct {
 	typed string
 	// path is absolute and free of links, except that a file keeps the name it was given.
 	path   string
@@ -24,16 +24,16 @@ type spot struct {
 	repo   *git.Repository
 }
 
-// findSpot looks at a path, which need not exist.
-func findSpot(typed string) (spot, error) {
+// statPath looks at a path, which need not exist.
+func statPath(typed string) (namedPath, error) {
 	if typed == "" {
-		return spot{}, errors.New("the name of the workspace is empty; name a folder or a file")
+		return namedPath{}, errors.New("the name of the workspace is empty; name a folder or a file")
 	}
 	info, err := os.Stat(typed)
 	if err != nil && !missing(err) {
-		return spot{}, err
+		return namedPath{}, err
 	}
-	s := spot{typed: typed, info: info}
+	s := namedPath{typed: typed, info: info}
 	// Cleaning the path would change what "link/.." means.
 	folder := typed
 	below := ""
@@ -47,7 +47,7 @@ func findSpot(typed string) (spot, error) {
 		}
 	}
 	if s.folder, err = realPath(folder); err != nil {
-		return spot{}, err
+		return namedPath{}, err
 	}
 	s.path = filepath.Join(s.folder, below)
 	s.repo = git.Find(s.folder)
@@ -55,7 +55,7 @@ func findSpot(typed string) (spot, error) {
 }
 
 // scope is the folder that links and sources may reach from here.
-func (s spot) scope() string {
+func (s namedPath) scope() string {
 	if s.repo != nil {
 		return s.repo.Root()
 	}
@@ -64,7 +64,7 @@ func (s spot) scope() string {
 
 // nameInRepo keeps the links that lie inside the repository, as they may have
 // pointed elsewhere in another revision.
-func (s spot) nameInRepo() string {
+func (s namedPath) nameInRepo() string {
 	parts := strings.Split(filepath.ToSlash(s.typed), "/")
 	for i := range len(parts) + 1 {
 		head := strings.Join(parts[:i], "/")
@@ -82,14 +82,14 @@ func (s spot) nameInRepo() string {
 	return name
 }
 
-// sharedRepo returns the repository that holds all the spots, or nil.
-func sharedRepo(spots []spot) *git.Repository {
-	for _, s := range spots {
-		if s.repo == nil || s.repo.Root() != spots[0].repo.Root() {
+// sharedRepo returns the repository that holds all the namedPaths, or nil.
+func sharedRepo(namedPaths []namedPath) *git.Repository {
+	for _, s := range namedPaths {
+		if s.repo == nil || s.repo.Root() != namedPaths[0].repo.Root() {
 			return nil
 		}
 	}
-	return spots[0].repo
+	return namedPaths[0].repo
 }
 
 func realPath(name string) (string, error) {
