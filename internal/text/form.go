@@ -58,7 +58,8 @@ func Open(raw []byte) (string, Form, error) {
 		}
 	}
 	if i := bytes.IndexByte(body, 0); i >= 0 {
-		return "", form, errorf(lineOf(body, i), "this is binary data (a NUL byte), not text; save the file as UTF-8 text")
+		return "", form, errorf(lineOf(body, i),
+			"this is binary data (a NUL byte), not text; save the file as UTF-8 text")
 	}
 	text := string(body)
 	form.LineEnd = "\n"
@@ -128,7 +129,8 @@ func looksWestern(body []byte) bool {
 		}
 		r := charmap.Windows1252.DecodeByte(b)
 		insideWord := letter(i-1) && letter(i+1)
-		plausible := letter(i) || strings.ContainsRune(inWords, r) || !insideWord && strings.ContainsRune(besideWords, r)
+		plausible := letter(i) || strings.ContainsRune(inWords, r) ||
+			!insideWord && strings.ContainsRune(besideWords, r)
 		_, size := utf8.DecodeRune(body[i:])
 		run++
 		if run > 3 || size > 1 || !plausible {

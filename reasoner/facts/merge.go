@@ -21,13 +21,13 @@ func merge(own []*Fact, faults []error) ([]*Fact, []error) {
 	kept := own[:0]
 	for _, f := range own {
 		var first *Fact
-		key := slot(f)
+		key := conflictKey(f)
 		if seen != nil {
 			first = seen[key]
 			if first == nil {
 				seen[key] = f
 			}
-		} else if i := slices.IndexFunc(kept, func(g *Fact) bool { return g.Name == f.Name && slot(g) == key }); i >= 0 {
+		} else if i := slices.IndexFunc(kept, func(g *Fact) bool { return g.Name == f.Name && conflictKey(g) == key }); i >= 0 {
 			first = kept[i]
 		}
 		switch {
@@ -39,14 +39,15 @@ func merge(own []*Fact, faults []error) ([]*Fact, []error) {
 				}
 			}
 		case first.Value != f.Value:
-			faults = append(faults, Errorf(f.Source, "%s conflicts with %s at %s; keep one of them", f, first, first.Source))
+			faults = append(faults, Errorf(f.Source,
+				"%s conflicts with %s at %s; keep one of them", f, first, first.Source))
 		}
 	}
 	return kept, faults
 }
 
-// slot is what a fact has in common with its repeats and its rivals.
-func slot(f *Fact) Fact {
+// conflictKey is equal for two facts if one repeats the other or gives it another value.
+func conflictKey(f *Fact) Fact {
 	key := f.Key()
 	if f.Kind.singleValued() {
 		key.Value = ""
@@ -57,7 +58,8 @@ func slot(f *Fact) Fact {
 func compareErrors(a, b error) int {
 	var x, y *Error
 	if errors.As(a, &x) && errors.As(b, &y) {
-		return cmp.Or(cmp.Compare(x.Source.File, y.Source.File), cmp.Compare(x.Source.Line, y.Source.Line), cmp.Compare(x.Message, y.Message))
+		return cmp.Or(cmp.Compare(x.Source.File, y.Source.File), cmp.Compare(x.Source.Line, y.Source.Line),
+			cmp.Compare(x.Message, y.Message))
 	}
 	return 0
 }
@@ -68,7 +70,11 @@ func Difference(before, after *State) (removed, added []Fact) {
 	for of := range entities {
 		var changed []string
 		for name, own := range before.Subjects(of) {
-			if !slices.EqualFunc(own, after.About(of, name), func(a, b *Fact) bool { return a == b || a.Key() == b.Key() }) {
+			if !slices.EqualFunc(
+				own,
+				after.About(of, name),
+				func(a, b *Fact) bool { return a == b || a.Key() == b.Key() },
+			) {
 				changed = append(changed, name)
 			}
 		}

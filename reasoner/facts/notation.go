@@ -53,7 +53,8 @@ const department = "department"
 var syntaxNames = []string{
 	Glob: "glob", Exact: "exact",
 	KubernetesResource: "kubernetes", KubernetesURL: "kubernetes-url", KubernetesUser: "kubernetes-user",
-	KeyMatch: "keyMatch", KeyMatch2: "keyMatch2", KeyMatch5: "keyMatch5", GlobMatch: "globMatch", RegexMatch: "regexMatch",
+	KeyMatch: "keyMatch", KeyMatch2: "keyMatch2", KeyMatch5: "keyMatch5", GlobMatch: "globMatch",
+	RegexMatch: "regexMatch",
 }
 
 // nameFields returns the fields that the kind's names fill, in order.

@@ -32,7 +32,8 @@ func Parse(text string) (Fact, error) {
 		return Fact{}, fmt.Errorf("%w; write %s", err, s.usage())
 	}
 	if s.predicate == inDepartment.predicate {
-		f.Name, f.Value = department, Encode(f.Name)
+		f.Value = Encode(f.Name)
+		f.Name = department
 	}
 	if err := p.suffix(&f); err != nil {
 		return Fact{}, err
@@ -127,7 +128,8 @@ func (p *parser) name(label string) (string, error) {
 			return "", fmt.Errorf("%s lacks its closing quote, or has a wrong escape", label)
 		}
 		name, err := strconv.Unquote(quoted)
-		if err != nil || name == "" || strings.ContainsRune(name, 0) || !utf8.ValidString(name) || !utf8.ValidString(quoted) {
+		if err != nil || name == "" || strings.ContainsRune(name, 0) || !utf8.ValidString(name) ||
+			!utf8.ValidString(quoted) {
 			return "", fmt.Errorf("%s is empty or not text", label)
 		}
 		p.rest = p.rest[len(quoted):]

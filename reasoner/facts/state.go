@@ -72,7 +72,8 @@ func NewState(lists ...[]Fact) (*State, error) {
 	}
 	s := new(State)
 	for of := range s.tables {
-		s.tables[of].base, s.tables[of].position = make([][]*Fact, 0, runs[of]), make(map[string]int32, runs[of])
+		s.tables[of].base = make([][]*Fact, 0, runs[of])
+		s.tables[of].position = make(map[string]int32, runs[of])
 	}
 	// Facts about one subject mostly stand together, so each run is a slice of one array.
 	all := make([]*Fact, 0, total)
@@ -89,7 +90,8 @@ func NewState(lists ...[]Fact) (*State, error) {
 			if at, ok := t.position[subject]; ok {
 				t.base[at] = append(t.base[at], run...)
 			} else {
-				t.position[subject], t.base = int32(len(t.base)), append(t.base, run)
+				t.position[subject] = int32(len(t.base))
+				t.base = append(t.base, run)
 			}
 		}
 	}

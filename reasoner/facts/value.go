@@ -24,7 +24,10 @@ const (
 // as most attributes are, and so canonical as it stands.
 func plainString(value string) bool {
 	return len(value) >= 2 && value[0] == '"' && value[len(value)-1] == '"' &&
-		!strings.ContainsFunc(value[1:len(value)-1], func(r rune) bool { return r < ' ' || r > '~' || r == '"' || r == '\\' })
+		!strings.ContainsFunc(
+			value[1:len(value)-1],
+			func(r rune) bool { return r < ' ' || r > '~' || r == '"' || r == '\\' },
+		)
 }
 
 // decodeValue reads the JSON value that text starts with, and says how long it

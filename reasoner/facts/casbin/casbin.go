@@ -72,7 +72,8 @@ const everyone = "*"
 // yet: an application often keeps its g rows elsewhere. In Casbin g(x, x) is true,
 // so each is held by its own name, and the choice changes no decision.
 func (r *reader) roles() (isRole map[string]bool, held []facts.Fact) {
-	isRole, holder := map[string]bool{}, map[string]bool{}
+	isRole = map[string]bool{}
+	holder := map[string]bool{}
 	declare := func(name string, at facts.Source) {
 		if !isRole[name] {
 			isRole[name] = true

@@ -81,11 +81,13 @@ func (g *graph) measure(name string) int {
 // checkDepth cuts what a name reaches if some chain from it is too long.
 func (r *reader) checkDepth(g *graph, name string) {
 	for _, domain := range g.domains(name) {
-		within, beyond := g.walk(name, domain)
-		if beyond == nil {
+		within, tooFar := g.walk(name, domain)
+		if tooFar == nil {
 			continue
 		}
-		r.warn(ruleDepth, beyond.at, "Casbin follows at most %d links, so this one to %s does not count for those %[1]d links above %[3]s; shorten the chain", maxLinks, beyond.to, beyond.from)
+		r.warn(ruleDepth, tooFar.at,
+			"Casbin follows at most %d links, so this one to %s does not count for those %[1]d links above %[3]s; "+
+				"shorten the chain", maxLinks, tooFar.to, tooFar.from)
 		for _, l := range within {
 			g.cut[l.to] = true
 		}
@@ -121,7 +123,7 @@ func (g *graph) domains(name string) []string {
 
 // walk returns the last link of a shortest chain to each role within Casbin's
 // reach, and one that leads to a role out of reach, if there is any.
-func (g *graph) walk(name, domain string) (within []link, beyond *link) {
+func (g *graph) walk(name, domain string) (within []link, tooFar *link) {
 	distance := map[string]int{name: 0}
 	for queue := []string{name}; len(queue) > 0; queue = queue[1:] {
 		for _, l := range g.out[queue[0]] {

@@ -50,11 +50,15 @@ func (r *reader) matcher(m definition, request []string) map[string]field {
 		switch _, repeated := fields[name]; {
 		case !ok:
 		case name == "":
-			r.fail(m.at, "%s is not supported on its own; join it with || to a comparison of that column with the request", clause)
+			r.fail(m.at,
+				"%s is not supported on its own; join it with || to a comparison of that column with the request",
+				clause)
 		case !slices.Contains(request, name):
 			r.fail(m.at, "the matcher reads r.%s, which the request definition lacks", name)
 		case repeated:
-			r.fail(m.at, "%s is not supported, as r.%s is already compared; keep one comparison, or join them with ||", clause, name)
+			r.fail(m.at,
+				"%s is not supported, as r.%s is already compared; keep one comparison, or join them with ||",
+				clause, name)
 		default:
 			fields[name] = f
 		}
@@ -64,8 +68,11 @@ func (r *reader) matcher(m definition, request []string) map[string]field {
 
 func (r *reader) clause(clause string, at facts.Source) (name string, f field, ok bool) {
 	alternatives := operands(clause, "||")
-	if len(alternatives) > 1 && slices.ContainsFunc(alternatives, func(s string) bool { return len(operands(s, "&&")) > 1 }) {
-		r.fail(at, "|| %s is not supported; || may only join tests of one column, in parentheses", alternatives[len(alternatives)-1])
+	if len(alternatives) > 1 &&
+		slices.ContainsFunc(alternatives, func(s string) bool { return len(operands(s, "&&")) > 1 }) {
+		r.fail(at,
+			"|| %s is not supported; || may only join tests of one column, in parentheses",
+			alternatives[len(alternatives)-1])
 		return "", f, false
 	}
 	for i, text := range alternatives {
@@ -73,12 +80,16 @@ func (r *reader) clause(clause string, at facts.Source) (name string, f field, o
 		column := slices.Index(r.columns, a.column)
 		switch {
 		case !known:
-			r.fail(at, `%s is not supported in a matcher; only g, ==, keyMatch, keyMatch2, keyMatch5, globMatch and regexMatch of r.x and p.x, and || p.x == "*" are`, text)
+			r.fail(at,
+				`%s is not supported in a matcher; `+
+					`only g, ==, keyMatch, keyMatch2, keyMatch5, globMatch and regexMatch of r.x and p.x, `+
+					`and || p.x == "*" are`, text)
 		case column < 0:
 			r.fail(at, "the matcher reads p.%s, which the policy definition lacks", a.column)
 		case a.linkWidth != 0 && a.linkWidth != r.linkWidth:
 			r.fail(at, "%s does not fit the role definition, which has %d fields", text, r.linkWidth)
-		case i > 0 && column != f.column || name != "" && a.request != "" && a.request != name || f.linked && a.linkWidth != 0:
+		case i > 0 && column != f.column || name != "" && a.request != "" && a.request != name ||
+			f.linked && a.linkWidth != 0:
 			r.fail(at, "|| %s is not supported; || may only join tests of one column", text)
 		default:
 			f.column = column

@@ -20,7 +20,7 @@ var (
 	identifier  = regexp.MustCompile(`^\w+$`)
 )
 
-// model is a supported model, boiled down.
+// model is what the policy rows need to know of a supported model.
 type model struct {
 	columns   []string // of a p row
 	linkWidth int      // the fields of a g row; 0 without a role definition
@@ -175,7 +175,9 @@ func (r *reader) assign(request []string, fields map[string]field, requestAt, ma
 		domain = take(request[1])
 	}
 	if object == "" || action == "" || len(rest) > 0 {
-		r.fail(requestAt, "the request %q is not supported; only sub, obj, act and sub, dom, obj, act are", strings.Join(request, ", "))
+		r.fail(requestAt,
+			"the request %q is not supported; only sub, obj, act and sub, dom, obj, act are",
+			strings.Join(request, ", "))
 		return
 	}
 	r.subject = fields[subject]
@@ -195,7 +197,8 @@ func (r *reader) assign(request []string, fields map[string]field, requestAt, ma
 // checkLinkDomain accepts g(r.sub, p.sub, p.dom) only where p.dom can be nothing but r.dom.
 func (r *reader) checkLinkDomain(domain string, at facts.Source) {
 	given := r.subject.linkDomain
-	sameAsRequest := len(r.domain.tests) == 1 && r.domain.tests[0] == test{syntax: facts.Exact} && given == "p."+r.columns[r.domain.column]
+	sameAsRequest := len(r.domain.tests) == 1 && r.domain.tests[0] == test{syntax: facts.Exact} &&
+		given == "p."+r.columns[r.domain.column]
 	if r.domain.linked || given != "" && given != "r."+domain && !sameAsRequest {
 		r.fail(at, "this use of g is not supported; only g(r.sub, p.sub) and g(r.sub, p.sub, r.dom) are")
 	}

@@ -44,7 +44,9 @@ func (r *reader) patterns(f field, row []string, at facts.Source) []facts.Patter
 		}
 	}
 	if patterns[0].Syntax == facts.Exact && len(patterns) == 1 {
-		r.warn(rulePattern, at, "%q matches only itself, as the model compares p.%s exactly; name each value or match with keyMatch", value, r.columns[f.column])
+		r.warn(rulePattern, at,
+			"%q matches only itself, as the model compares p.%s exactly; name each value or match with keyMatch",
+			value, r.columns[f.column])
 	}
 	return patterns
 }
@@ -75,7 +77,10 @@ func (r *reader) compiles(p facts.Pattern, at facts.Source) bool {
 	switch {
 	case err == nil:
 	case p.Syntax == facts.GlobMatch:
-		r.fail(at, "the glob %q is malformed or not supported; balance its brackets, and avoid ***, ** beside a brace, hundreds of {choices} and a [class] that matches / between two *", p.Text)
+		r.fail(at,
+			"the glob %q is malformed or not supported; "+
+				"balance its brackets, and avoid ***, ** beside a brace, "+
+				"hundreds of {choices} and a [class] that matches / between two *", p.Text)
 	default:
 		r.fail(at, "Casbin cannot match with %q, which it reads as a regular expression (%v); correct it", p.Text, err)
 	}
@@ -88,13 +93,19 @@ func (r *reader) surprises(p facts.Pattern, at facts.Source) {
 	route := p.Syntax == facts.KeyMatch2 || p.Syntax == facts.KeyMatch5
 	switch {
 	case p.Syntax == facts.KeyMatch && strings.Trim(rest, "*") != "":
-		r.warn(rulePattern, at, "keyMatch ignores what follows the first *, so %q matches whatever starts with %q; use keyMatch2 or globMatch", p.Text, prefix)
+		r.warn(rulePattern, at,
+			"keyMatch ignores what follows the first *, so %q matches whatever starts with %q; "+
+				"use keyMatch2 or globMatch", p.Text, prefix)
 	case p.Syntax == facts.RegexMatch && !isAnchored(p.Text):
-		r.warn(rulePattern, at, "regexMatch is not anchored, so %q also matches inside a longer name; write ^(%s)$", p.Text, p.Text)
+		r.warn(rulePattern, at,
+			"regexMatch is not anchored, so %q also matches inside a longer name; write ^(%s)$", p.Text, p.Text)
 	case p.Syntax == facts.KeyMatch2 && innerColon.MatchString(p.Text):
-		r.warn(rulePattern, at, "keyMatch2 reads a colon as the start of a parameter, so in %q any text matches from there to the next /; use keyMatch5 or ==", p.Text)
+		r.warn(rulePattern, at,
+			"keyMatch2 reads a colon as the start of a parameter, "+
+				"so in %q any text matches from there to the next /; use keyMatch5 or ==", p.Text)
 	case route && innerStar.MatchString(p.Text):
-		r.warn(rulePattern, at, "only /* is a wildcard, so the * in %q repeats the character before it; write .* instead", p.Text)
+		r.warn(rulePattern, at,
+			"only /* is a wildcard, so the * in %q repeats the character before it; write .* instead", p.Text)
 	case route && bareDot.MatchString(p.Text):
 		r.warn(rulePattern, at, `a dot in %q matches any character; write \. for a dot`, p.Text)
 	}

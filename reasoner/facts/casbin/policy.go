@@ -50,7 +50,9 @@ func (r *reader) readPolicy(file File) {
 }
 
 func (r *reader) spreadsheet(at facts.Source) {
-	r.warn(ruleRow, at, "%s is read as a spreadsheet saved it, which Casbin itself may refuse; for Casbin, keep only p and g rows, with commas and no empty cells at the end", at.File)
+	r.warn(ruleRow, at,
+		"%s is read as a spreadsheet saved it, which Casbin itself may refuse; "+
+			"for Casbin, keep only p and g rows, with commas and no empty cells at the end", at.File)
 }
 
 var mistypedRule = regexp.MustCompile(`(?i)^\W*[pg]\d*\b`)
@@ -66,12 +68,17 @@ func (r *reader) header(titles []string, at facts.Source) {
 	r.spreadsheet(at)
 	for i, title := range titles {
 		word := strings.ToLower(strings.TrimSpace(title))
-		place := slices.IndexFunc(r.columns, func(column string) bool { return strings.HasPrefix(word, strings.ToLower(column)) })
+		place := slices.IndexFunc(
+			r.columns,
+			func(column string) bool { return strings.HasPrefix(word, strings.ToLower(column)) },
+		)
 		if n, err := strconv.Atoi(strings.TrimPrefix(word, "v")); err == nil && word[0] == 'v' {
 			place = n
 		}
 		if place >= 0 && place != i {
-			r.fail(at, "the column %q is not where the model has it; order the columns as type, %s", title, strings.Join(r.columns, ", "))
+			r.fail(at,
+				"the column %q is not where the model has it; order the columns as type, %s",
+				title, strings.Join(r.columns, ", "))
 			return
 		}
 	}
@@ -84,7 +91,9 @@ func (r *reader) fields(row []string, width int, at facts.Source) []string {
 	case given < width:
 		r.fail(at, "this %s row has %d fields and the model defines %d; add the rest", row[0], given, width)
 	case strings.Join(row[1+width:], "") != "":
-		r.fail(at, "this %s row has %d fields and the model defines %d; remove the rest, or quote a field that holds a comma", row[0], given, width)
+		r.fail(at,
+			"this %s row has %d fields and the model defines %d; remove the rest, or quote a field that holds a comma",
+			row[0], given, width)
 	default:
 		if given > width {
 			r.spreadsheet(at)
@@ -144,7 +153,9 @@ func (r *reader) oneOrAll(f field, row []string, at facts.Source) (name string, 
 		}
 		name = p.Text
 		if !p.Literal() {
-			r.fail(at, "the pattern %q is not supported as p.%s; only a name or a pattern that matches everything is", name, r.columns[f.column])
+			r.fail(at,
+				"the pattern %q is not supported as p.%s; only a name or a pattern that matches everything is",
+				name, r.columns[f.column])
 		}
 	}
 	return name, false
@@ -171,10 +182,14 @@ func (r *reader) link(row []string, at facts.Source) {
 	case star > 0 && r.domainPatterns:
 		r.fail(at, "the pattern %q is not supported as the domain of a g row; only a name or * is", l.domain)
 	case star >= 0:
-		r.warn(ruleRow, at, "the domain %q of a g row matches only itself, unless the application adds a domain matching function; name each domain", l.domain)
+		r.warn(ruleRow, at,
+			"the domain %q of a g row matches only itself, "+
+				"unless the application adds a domain matching function; name each domain", l.domain)
 	}
 	if strings.Contains(l.from, "*") {
-		r.warn(ruleRow, at, "%q in a g row matches only itself, unless the application adds a matching function; name each user", l.from)
+		r.warn(ruleRow, at,
+			"%q in a g row matches only itself, unless the application adds a matching function; name each user",
+			l.from)
 	}
 	r.links = append(r.links, l)
 }

@@ -48,7 +48,8 @@ func JSON(file, text string, limits Limits) ([]facts.Fact, error) {
 	return read(root)
 }
 
-var sectionWord = regexp.MustCompile(`(?im)(^|[{,])[\s\pZ]*["'“”]?(users?|groups?|roles?|objects?|constraints?|expect)["'“”]?[\s\pZ]*(:|$)`)
+var sectionWord = regexp.MustCompile(
+	`(?im)(^|[{,])[\s\pZ]*["'“”]?(users?|groups?|roles?|objects?|constraints?|expect)["'“”]?[\s\pZ]*(:|$)`)
 
 // unlessForeign also marks a syntax error as [ErrUnrecognised] if the text could
 // not have been facts, such as another tool's template.

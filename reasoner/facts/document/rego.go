@@ -50,7 +50,7 @@ func Rego(modules, helpers []*ast.Module, limits Limits) ([]facts.Fact, error) {
 		name := p.Key.Text
 		return name != "" && name[0] == '_' || used.words[name] && !nearSection(name)
 	})
-	b.settleSets()
+	b.sortSets()
 	b.index = nil // so that it can be collected during the walk
 	b.document(b.root)
 	return b.result()
@@ -66,7 +66,8 @@ func plain(rule *ast.Rule) bool {
 	if !ok || only.Negated || len(only.With) > 0 || term.Value != ast.Boolean(true) {
 		return false
 	}
-	return constant(headValue(rule)) && !slices.ContainsFunc(rule.Head.Ref()[1:], func(t *ast.Term) bool { return !ast.IsScalar(t.Value) })
+	return constant(headValue(rule)) &&
+		!slices.ContainsFunc(rule.Head.Ref()[1:], func(t *ast.Term) bool { return !ast.IsScalar(t.Value) })
 }
 
 func constant(t *ast.Term) bool {

@@ -18,7 +18,8 @@ import (
 )
 
 // evaluate adds what the computed rules yield. The document as a whole does not
-// tell which rule gave which value, so each rule is asked through its twin.
+// tell which rule gave which value, so each rule is asked through a probe:
+// a copy of it under a name of its own.
 func (p *program) evaluate(b *builder, limit time.Duration) error {
 	rules := slices.DeleteFunc(slices.Clone(p.computed), func(rule *ast.Rule) bool { return len(rule.Head.Args) > 0 })
 	// A default applies only where no other rule has, so those go last.
@@ -36,11 +37,13 @@ func (p *program) evaluate(b *builder, limit time.Duration) error {
 		if rule.Default && b.has(path) {
 			continue
 		}
-		result, err := e.value(ctx, rule.Module.Package.Path.Append(ast.StringTerm(twinName(i))))
+		result, err := e.value(ctx, rule.Module.Package.Path.Append(ast.StringTerm(probeName(i))))
 		if ctx.Err() != nil {
-			return errorAt(rule.Location, "computing the facts took more than %v; simplify this rule or raise the evaluation limit", limit)
+			return errorAt(rule.Location,
+				"computing the facts took more than %v; simplify this rule or raise the evaluation limit", limit)
 		}
-		if failed, ok := errors.AsType[*topdown.Error](err); ok && failed.Location != nil && failed.Location.File != "" {
+		if failed, ok := errors.AsType[*topdown.Error](err); ok && failed.Location != nil &&
+			failed.Location.File != "" {
 			return errorAt(failed.Location, "cannot compute the facts: %s", failed.Message)
 		} else if err != nil {
 			return errorAt(rule.Location, "cannot compute the facts: %v", err)
@@ -57,15 +60,15 @@ func rank(rule *ast.Rule) int {
 	return 0
 }
 
-func twinName(i int) string { return "__origin" + strconv.Itoa(i) + "__" }
+func probeName(i int) string { return "__origin" + strconv.Itoa(i) + "__" }
 
 // single reports whether a rule gives at most one value, at a fixed path.
 func single(rule *ast.Rule) bool { return !isSet(rule) && rule.Head.Ref().IsGround() }
 
-// twin returns a function that gives the value of a single rule, or else the set
+// probe returns a function that gives the value of a single rule, or else the set
 // of the rule's [path, value] pairs. Being a function keeps it out of the
 // document, which other rules may iterate over.
-func twin(rule *ast.Rule, name string) *ast.Rule {
+func probe(rule *ast.Rule, name string) *ast.Rule {
 	copied := rule.Copy()
 	copied.Annotations = nil
 	copied.Default = false
@@ -111,7 +114,7 @@ func (p *program) compile(rules []*ast.Rule) (*ast.Compiler, error) {
 	for i, module := range p.modules {
 		for j, rule := range rules {
 			if rule.Module.Package == module.Package {
-				module.Rules = append(module.Rules, twin(rule, twinName(j)))
+				module.Rules = append(module.Rules, probe(rule, probeName(j)))
 			}
 		}
 		modules[fmt.Sprintf("%06d", i)] = module
@@ -123,9 +126,10 @@ func (p *program) compile(rules []*ast.Rule) (*ast.Compiler, error) {
 	for _, failed := range compiler.Errors {
 		message := failed.Message
 		if name, ok := strings.CutPrefix(message, "undefined function "); ok && sandbox.Refuses(name) {
-			message = name + " is not allowed, as facts must come out the same every time; write the value into the workspace"
+			message = name + " is not allowed, as facts must come out the same every time; " +
+				"write the value into the workspace"
 		}
-		// A twin repeats the faults of its rule.
+		// A probe repeats the faults of its rule.
 		if err := errorAt(failed.Location, "%s", message); !seen[err.Error()] {
 			seen[err.Error()] = true
 			faults = append(faults, err)
@@ -148,7 +152,7 @@ func newEvaluator(ctx context.Context, compiler *ast.Compiler) evaluator {
 	return e
 }
 
-// value calls a twin. It returns nil if that is undefined.
+// value calls a probe. It returns nil if that is undefined.
 func (e evaluator) value(ctx context.Context, ref ast.Ref) (result *ast.Term, err error) {
 	body := ast.NewBody(ast.NewExpr([]*ast.Term{ast.NewTerm(ref), noArgument(), ast.VarTerm("result")}))
 	err = storage.Txn(ctx, e.store, storage.TransactionParams{}, func(txn storage.Transaction) error {

@@ -48,7 +48,8 @@ func newProgram(modules, helpers []*ast.Module, computed []*ast.Rule, known *tre
 		if name := pair.Key.Text; !mixed[name] && (p.allFacts || p.words[name]) {
 			at := &ast.Location{File: pair.Key.Source.File, Row: pair.Key.Source.Line}
 			head := ast.RefHead(ast.Ref{ast.VarTerm(name).SetLocation(at)}, termOf(pair.Value).SetLocation(at))
-			literals.Rules = append(literals.Rules, &ast.Rule{Head: head, Body: ast.MustParseBody("true"), Module: literals, Location: at})
+			literals.Rules = append(literals.Rules, &ast.Rule{Head: head, Body: ast.MustParseBody("true"),
+				Module: literals, Location: at})
 		}
 	}
 	p.modules = append([]*ast.Module{literals}, p.helpers...)
@@ -102,7 +103,9 @@ func (r *reads) scan(x any, helpers []*ast.Module) {
 // nothing would be undefined, and the facts that rest on it would vanish.
 func (r *reads) follow(ref ast.Ref, at *ast.Location, helpers []*ast.Module) {
 	if ref.HasPrefix(ast.InputRootRef) {
-		r.faults = append(r.faults, errorAt(at, "facts cannot depend on input, as they are the same for every request; move this rule to a policy, or to a package that the facts do not use"))
+		r.faults = append(r.faults, errorAt(at,
+			"facts cannot depend on input, as they are the same for every request; "+
+				"move this rule to a policy, or to a package that the facts do not use"))
 	}
 	if !ref.HasPrefix(ast.DefaultRootRef) {
 		return
@@ -125,7 +128,8 @@ func (r *reads) follow(ref ast.Ref, at *ast.Location, helpers []*ast.Module) {
 		}
 	}
 	if !found {
-		r.faults = append(r.faults, errorAt(at, "facts cannot depend on %v; they can use package facts and the workspace's helper packages only", prefix))
+		r.faults = append(r.faults, errorAt(at,
+			"facts cannot depend on %v; they can use package facts and the workspace's helper packages only", prefix))
 	}
 }
 

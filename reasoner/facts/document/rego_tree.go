@@ -73,7 +73,9 @@ func (b *builder) enter(n, key, next *tree.Node) *tree.Node {
 	case first.Implied && next.Implied && first.Kind == next.Kind:
 		return first
 	case first.Implied || next.Implied || !termOf(first).Equal(termOf(next)):
-		b.Failf(key, "the value of %q conflicts with the one at %s; keep one of them, or build a set with contains", key.Text, first.Source)
+		b.Failf(key,
+			"the value of %q conflicts with the one at %s; keep one of them, or build a set with contains",
+			key.Text, first.Source)
 	}
 	return nil
 }
@@ -172,9 +174,9 @@ func termOf(n *tree.Node) *ast.Term {
 	return t
 }
 
-// settleSets orders the sets that several rules built, and drops their repeats,
+// sortSets orders the sets that several rules built, and drops their repeats,
 // so that as an attribute value each is the list that OPA would make of it.
-func (b *builder) settleSets() {
+func (b *builder) sortSets() {
 	for step, n := range b.index {
 		if n.Kind == tree.Set && step.from != b.root && len(n.Items) > 1 {
 			compare := func(x, y *tree.Node) int { return termOf(x).Value.Compare(termOf(y).Value) }

@@ -45,7 +45,8 @@ func (w *walker) expectation(n *tree.Node) {
 	owner := tree.Owner{Sort: "an expectation"}
 	before := w.Count()
 	rule := map[string]any{}
-	for _, field := range w.Fields(n, owner, "user", "action", "object", "decision", "only", "namespace", "context", "roles", "groups", "reason") {
+	for _, field := range w.Fields(n, owner, "user", "action", "object", "decision", "only", "namespace", "context",
+		"roles", "groups", "reason") {
 		switch key := field.Key.Text; {
 		case field.Value.Kind == tree.Null && field.Value.Text == "":
 			w.Failf(field.Key, "%s is empty; give it a value or leave it out (only: [] means nobody)", key)

@@ -102,7 +102,8 @@ func anyAbout(list []facts.Fact, of facts.Entity, name string) bool {
 }
 
 func (w *walker) user(n *tree.Node, user tree.Owner) {
-	for _, field := range w.Fields(n, user, "roles", "permissions", "forbidden", "attributes", "roles_in", "permissions_in", "forbidden_in") {
+	for _, field := range w.Fields(n, user, "roles", "permissions", "forbidden", "attributes", "roles_in",
+		"permissions_in", "forbidden_in") {
 		switch strings.TrimSuffix(field.Key.Text, "_in") {
 		case "roles":
 			w.scoped(field, user, facts.Holds, w.roles)
@@ -138,7 +139,8 @@ func (w *walker) group(n *tree.Node, group tree.Owner) {
 }
 
 func (w *walker) role(n *tree.Node, role tree.Owner) {
-	for _, field := range w.Fields(n, role, "inherits", "permissions", "forbidden", "sensitivity", "ratings", "inherits_in", "permissions_in", "forbidden_in") {
+	for _, field := range w.Fields(n, role, "inherits", "permissions", "forbidden", "sensitivity", "ratings",
+		"inherits_in", "permissions_in", "forbidden_in") {
 		switch strings.TrimSuffix(field.Key.Text, "_in") {
 		case "inherits":
 			w.scoped(field, role, facts.Inherits, w.roles)
@@ -176,7 +178,12 @@ func (w *walker) object(n *tree.Node, object tree.Owner) {
 }
 
 // scoped reads a field with body: once, or for each namespace if its key ends in "_in".
-func (w *walker) scoped(field tree.Pair, owner tree.Owner, kind facts.Kind, body func(tree.Pair, tree.Owner, facts.Fact)) {
+func (w *walker) scoped(
+	field tree.Pair,
+	owner tree.Owner,
+	kind facts.Kind,
+	body func(tree.Pair, tree.Owner, facts.Fact),
+) {
 	f := facts.Fact{Kind: kind, Subject: owner.Name}
 	if !strings.HasSuffix(field.Key.Text, "_in") {
 		body(field, owner, f)

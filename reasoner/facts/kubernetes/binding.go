@@ -28,8 +28,10 @@ func (r *reader) binding(o object, top mapping) {
 		f.Name = b.role.text
 		f.Namespace = o.namespace
 		f.Source = r.at(n)
-		if f.Kind == facts.GroupHolds && f.Subject == "system:masters" && (f.Name != "cluster-admin" || f.Namespace != "") {
-			r.warn(ruleManifest, f.Source, "the API server permits system:masters everything, whatever it is bound to; bind another group")
+		if f.Kind == facts.GroupHolds && f.Subject == "system:masters" && (f.Name != "cluster-admin" ||
+			f.Namespace != "") {
+			r.warn(ruleManifest, f.Source,
+				"the API server permits system:masters everything, whatever it is bound to; bind another group")
 		}
 		b.holders = append(b.holders, f)
 		content = append(content, f.String())
@@ -79,7 +81,9 @@ func (r *reader) subject(o object, n *yaml.Node) facts.Fact {
 		namespace := r.namespace(m, o.namespace)
 		if namespace == "" {
 			namespace = r.defaultNamespace
-			r.warn(ruleManifest, at, "service account %s is read as in namespace %s, but Kubernetes refuses it in a ClusterRoleBinding without one; add namespace", f.Subject, namespace)
+			r.warn(ruleManifest, at,
+				"service account %s is read as in namespace %s, "+
+					"but Kubernetes refuses it in a ClusterRoleBinding without one; add namespace", f.Subject, namespace)
 		}
 		f.Subject = serviceAccountPrefix + namespace + ":" + f.Subject
 	default:
@@ -87,7 +91,9 @@ func (r *reader) subject(o object, n *yaml.Node) facts.Fact {
 		r.fail(at, "unknown kind of subject %q%s", kind, cmp.Or(hint, "; use User, Group or ServiceAccount"))
 	}
 	if strings.Contains(f.Subject, "*") {
-		r.warn(ruleIneffective, at, "* is no wildcard in a subject, so %q matches only itself; bind a group such as system:serviceaccounts:NAMESPACE", f.Subject)
+		r.warn(ruleIneffective, at,
+			"* is no wildcard in a subject, so %q matches only itself; "+
+				"bind a group such as system:serviceaccounts:NAMESPACE", f.Subject)
 	}
 	return f
 }

@@ -41,10 +41,10 @@ type reader struct {
 	bindings []binding
 	granted  int // the grants in roles
 
-	facts   []facts.Fact
-	notices []facts.Notice
-	faults  []error
-	said    map[facts.Notice]bool // aliases lead to one fault many times
+	facts    []facts.Fact
+	notices  []facts.Notice
+	faults   []error
+	reported map[facts.Notice]bool // aliases lead to one fault many times
 }
 
 // Options adjust [Read]. A zero field takes its default.
@@ -62,7 +62,7 @@ func Read(files []File, options Options) ([]facts.Fact, []facts.Notice, error) {
 		defaultNamespace: text.Name(cmp.Or(options.DefaultNamespace, "default")),
 		limits:           tree.Limits{Nesting: options.Nesting, AliasNodes: options.AliasNodes},
 		defined:          map[identity]definition{},
-		said:             map[facts.Notice]bool{},
+		reported:         map[facts.Notice]bool{},
 	}
 	for _, file := range files {
 		r.readFile(file)
@@ -81,7 +81,8 @@ func (r *reader) readFile(file File) {
 		r.template(file)
 		return
 	}
-	if err = cmp.Or(err, tree.Measure(file.Name, documents, r.limits)); err != nil {
+	err = cmp.Or(err, tree.Measure(file.Name, documents, r.limits))
+	if err != nil {
 		r.faults = append(r.faults, err)
 		return
 	}
@@ -91,13 +92,17 @@ func (r *reader) readFile(file File) {
 }
 
 func (r *reader) fail(at facts.Source, format string, args ...any) {
-	if n := (facts.Notice{Source: at, Message: fmt.Sprintf(format, args...)}); !r.said[n] {
-		r.said[n], r.faults = true, append(r.faults, &facts.Error{Source: at, Message: n.Message})
+	n := facts.Notice{Source: at, Message: fmt.Sprintf(format, args...)}
+	if !r.reported[n] {
+		r.reported[n] = true
+		r.faults = append(r.faults, &facts.Error{Source: at, Message: n.Message})
 	}
 }
 
 func (r *reader) warn(rule string, at facts.Source, format string, args ...any) {
-	if n := (facts.Notice{Rule: rule, Source: at, Message: fmt.Sprintf(format, args...)}); !r.said[n] {
-		r.said[n], r.notices = true, append(r.notices, n)
+	n := facts.Notice{Rule: rule, Source: at, Message: fmt.Sprintf(format, args...)}
+	if !r.reported[n] {
+		r.reported[n] = true
+		r.notices = append(r.notices, n)
 	}
 }

@@ -14,9 +14,11 @@ func builtInRoles() []*role {
 	for _, b := range []struct{ name, into, gathers string }{
 		{"cluster-admin", "", ""},
 		{"admin", "", "admin"}, {"edit", "admin", "edit"}, {"view", "edit", "view"},
-		{"system:aggregate-to-admin", "admin", ""}, {"system:aggregate-to-edit", "edit", ""}, {"system:aggregate-to-view", "view", ""},
+		{"system:aggregate-to-admin", "admin", ""}, {"system:aggregate-to-edit", "edit", ""},
+		{"system:aggregate-to-view", "view", ""},
 	} {
-		ro := &role{name: b.name, cluster: true, external: true, labels: map[string]string{"kubernetes.io/bootstrapping": "rbac-defaults"}}
+		ro := &role{name: b.name, cluster: true, external: true,
+			labels: map[string]string{"kubernetes.io/bootstrapping": "rbac-defaults"}}
 		if b.into != "" {
 			ro.labels[aggregateTo+b.into] = "true"
 		}
@@ -84,7 +86,11 @@ func (l *linker) choices(ro *role) []choice {
 	}
 	var choices []choice
 	for _, other := range l.cluster {
-		if i := slices.IndexFunc(ro.selectors, func(s selector) bool { return s.matches(other.labels) }); i >= 0 && other != ro {
+		if i := slices.IndexFunc(
+			ro.selectors,
+			func(s selector) bool { return s.matches(other.labels) },
+		); i >= 0 &&
+			other != ro {
 			c := choice{other, ro.selectors[i].at}
 			if ro.external {
 				c.at = other.at
@@ -162,8 +168,12 @@ func (l *linker) checkAggregated(ro *role) {
 		}
 	}
 	if i := slices.IndexFunc(ro.grants, func(f facts.Fact) bool { return !gathered[f.Permission()] }); i >= 0 {
-		l.warn(ruleAggregation, ro.grants[i].Source, "the rules of %s do not count, as aggregation replaces them; put them in a ClusterRole that it selects", ro.name)
+		l.warn(ruleAggregation, ro.grants[i].Source,
+			"the rules of %s do not count, as aggregation replaces them; put them in a ClusterRole that it selects",
+			ro.name)
 	} else if len(l.selected[ro]) == 0 {
-		l.warn(ruleAggregation, ro.selectors[0].at, "%s selects no ClusterRole in this workspace, so it is read as granting nothing; add those that it selects in the cluster", ro.name)
+		l.warn(ruleAggregation, ro.selectors[0].at,
+			"%s selects no ClusterRole in this workspace, so it is read as granting nothing; "+
+				"add those that it selects in the cluster", ro.name)
 	}
 }

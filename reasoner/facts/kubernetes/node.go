@@ -116,13 +116,16 @@ func (r *reader) unique(m mapping, matters func(key string) bool) {
 		if !repeated {
 			seen[e.key.Value] = e
 		} else if !e.merged && matters(e.key.Value) && !sameScalar(first.value, e.value) {
-			r.fail(r.at(e.key), "key %q is also given at line %d; keep one of them, or put --- between two objects", e.key.Value, first.key.Line)
+			r.fail(r.at(e.key),
+				"key %q is also given at line %d; keep one of them, or put --- between two objects",
+				e.key.Value, first.key.Line)
 		}
 	}
 }
 
 func sameScalar(a, b *yaml.Node) bool {
-	return a == b || a != nil && b != nil && a.Kind == yaml.ScalarNode && b.Kind == yaml.ScalarNode && a.Value == b.Value
+	return a == b || a != nil && b != nil && a.Kind == yaml.ScalarNode && b.Kind == yaml.ScalarNode &&
+		a.Value == b.Value
 }
 
 // strict refuses every unknown key, for places where a lost key changes what is granted.
@@ -151,7 +154,8 @@ func (r *reader) lenient(n *yaml.Node, what string, known ...string) mapping {
 		if hint := wording.Hint(key, known); hint != "" {
 			r.fail(r.at(e.key), "unknown key %q in %s%s", key, what, hint)
 		} else {
-			r.warn(ruleManifest, r.at(e.key), "Kubernetes has no key %q in %s, so it has no effect; remove it or check its indentation", key, what)
+			r.warn(ruleManifest, r.at(e.key),
+				"Kubernetes has no key %q in %s, so it has no effect; remove it or check its indentation", key, what)
 		}
 	}
 	return m

@@ -26,8 +26,10 @@ var (
 	rbacKinds     = []string{kindRole, kindClusterRole, kindRoleBinding, kindClusterRoleBinding}
 	namespaceName = regexp.MustCompile(`^[a-z0-9-]*$`)
 	metadataKeys  = []string{
-		"name", "namespace", "labels", "annotations", "generateName", "uid", "resourceVersion", "generation", "selfLink", "clusterName",
-		"creationTimestamp", "deletionTimestamp", "deletionGracePeriodSeconds", "ownerReferences", "finalizers", "managedFields",
+		"name", "namespace", "labels", "annotations", "generateName", "uid", "resourceVersion", "generation",
+		"selfLink", "clusterName",
+		"creationTimestamp", "deletionTimestamp", "deletionGracePeriodSeconds", "ownerReferences", "finalizers",
+		"managedFields",
 	}
 )
 
@@ -79,8 +81,9 @@ func (r *reader) document(n *yaml.Node, implied objectType) {
 	case t.kind == "List" || slices.ContainsFunc(rbacKinds, func(kind string) bool { return t.kind == kind+"List" }):
 		r.list(r.lenient(n, t.kind, "apiVersion", "kind", "metadata", "items"), "items")
 	case isKustomization(top):
-		r.warn(ruleNotRendered, r.at(n), "this kustomization is not applied, so manifests are read without its namespace, prefixes and patches; "+
-			"to apply it: kubectl kustomize DIR | proviso -w - check")
+		r.warn(ruleNotRendered, r.at(n),
+			"this kustomization is not applied, so manifests are read without its namespace, prefixes and patches; "+
+				"to apply it: kubectl kustomize DIR | proviso -w - check")
 	case t == objectType{"v1", kindServiceAccount}:
 		r.serviceAccount(top, r.at(n))
 	case r.isRBAC(t, top, r.at(n)):
@@ -96,9 +99,14 @@ func (r *reader) passOver(t objectType, top mapping) {
 		switch key := e.key.Value; {
 		case e.value == nil || !slices.Contains(factSections, key):
 		case t.kind == "Template" && key == "objects":
-			r.warn(ruleNotRendered, r.at(e.key), "the objects of this template were passed over; render them and read that: oc process -f FILE | proviso -w - check")
-		case t.kind == "" || key == "expect" || e.value.Kind == yaml.MappingNode && !strings.Contains(t.apiVersion, "."):
-			r.fail(r.at(e.key), "%q looks like facts, in a file of Kubernetes manifests; give facts a file of their own, without apiVersion and kind", key)
+			r.warn(ruleNotRendered, r.at(e.key),
+				"the objects of this template were passed over; "+
+					"render them and read that: oc process -f FILE | proviso -w - check")
+		case t.kind == "" || key == "expect" || e.value.Kind == yaml.MappingNode &&
+			!strings.Contains(t.apiVersion, "."):
+			r.fail(r.at(e.key),
+				"%q looks like facts, in a file of Kubernetes manifests; "+
+					"give facts a file of their own, without apiVersion and kind", key)
 		}
 	}
 }
@@ -117,9 +125,11 @@ func (r *reader) isRBAC(t objectType, top mapping, at facts.Source) bool {
 	case known && (group == rbacGroup || nearGroup || version == ""):
 		r.fail(at, "cannot read a %s with apiVersion %q; use %s/v1", t.kind, t.apiVersion, rbacGroup)
 	case group == rbacGroup || t.kind == "" && (top.has("roleRef") || top.has("rules") && top.has("metadata")):
-		r.fail(at, "unknown kind %q%s", t.kind, cmp.Or(wording.Hint(t.kind, rbacKinds), "; the kinds are "+strings.Join(rbacKinds, ", ")))
+		r.fail(at, "unknown kind %q%s", t.kind, cmp.Or(wording.Hint(t.kind, rbacKinds),
+			"; the kinds are "+strings.Join(rbacKinds, ", ")))
 	case known && group == "authorization.openshift.io":
-		r.warn(ruleManifest, at, "this OpenShift %s was passed over; export it as %s/v1 to have it read", t.kind, rbacGroup)
+		r.warn(ruleManifest, at,
+			"this OpenShift %s was passed over; export it as %s/v1 to have it read", t.kind, rbacGroup)
 	}
 	return false
 }
@@ -164,9 +174,11 @@ func (r *reader) checkName(name, what string, at facts.Source) {
 func (r *reader) namespace(m mapping, fallback string) string {
 	namespace := r.text(m, "namespace")
 	if strings.ContainsAny(namespace, "*/:") {
-		r.fail(r.at(m.get("namespace")), "%q cannot be the name of a namespace; name one, or use a ClusterRoleBinding for all", namespace)
+		r.fail(r.at(m.get("namespace")),
+			"%q cannot be the name of a namespace; name one, or use a ClusterRoleBinding for all", namespace)
 	} else if !namespaceName.MatchString(namespace) {
-		r.warn(ruleManifest, r.at(m.get("namespace")), "Kubernetes has no namespace such as %q; use lower-case letters, digits and -", namespace)
+		r.warn(ruleManifest, r.at(m.get("namespace")),
+			"Kubernetes has no namespace such as %q; use lower-case letters, digits and -", namespace)
 	}
 	return cmp.Or(namespace, fallback)
 }
@@ -182,7 +194,9 @@ func (r *reader) define(o object, content []string) bool {
 		return true
 	}
 	if !slices.Equal(first.content, content) {
-		r.fail(o.at, "%s %s is defined differently at %s; keep one, read each with its own -w, or render overlays first", o.kind, o.qualified(), first.at)
+		r.fail(o.at,
+			"%s %s is defined differently at %s; keep one, read each with its own -w, or render overlays first",
+			o.kind, o.qualified(), first.at)
 	}
 	return false
 }

@@ -11,10 +11,13 @@ import (
 )
 
 var (
-	kustomizeInputs = []string{"resources", "bases", "components", "patches", "patchesStrategicMerge", "patchesJson6902", "helmCharts"}
-	kustomizeKeys   = append([]string{
-		"apiVersion", "kind", "metadata", "namespace", "namePrefix", "nameSuffix", "labels", "commonLabels", "commonAnnotations",
-		"images", "replicas", "replacements", "vars", "crds", "configurations", "generators", "transformers", "validators", "openapi",
+	kustomizeInputs = []string{"resources", "bases", "components", "patches", "patchesStrategicMerge",
+		"patchesJson6902", "helmCharts"}
+	kustomizeKeys = append([]string{
+		"apiVersion", "kind", "metadata", "namespace", "namePrefix", "nameSuffix", "labels", "commonLabels",
+		"commonAnnotations",
+		"images", "replicas", "replacements", "vars", "crds", "configurations", "generators", "transformers",
+		"validators", "openapi",
 		"configMapGenerator", "secretGenerator", "generatorOptions", "buildMetadata", "sortOptions", "helmGlobals",
 	}, kustomizeInputs...)
 
@@ -31,7 +34,8 @@ func Recognize(text string) bool {
 	if strings.Contains(text, "{{") && insertsDocuments(text) {
 		return true
 	}
-	if !strings.Contains(text, "kind") && !slices.ContainsFunc(kustomizeInputs, func(key string) bool { return startsLine(text, key+":") }) {
+	if !strings.Contains(text, "kind") &&
+		!slices.ContainsFunc(kustomizeInputs, func(key string) bool { return startsLine(text, key+":") }) {
 		return false
 	}
 	if startsLine(text, "apiVersion:") && startsLine(text, "kind:") {
@@ -43,7 +47,8 @@ func Recognize(text string) bool {
 	}
 	documents, err := parse(File{Text: text})
 	if err != nil || tree.Measure("", documents, tree.Limits{}) != nil {
-		return startsLine(text, "kind:") || apiVersionKey.MatchString(text) && kindKey.MatchString(text) && !startsWithFacts(text)
+		return startsLine(text, "kind:") || apiVersionKey.MatchString(text) && kindKey.MatchString(text) &&
+			!startsWithFacts(text)
 	}
 	return slices.ContainsFunc(documents, func(n *yaml.Node) bool {
 		return isManifest(n) || n.Kind == yaml.SequenceNode && slices.ContainsFunc(n.Content, isManifest)
@@ -53,7 +58,8 @@ func Recognize(text string) bool {
 func isManifest(n *yaml.Node) bool {
 	top := mappingOf(n)
 	kind := top.peek("kind")
-	return top.has("kind") && top.has("apiVersion") || slices.Contains(rbacKinds, strings.TrimSuffix(kind, "List")) || isKustomization(top)
+	return top.has("kind") && top.has("apiVersion") || slices.Contains(rbacKinds, strings.TrimSuffix(kind, "List")) ||
+		isKustomization(top)
 }
 
 // isKustomization goes by the keys too, since a kustomization may leave out its kind.
@@ -62,7 +68,10 @@ func isKustomization(top mapping) bool {
 		return top.peek("kind") == "Kustomization" && !strings.Contains(top.peek("apiVersion"), "fluxcd") ||
 			strings.HasPrefix(top.peek("apiVersion"), "kustomize.config.k8s.io/")
 	}
-	return !slices.ContainsFunc(top.entries, func(e entry) bool { return !slices.Contains(kustomizeKeys, e.key.Value) }) &&
+	return !slices.ContainsFunc(
+		top.entries,
+		func(e entry) bool { return !slices.Contains(kustomizeKeys, e.key.Value) },
+	) &&
 		slices.ContainsFunc(kustomizeInputs, func(key string) bool { return top.has(key) && top.get(key).Kind == yaml.SequenceNode })
 }
 

@@ -51,7 +51,9 @@ func (r *reader) rule(o object, n *yaml.Node) []facts.Fact {
 	groups := r.words(m, "apiGroups")
 	resources := r.words(m, "resources")
 	names := r.words(m, "resourceNames")
-	size := float64(len(verbs)) * (float64(len(urls)) + float64(len(groups))*float64(len(resources))*float64(max(len(names), 1)))
+	size := float64(
+		len(verbs),
+	) * (float64(len(urls)) + float64(len(groups))*float64(len(resources))*float64(max(len(names), 1)))
 	switch at := r.at(n); {
 	case len(r.faults) > faults:
 	case len(verbs) == 0:
@@ -85,7 +87,8 @@ func (r *reader) grants(o object, verbs []word, targets []facts.Fact) []facts.Fa
 			f.ActionSyntax = facts.Glob
 			if verb.text != "*" && strings.Contains(verb.text, "*") {
 				f.ActionSyntax = facts.Exact
-				r.warn(ruleIneffective, verb.at, "* is a wildcard only as a whole verb, so %q matches only itself; list the verbs", verb.text)
+				r.warn(ruleIneffective, verb.at,
+					"* is a wildcard only as a whole verb, so %q matches only itself; list the verbs", verb.text)
 			}
 			if verb.text != "" {
 				grants = append(grants, f)
@@ -104,7 +107,8 @@ func (r *reader) urls(urls []word) []facts.Fact {
 			continue
 		}
 		if strings.Contains(prefix, "*") {
-			r.warn(ruleIneffective, url.at, "* is a wildcard only at the end of a URL, not inside %q; end the URL there", url.text)
+			r.warn(ruleIneffective, url.at,
+				"* is a wildcard only at the end of a URL, not inside %q; end the URL there", url.text)
 		}
 		targets = append(targets, facts.Fact{Object: url.text, ObjectSyntax: facts.KubernetesURL, Source: url.at})
 	}
@@ -119,7 +123,8 @@ func (r *reader) resources(groups, resources, names []word) []facts.Fact {
 		var split bool
 		o.Resource, o.Subresource, split = strings.Cut(resource.text, "/")
 		if o.Resource == "" || split && o.Subresource == "" {
-			r.warn(ruleIneffective, resource.at, "the resource %q matches no request; write RESOURCE or RESOURCE/SUBRESOURCE", resource.text)
+			r.warn(ruleIneffective, resource.at,
+				"the resource %q matches no request; write RESOURCE or RESOURCE/SUBRESOURCE", resource.text)
 			continue
 		}
 		for _, group := range groups {
@@ -128,7 +133,8 @@ func (r *reader) resources(groups, resources, names []word) []facts.Fact {
 				if o.Named {
 					o.Name = names[i].text
 				}
-				targets = append(targets, facts.Fact{Object: o.String(), ObjectSyntax: facts.KubernetesResource, Source: resource.at})
+				targets = append(targets, facts.Fact{Object: o.String(), ObjectSyntax: facts.KubernetesResource,
+					Source: resource.at})
 			}
 		}
 	}
@@ -139,22 +145,28 @@ func (r *reader) resources(groups, resources, names []word) []facts.Fact {
 func (r *reader) lint(groups, resources, names []word) {
 	for _, group := range groups {
 		if group.text != "*" && strings.ContainsAny(group.text, "*/") || group.text == "v1" || group.text == "core" {
-			r.warn(ruleIneffective, group.at, `there is no API group %q; give a group without its version, "" for the core group or "*" for all`, group.text)
+			r.warn(ruleIneffective, group.at,
+				`there is no API group %q; give a group without its version, "" for the core group or "*" for all`,
+				group.text)
 		}
 	}
 	for _, resource := range resources {
 		base, subresource, _ := strings.Cut(resource.text, "/")
 		_, suffix, dotted := strings.Cut(base, ".")
 		if base != "*" && strings.Contains(base, "*") || strings.Contains(subresource, "*") {
-			r.warn(ruleIneffective, resource.at, "%q is no wildcard, as only * and */SUBRESOURCE are; list the resources", resource.text)
-		} else if dotted && len(groups) > 0 && (groups[0].text == "" || groups[0].text == "*" || groups[0].text == suffix) {
+			r.warn(ruleIneffective, resource.at,
+				"%q is no wildcard, as only * and */SUBRESOURCE are; list the resources", resource.text)
+		} else if dotted && len(groups) > 0 && (groups[0].text == "" || groups[0].text == "*" ||
+			groups[0].text == suffix) {
 			r.warn(ruleIneffective, resource.at, "there is no resource %q; put %q under apiGroups", base, suffix)
 		}
 	}
 	for _, name := range names {
 		// The signer example.com/* is a name that admission control asks for.
 		if strings.Contains(name.text, "*") && !strings.HasSuffix(name.text, "/*") {
-			r.warn(ruleIneffective, name.at, "* is no wildcard in resourceNames, so %q matches only itself; list the names, or leave resourceNames out", name.text)
+			r.warn(ruleIneffective, name.at,
+				"* is no wildcard in resourceNames, so %q matches only itself; "+
+					"list the names, or leave resourceNames out", name.text)
 		}
 	}
 }

@@ -37,7 +37,8 @@ func (r *reader) selectors(aggregationRule *yaml.Node) []selector {
 	}
 	var selectors []selector
 	faults := len(r.faults)
-	for _, n := range r.list(r.strict(aggregationRule, "aggregationRule", "clusterRoleSelectors"), "clusterRoleSelectors") {
+	for _, n := range r.list(r.strict(aggregationRule, "aggregationRule", "clusterRoleSelectors"),
+		"clusterRoleSelectors") {
 		m := r.strict(n, "a selector", "matchLabels", "matchExpressions")
 		s := selector{at: r.at(n)}
 		labels := r.labels(m, "matchLabels")
@@ -66,7 +67,8 @@ func (r *reader) requirement(n *yaml.Node) requirement {
 		operators = []string{"In", "NotIn"}
 	}
 	if q.key == "" || !slices.Contains(operators, q.operator) {
-		r.fail(r.at(n), "an expression needs a key, and the operator In or NotIn with values, or Exists or DoesNotExist without")
+		r.fail(r.at(n),
+			"an expression needs a key, and the operator In or NotIn with values, or Exists or DoesNotExist without")
 	}
 	return q
 }

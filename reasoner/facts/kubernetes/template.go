@@ -14,17 +14,22 @@ const renderChart = "render the chart and read that: helm template CHART | provi
 
 var (
 	// insertion is an action at the left margin that writes text, and so perhaps whole objects.
-	insertion = regexp.MustCompile(`(?m)^(?:\{\{[^}]*\}\}[ \t]*)*\{\{-?\s*(?:(?:include|template|tpl|toYaml|toJson)\b|\.|\$\w*\.)[^\n]*`)
+	insertion = regexp.MustCompile(
+		`(?m)^(?:\{\{[^}]*\}\}[ \t]*)*\{\{-?\s*(?:(?:include|template|tpl|toYaml|toJson)\b|\.|\$\w*\.)[^\n]*`)
 	indenting = regexp.MustCompile(`indent +[1-9]`)
 	// controlled is an insertion that is indented only to show that it is inside a range or an if.
-	controlled  = regexp.MustCompile(`(?m)^---\s*\n(?:[ \t]*\{\{[^\n]*\n)*?[ \t]*\{\{-?\s*(?:include|template|tpl|toYaml|\.)`)
-	rbacMention = regexp.MustCompile(`(?m)\bkind["']?\s*:\s*["']?(?:(?:Cluster)?Role(?:Binding)?(?:List)?|List)\b|^["']?kind["']?\s*:.*\{\{|^(?:roleRef|subjects|aggregationRule):|^apiVersion:.*rbac\.`)
+	controlled = regexp.MustCompile(
+		`(?m)^---\s*\n(?:[ \t]*\{\{[^\n]*\n)*?[ \t]*\{\{-?\s*(?:include|template|tpl|toYaml|\.)`)
+	rbacMention = regexp.MustCompile(
+		`(?m)\bkind["']?\s*:\s*["']?(?:(?:Cluster)?Role(?:Binding)?(?:List)?|List)\b|^["']?kind["']?\s*:.*\{\{|` +
+			`^(?:roleRef|subjects|aggregationRule):|^apiVersion:.*rbac\.`)
 )
 
 // isTemplate tells Helm's actions from the braces that rendered manifests carry
 // inside strings, such as alerting rules.
 func isTemplate(text string, documents []*yaml.Node, parseErr error) bool {
-	return strings.Contains(text, "{{") && (parseErr != nil && hasAction(text) || slices.ContainsFunc(documents, hasMappingAsKey))
+	return strings.Contains(text, "{{") && (parseErr != nil && hasAction(text) ||
+		slices.ContainsFunc(documents, hasMappingAsKey))
 }
 
 // hasAction reports whether "{{" occurs outside a comment.
@@ -45,7 +50,10 @@ func hasMappingAsKey(n *yaml.Node) bool {
 
 func insertsDocuments(text string) bool {
 	return controlled.MatchString(text) ||
-		slices.ContainsFunc(insertion.FindAllString(text, -1), func(line string) bool { return !indenting.MatchString(line) })
+		slices.ContainsFunc(
+			insertion.FindAllString(text, -1),
+			func(line string) bool { return !indenting.MatchString(line) },
+		)
 }
 
 // template refuses one that may render to RBAC, since an answer without it could be wrong.

@@ -58,16 +58,22 @@ var meanings = func() map[string]meaning {
 		namespace:  "namespace tenant domain ns",
 		effect:     "effect eft decision",
 		enabled:    "enabled active isactive isenabled accountenabled status allow allowed granted",
-		disabled:   "disabled inactive revoked deleted suspended locked expired deny denied forbidden isdisabled isdeleted",
-		state:      "state",
-		restricted: "ptype condition scope project environment cluster except expires expiry expiration expiresat expireson expirydate expirationdate validuntil validto validfrom until enddate",
+		disabled: "disabled inactive revoked deleted suspended locked expired deny denied forbidden isdisabled " +
+			"isdeleted",
+		state: "state",
+		restricted: "ptype condition scope project environment cluster except expires expiry expiration expiresat " +
+			"expireson expirydate expirationdate validuntil validto validfrom until enddate",
 	} {
 		for word := range strings.FieldsSeq(words) {
-			all[word], all[word+"s"] = meaning{c, rankName}, meaning{c, rankName}
-			all[word+"name"], all[word+"id"] = meaning{c, rankName}, meaning{c, rankID}
+			all[word] = meaning{c, rankName}
+			all[word+"s"] = meaning{c, rankName}
+			all[word+"name"] = meaning{c, rankName}
+			all[word+"id"] = meaning{c, rankID}
 		}
 	}
-	for word := range strings.FieldsSeq("login loginname member members membername account accountname samaccountname userprincipalname upn uid principal subject") {
+	for word := range strings.FieldsSeq(
+		"login loginname member members membername account accountname samaccountname userprincipalname upn uid " +
+			"principal subject") {
 		all[word] = meaning{user, rankID}
 	}
 	for word := range strings.FieldsSeq("email mail emailaddress useremail employee person") {
@@ -78,9 +84,11 @@ var meanings = func() map[string]meaning {
 }()
 
 var (
-	noteTitle     = regexp.MustCompile(`note|comment|remark|description|reason|justification|previous|^last|^old|mfa|2fa`)
-	limitingTitle = regexp.MustCompile(`namespace|tenant|expir|valid(until|to|from|thr)|^(forbid|deny|denied|prohibit|except|exclud)`)
-	keyTitle      = regexp.MustCompile(`(role|group|permission|action|object|resource)s?$`)
+	noteTitle = regexp.MustCompile(
+		`note|comment|remark|description|reason|justification|previous|^last|^old|mfa|2fa`)
+	limitingTitle = regexp.MustCompile(
+		`namespace|tenant|expir|valid(until|to|from|thr)|^(forbid|deny|denied|prohibit|except|exclud)`)
+	keyTitle = regexp.MustCompile(`(role|group|permission|action|object|resource)s?$`)
 )
 
 // meaningOf also knows the titles that only resemble a known one, so that a
@@ -112,12 +120,15 @@ func fold(title string) string {
 	}, title)
 }
 
-var misspellable = strings.Fields("user username group groupname role rolename inherits permission action object resource namespace tenant domain effect")
+var misspellable = strings.Fields(
+	"user username group groupname role rolename inherits permission action object resource namespace tenant " +
+		"domain effect")
 
 // misspelled returns the title that an unknown one was probably meant to be.
 func misspelled(title string) (string, bool) {
 	word := fold(title)
 	best, ok := wording.Closest(word, misspellable)
 	// Real words lie close to these too (section, note), but seldom start alike.
-	return best, ok && meanings[word].column == other && word[0] == best[0] && max(len(word)-len(best), len(best)-len(word)) <= 1
+	return best, ok && meanings[word].column == other && word[0] == best[0] &&
+		max(len(word)-len(best), len(best)-len(word)) <= 1
 }

@@ -69,7 +69,8 @@ func readHeader(cells []string) *header {
 		h.place(i, meaningOf(title))
 	}
 	if h.at[object] >= 0 && h.at[action] < 0 {
-		h.at[action], h.at[permission] = h.at[permission], -1
+		h.at[action] = h.at[permission]
+		h.at[permission] = -1
 	}
 	if !h.findShape() && h.at[user] >= 0 && meaningOf(cells[h.at[user]]).rank == rankLoose {
 		// An e-mail address beside a role and a permission is a contact, not a holder.
@@ -89,14 +90,17 @@ func (h *header) place(i int, m meaning) {
 	case m.column > effect:
 		h.guards = append(h.guards, guard{i, m.column})
 		if m.column == unknown && keyTitle.MatchString(fold(h.titles[i])) {
-			h.notices = append(h.notices, fmt.Sprintf("the column %q is not read; give what it says rows of its own, or put note in its title", h.titles[i]))
+			h.notices = append(h.notices, fmt.Sprintf(
+				"the column %q is not read; give what it says rows of its own, or put note in its title", h.titles[i]))
 		}
 	case first < 0:
 		h.at[m.column] = i
 	default:
 		rival := meaningOf(h.titles[first])
 		if m.rank == rival.rank {
-			h.problem = fmt.Sprintf("the columns %q and %q could both be the %s; rename one of them", h.titles[first], h.titles[i], labels[m.column])
+			h.problem = fmt.Sprintf(
+				"the columns %q and %q could both be the %s; rename one of them",
+				h.titles[first], h.titles[i], labels[m.column])
 			return
 		}
 		if m.rank < rival.rank {
@@ -104,7 +108,9 @@ func (h *header) place(i int, m meaning) {
 			i = first
 		}
 		if max(m.rank, rival.rank) == rankID {
-			h.notices = append(h.notices, fmt.Sprintf("the %s is read from the column %q, not from %q; rename one of them to choose", labels[m.column], h.titles[h.at[m.column]], h.titles[i]))
+			h.notices = append(h.notices, fmt.Sprintf(
+				"the %s is read from the column %q, not from %q; rename one of them to choose",
+				labels[m.column], h.titles[h.at[m.column]], h.titles[i]))
 		}
 	}
 }
@@ -144,15 +150,21 @@ func (h *header) diagnose() {
 			h.problem = fmt.Sprintf("unknown column %q; did you mean %q? If not, give it another title", title, best)
 			return
 		case len(keys) == 1 && keys[0] > user && keys[0] <= permission && word == "name" && i < h.at[keys[0]]:
-			h.problem = fmt.Sprintf("the column %q could hold users, groups or roles; title it user, group or role", title)
+			h.problem = fmt.Sprintf(
+				"the column %q could hold users, groups or roles; title it user, group or role", title)
 			return
-		case h.columns == nil && slices.Equal(keys, []column{role}) && slices.Contains([]string{"parent", "parentrole", "child", "childrole"}, word):
-			h.problem = fmt.Sprintf("the column %q does not say which role gets the other's permissions; title them role and inherits", title)
+		case h.columns == nil && slices.Equal(keys, []column{role}) &&
+			slices.Contains([]string{"parent", "parentrole", "child", "childrole"}, word):
+			h.problem = fmt.Sprintf(
+				"the column %q does not say which role gets the other's permissions; title them role and inherits",
+				title)
 			return
 		}
 	}
 	if h.columns == nil && len(keys) > 1 {
-		h.problem = fmt.Sprintf("the columns %q do not make one kind of table; split it, or rename those that are only notes. The kinds are %s", h.titles, allShapes())
+		h.problem = fmt.Sprintf(
+			"the columns %q do not make one kind of table; "+
+				"split it, or rename those that are only notes. The kinds are %s", h.titles, allShapes())
 	}
 	if h.columns == nil && len(keys) == 1 {
 		h.problem = ""

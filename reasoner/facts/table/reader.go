@@ -51,7 +51,8 @@ func open(file, text string) *reader {
 	start := scanner{rest: text}
 	delimiters := ",;\t|"
 	first, rest, _ := strings.Cut(text, "\n")
-	if named, ok := strings.CutPrefix(strings.ToLower(strings.TrimPrefix(first, `"`)), "sep="); ok && named != "" && named[0] != '"' {
+	if named, ok := strings.CutPrefix(strings.ToLower(strings.TrimPrefix(first, `"`)), "sep="); ok && named != "" &&
+		named[0] != '"' {
 		start = scanner{rest: rest, passed: 1}
 		delimiters = named[:1]
 	}
@@ -59,7 +60,8 @@ func open(file, text string) *reader {
 	for _, delimiter := range []byte(delimiters) {
 		s := start
 		s.delimiter = delimiter
-		if r := findHeader(facts.Source{File: file}, s.next); r != nil && (best == nil || r.place.Line < best.place.Line || r.place.Line == best.place.Line && !best.valid() && r.valid()) {
+		r := findHeader(facts.Source{File: file}, s.next)
+		if r != nil && (best == nil || r.betterThan(best)) {
 			best = r
 			r.delimiter = delimiter
 		}
@@ -78,6 +80,14 @@ type reader struct {
 	facts   []facts.Fact
 	notices []facts.Notice
 	faults  []error
+}
+
+// betterThan prefers the earlier header and, on one line, the valid one.
+func (r *reader) betterThan(other *reader) bool {
+	if r.place.Line != other.place.Line {
+		return r.place.Line < other.place.Line
+	}
+	return r.valid() && !other.valid()
 }
 
 // findHeader reads up to the first row that is a header or, if there is none,
@@ -107,7 +117,7 @@ func findHeader(place facts.Source, next func() (row, error)) *reader {
 		}
 		r.cells = h.titles
 		above = append(above, r)
-		filled = filled + 1
+		filled++
 	}
 	return near
 }
@@ -161,14 +171,16 @@ func (r *reader) readRows() ([]facts.Fact, []facts.Notice, error) {
 // checkAbove makes sure that what stands above the header is a title and not
 // data, as it would be after sorting the header in among the rows.
 func (r *reader) checkAbove() {
-	set := len(r.above) > 0 && r.above[len(r.above)-1].line < r.place.Line-1
+	setApart := len(r.above) > 0 && r.above[len(r.above)-1].line < r.place.Line-1
 	for _, row := range r.above {
 		switch {
 		case !r.filled(row) || row.hash || strings.HasSuffix(row.cells[0], ":"):
-		case set:
+		case setApart:
 			r.notify(row.line, "this row stands above the header and is taken for a title")
 		default:
-			r.failf(row.line, "this row stands above the header (line %d) and could be data; move it below, or leave an empty row between a title and the header", r.place.Line)
+			r.failf(row.line,
+				"this row stands above the header (line %d) and could be data; "+
+					"move it below, or leave an empty row between a title and the header", r.place.Line)
 		}
 	}
 }

@@ -34,7 +34,9 @@ func (r *reader) readRow(row row, afterGap bool) error {
 	}
 	for i := r.width(); i < len(row.cells); i++ {
 		if row.cells[i] != "" {
-			return fmt.Errorf("the cell %q has no column; put a name that contains the delimiter in quotes, or give the column a title", row.cells[i])
+			return fmt.Errorf(
+				"the cell %q has no column; "+
+					"put a name that contains the delimiter in quotes, or give the column a title", row.cells[i])
 		}
 	}
 	var cells [3]string
@@ -72,17 +74,20 @@ func (h *header) width() int {
 func (r *reader) notData(row row, afterGap bool) (bool, error) {
 	first := row.cells[0]
 	if row.hash {
-		if strings.HasPrefix(first, "# ") || strings.HasPrefix(first, "##") || !r.filled(row) && !sheetError.MatchString(first) {
+		if strings.HasPrefix(first, "# ") || strings.HasPrefix(first, "##") ||
+			!r.filled(row) && !sheetError.MatchString(first) {
 			return true, nil
 		}
 		if !sheetError.MatchString(first) {
-			return false, fmt.Errorf(`%q could be a name or start a comment; put a name in quotes, or a space after the #`, first)
+			return false, fmt.Errorf(
+				`%q could be a name or start a comment; put a name in quotes, or a space after the #`, first)
 		}
 	}
 	if !afterGap && !strings.EqualFold(first, r.titles[0]) && !strings.EqualFold(first, "role") {
 		return false, nil
 	}
-	if width := r.width(); len(row.cells) >= width && slices.EqualFunc(row.cells[:width], r.titles[:width], strings.EqualFold) {
+	if width := r.width(); len(row.cells) >= width &&
+		slices.EqualFunc(row.cells[:width], r.titles[:width], strings.EqualFold) {
 		return true, nil
 	}
 	// A role may well be called user, so its rows are no header unless set apart.
@@ -129,7 +134,9 @@ func (h *header) unusual(c column, cell string) (string, error) {
 	case sheetError.MatchString(cell):
 		return "", fmt.Errorf("the %s is the spreadsheet error %s; mend the formula", labels[c], cell)
 	case rounded.MatchString(cell):
-		return "", fmt.Errorf("the %s %s is a number that a spreadsheet has rounded; format the column as text and enter it again", labels[c], cell)
+		return "", fmt.Errorf(
+			"the %s %s is a number that a spreadsheet has rounded; format the column as text and enter it again",
+			labels[c], cell)
 	case strings.Contains(cell, "\n"), list && (c == action || c != object && strings.HasSuffix(fold(title), "s")):
 		return "", fmt.Errorf("the %s %q looks like several; give each a row of its own", labels[c], cell)
 	case c == user && strings.HasPrefix(cell, facts.GroupPrefix):
@@ -145,7 +152,10 @@ func (h *header) qualify(f *facts.Fact, r row) (err error) {
 	f.Namespace = r.cell(h.at[namespace])
 	if f.Namespace != "" {
 		if h.kind == facts.Member {
-			return fmt.Errorf("membership of a group cannot be limited to %q; put the namespace on the group's roles, or rename the column %q if it is only a note", f.Namespace, h.titles[h.at[namespace]])
+			return fmt.Errorf(
+				"membership of a group cannot be limited to %q; "+
+					"put the namespace on the group's roles, or rename the column %q if it is only a note",
+				f.Namespace, h.titles[h.at[namespace]])
 		}
 		if !ordinary(f.Namespace) {
 			if f.Namespace, err = h.unusual(namespace, f.Namespace); err != nil {
@@ -164,7 +174,8 @@ func (h *header) qualify(f *facts.Fact, r row) (err error) {
 		case !oneOf(cell, denials...):
 			return fmt.Errorf("the effect is %q; write allow or deny", cell)
 		case h.denial == 0:
-			return fmt.Errorf("a row of %s cannot deny; remove it, or deny the permissions in a table of their own", h.shape)
+			return fmt.Errorf(
+				"a row of %s cannot deny; remove it, or deny the permissions in a table of their own", h.shape)
 		default:
 			f.Kind = h.denial
 		}
@@ -189,13 +200,18 @@ func (h *header) checkGuards(r row) error {
 	for _, g := range h.guards {
 		cell := r.cell(g.index)
 		switch c := g.column; {
-		case c == enabled && oneOf(cell, "true", "yes", "y", "1", "x", "active", "enabled", "approved", "ok", "allow", "allowed", "granted"):
+		case c == enabled && oneOf(cell, "true", "yes", "y", "1", "x", "active", "enabled", "approved", "ok", "allow",
+			"allowed", "granted"):
 		case c == disabled && oneOf(cell, "", "false", "no", "n", "0"):
-		case c == state && !oneOf(cell, "disabled", "inactive", "blocked", "suspended", "revoked", "deleted", "expired", "deactivated", "pending", "absent"):
+		case c == state && !oneOf(cell, "disabled", "inactive", "blocked", "suspended", "revoked", "deleted",
+			"expired", "deactivated", "pending", "absent"):
 		case c == unknown && !oneOf(cell, denials...):
 		case c == restricted && oneOf(cell, "", "never", "none", "-"):
 		default:
-			return fmt.Errorf("the column %q says %q, which may limit this row in a way that a fact cannot; remove the row, or retitle the column (as namespace or effect, or as note to pass it over)", h.titles[g.index], cell)
+			return fmt.Errorf(
+				"the column %q says %q, which may limit this row in a way that a fact cannot; "+
+					"remove the row, or retitle the column (as namespace or effect, or as note to pass it over)",
+				h.titles[g.index], cell)
 		}
 	}
 	return nil

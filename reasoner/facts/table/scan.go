@@ -104,7 +104,8 @@ func (s *scanner) quotedCell(text string) (cell string, closed bool) {
 func blank(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\x1a' }
 
 func trim(cell string) string {
-	if cell == "" || cell[0] > ' ' && cell[0] < utf8.RuneSelf && cell[len(cell)-1] > ' ' && cell[len(cell)-1] < utf8.RuneSelf {
+	if cell == "" || cell[0] > ' ' && cell[0] < utf8.RuneSelf && cell[len(cell)-1] > ' ' &&
+		cell[len(cell)-1] < utf8.RuneSelf {
 		return cell
 	}
 	return strings.TrimFunc(cell, blank)

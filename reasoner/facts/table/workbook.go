@@ -17,9 +17,11 @@ import (
 func ReadWorkbook(file string, raw []byte, maxBytes int64) ([]facts.Fact, []facts.Notice, error) {
 	whole := facts.Source{File: file}
 	// With both limits equal, nothing is unpacked to disk.
-	book, err := excelize.OpenReader(bytes.NewReader(raw), excelize.Options{UnzipSizeLimit: maxBytes, UnzipXMLSizeLimit: maxBytes})
+	book, err := excelize.OpenReader(bytes.NewReader(raw), excelize.Options{UnzipSizeLimit: maxBytes,
+		UnzipXMLSizeLimit: maxBytes})
 	if err != nil {
-		return nil, nil, facts.Errorf(whole, "cannot open the workbook: %v; save it as .xlsx without a password, or as CSV", err)
+		return nil, nil, facts.Errorf(whole,
+			"cannot open the workbook: %v; save it as .xlsx without a password, or as CSV", err)
 	}
 	defer func() { _ = book.Close() }() // it only removes files on disk
 	var (
@@ -34,7 +36,8 @@ func ReadWorkbook(file string, raw []byte, maxBytes int64) ([]facts.Fact, []fact
 		if err != nil && strings.HasSuffix(err.Error(), "is not a worksheet") {
 			continue // a chart, which the library tells in no other way
 		} else if err != nil {
-			faults = append(faults, facts.Errorf(sheet, "cannot read the sheet: %v; save it from a spreadsheet program, or as CSV", err))
+			faults = append(faults, facts.Errorf(sheet,
+				"cannot read the sheet: %v; save it from a spreadsheet program, or as CSV", err))
 			continue
 		}
 		list, more, err := readSheet(sheet, rows)

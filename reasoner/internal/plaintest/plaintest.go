@@ -36,7 +36,8 @@ func Matches(p facts.Pattern, name string) bool {
 
 // Permits reports whether some fact grants the request and none forbids it.
 func Permits(all []facts.Fact, q Request) bool {
-	if strings.HasPrefix(q.Object, "/") && slices.ContainsFunc(all, func(f facts.Fact) bool { return f.ObjectSyntax == facts.KubernetesURL }) {
+	if strings.HasPrefix(q.Object, "/") &&
+		slices.ContainsFunc(all, func(f facts.Fact) bool { return f.ObjectSyntax == facts.KubernetesURL }) {
 		q.Namespace = ""
 	}
 	roles := rolesOf(all, q)
@@ -45,7 +46,8 @@ func Permits(all []facts.Fact, q Request) bool {
 		f := &all[i]
 		mine := (f.Kind == facts.Granted || f.Kind == facts.Denied) && f.Subject == q.User ||
 			(f.Kind == facts.Possesses || f.Kind == facts.Forbidden) && roles[f.Subject]
-		if !mine || !applies(f, q) || !Matches(f.Permission().Action, q.Action) || !Matches(f.Permission().Object, q.Object) {
+		if !mine || !applies(f, q) || !Matches(f.Permission().Action, q.Action) ||
+			!Matches(f.Permission().Object, q.Object) {
 			continue
 		}
 		if f.Kind == facts.Denied || f.Kind == facts.Forbidden {
@@ -71,7 +73,8 @@ func rolesOf(all []facts.Fact, q Request) map[string]bool {
 			case !applies(f, q):
 			case f.Kind == facts.Includes && Matches(f.Permission().Object, q.User):
 				groups[f.Subject] = true
-			case f.Kind == facts.Holds && f.Subject == q.User, f.Kind == facts.GroupHolds && groups[f.Subject], f.Kind == facts.Inherits && roles[f.Subject]:
+			case f.Kind == facts.Holds && f.Subject == q.User, f.Kind == facts.GroupHolds &&
+				groups[f.Subject], f.Kind == facts.Inherits && roles[f.Subject]:
 				roles[f.Name] = true
 			}
 		}

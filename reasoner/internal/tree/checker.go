@@ -87,7 +87,8 @@ func (c *Checker) duplicates(pairs []Pair) {
 	seen := make(map[string]*Node, len(pairs))
 	for _, pair := range pairs {
 		if first, ok := seen[pair.Key.Text]; ok {
-			c.Failf(pair.Key, "duplicate key %q, first at line %d; merge the two entries", pair.Key.Text, first.Source.Line)
+			c.Failf(pair.Key,
+				"duplicate key %q, first at line %d; merge the two entries", pair.Key.Text, first.Source.Line)
 		} else {
 			seen[pair.Key.Text] = pair.Key
 		}
@@ -130,7 +131,8 @@ func (c *Checker) Name(n *Node, sort string) string {
 		return ""
 	}
 	if !n.Scalar() {
-		c.Failf(n, "expected a name for the %s, found %s; put it in quotes if it has a colon or brackets", sort, n.describe())
+		c.Failf(n,
+			"expected a name for the %s, found %s; put it in quotes if it has a colon or brackets", sort, n.describe())
 		return ""
 	}
 	if err := text.CheckName(sort, n.Text); err != nil {

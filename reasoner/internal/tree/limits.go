@@ -50,11 +50,13 @@ func (m *measurer) measure(n *yaml.Node, depth int) (extent, error) {
 		var closed bool
 		e, closed = m.anchors[n.Alias]
 		if !closed {
-			return e, placed(m.file, n).Errorf("the alias *%s stands inside its own anchor; write the value out", n.Value)
+			return e, placed(m.file, n).Errorf(
+				"the alias *%s stands inside its own anchor; write the value out", n.Value)
 		}
 		m.aliased += e.size
 		if m.aliased > m.AliasNodes {
-			return e, placed(m.file, n).Errorf("aliases expand to more than %d values; use fewer, or raise the alias limit", m.AliasNodes)
+			return e, placed(m.file, n).Errorf(
+				"aliases expand to more than %d values; use fewer, or raise the alias limit", m.AliasNodes)
 		}
 	}
 	if depth+e.height > m.Nesting {

@@ -21,7 +21,8 @@ func YAML(file, source string, limits Limits) ([]*Node, error) {
 	for _, separator := range []string{"\u0085", "\u2028", "\u2029"} {
 		if before, _, found := strings.Cut(source, separator); found {
 			at := facts.Source{File: file, Line: 1 + strings.Count(before, "\n")}
-			return nil, facts.Errorf(at, "an invisible line separator stands in this line; remove it, or write it as %+q", separator)
+			return nil, facts.Errorf(at,
+				"an invisible line separator stands in this line; remove it, or write it as %+q", separator)
 		}
 	}
 	parsed, err := Decode(file, source)
@@ -104,7 +105,8 @@ func (b *yamlBuilder) build(from *yaml.Node) (*Node, error) {
 		return n, nil
 	}
 	if from.Style&yaml.TaggedStyle != 0 && !standardTag(from) {
-		return nil, n.Errorf("the tag %q is not supported here; write the plain value, in quotes if it starts with !", from.Tag)
+		return nil, n.Errorf(
+			"the tag %q is not supported here; write the plain value, in quotes if it starts with !", from.Tag)
 	}
 	n.Items = slices.Grow(n.Items, len(from.Content))
 	for _, content := range from.Content {

@@ -31,7 +31,8 @@ type reader struct {
 // readers has an entry for each format. A file goes to the first that recognises it.
 var readers = []reader{
 	{format: facts.FormatSettings, recognizesBytes: isSettings}, // The walk has read them already.
-	{format: facts.FormatWorkbook, kinds: []fileKind{workbookFile}, recognizesBytes: isWorkbook, readAlone: readWorkbook},
+	{format: facts.FormatWorkbook, kinds: []fileKind{workbookFile}, recognizesBytes: isWorkbook,
+		readAlone: readWorkbook},
 	{
 		format:       facts.FormatRego,
 		kinds:        []fileKind{regoFile},

@@ -14,10 +14,11 @@ import (
 // The reasons for which no reader gets a file.
 var (
 	errMisnamed    = errors.New("its name ends in .txt; if an editor added that, remove it")
-	errUnsupported = errors.New("this format is not supported; save it as CSV, .xlsx, YAML or JSON, without compression")
-	errEmptyFile   = errors.New("the file is empty")
-	errNoModel     = errors.New("it is not a Casbin model")
-	errNoFormat    = errors.New("it is in no format that Proviso reads")
+	errUnsupported = errors.New(
+		"this format is not supported; save it as CSV, .xlsx, YAML or JSON, without compression")
+	errEmptyFile = errors.New("the file is empty")
+	errNoModel   = errors.New("it is not a Casbin model")
+	errNoFormat  = errors.New("it is in no format that Proviso reads")
 )
 
 // recognize finds the format of a file, without reading its facts.
