@@ -27,7 +27,9 @@ func merge(own []*Fact, faults []error) ([]*Fact, []error) {
 			if first == nil {
 				seen[key] = f
 			}
-		} else if i := slices.IndexFunc(kept, func(g *Fact) bool { return g.Name == f.Name && conflictKey(g) == key }); i >= 0 {
+		} else if i := slices.IndexFunc(kept, func(g *Fact) bool {
+			return g.Name == f.Name && conflictKey(g) == key
+		}); i >= 0 {
 			first = kept[i]
 		}
 		switch {

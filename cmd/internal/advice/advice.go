@@ -74,5 +74,7 @@ func singleObjects(ctx context.Context, r *reasoner.Reasoner, query reasoner.Que
 }
 
 func hasKubernetes(r *reasoner.Reasoner) bool {
-	return slices.ContainsFunc(r.Files(), func(f reasoner.File) bool { return f.Format == "kubernetes" })
+	return slices.ContainsFunc(r.Files(), func(f reasoner.File) bool {
+		return f.Format == facts.FormatKubernetes
+	})
 }

@@ -72,7 +72,9 @@ func isKustomization(top mapping) bool {
 		top.entries,
 		func(e entry) bool { return !slices.Contains(kustomizeKeys, e.key.Value) },
 	) &&
-		slices.ContainsFunc(kustomizeInputs, func(key string) bool { return top.has(key) && top.get(key).Kind == yaml.SequenceNode })
+		slices.ContainsFunc(kustomizeInputs, func(key string) bool {
+			return top.has(key) && top.get(key).Kind == yaml.SequenceNode
+		})
 }
 
 func startsWithFacts(text string) bool {

@@ -40,7 +40,7 @@ func (s Side) find(d reasoner.Difference) facts.Source {
 		}
 	case reasoner.DifferenceSetting:
 		for _, file := range s.Files() {
-			if file.Format == "settings" {
+			if file.Format == facts.FormatSettings {
 				source.File = file.Name
 			}
 		}
