@@ -83,7 +83,8 @@ func (r *reader) subject(o object, n *yaml.Node) facts.Fact {
 			namespace = r.defaultNamespace
 			r.warn(ruleManifest, at,
 				"service account %s is read as in namespace %s, "+
-					"but Kubernetes refuses it in a ClusterRoleBinding without one; add namespace", f.Subject, namespace)
+					"but Kubernetes refuses it in a ClusterRoleBinding without one; add namespace",
+				f.Subject, namespace)
 		}
 		f.Subject = serviceAccountPrefix + namespace + ":" + f.Subject
 	default:
