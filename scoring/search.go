@@ -142,7 +142,7 @@ func (x *search) branchOptions(have set, cost int64) (branches []estimate, extra
 	return branches, max(costliest, shared), (unmet + widest - 1) / widest
 }
 
-// estimates appends a quote for each role that may still be chosen to meet a need.
+// estimates appends an estimate for each role that may still be chosen to meet a need.
 func (x *search) estimates(out []estimate, n need, have set, cost int64) []estimate {
 	x.budget -= len(n.options)
 	for _, c := range n.options {
