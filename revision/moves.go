@@ -15,7 +15,7 @@ import (
 // retractions returns a step for each link from a user to a permission or prohibition that a proof cites.
 func retractions(proof *reasoner.Proof) []Step {
 	var steps []Step
-	for _, f := range cited(proof, "fact") {
+	for _, f := range cited(proof, reasoner.ProofFact) {
 		if f.Kind == facts.Holds && f.Subject == f.Name {
 			continue // A Casbin role may be asked as the user. No line says so, and none can be taken out.
 		}
@@ -34,10 +34,8 @@ func cited(proof *reasoner.Proof, kind string) (all []facts.Fact) {
 	if proof == nil {
 		return nil
 	}
-	if proof.Kind == kind {
-		if f, err := facts.Parse(proof.Claim); err == nil {
-			all = append(all, f)
-		}
+	if proof.Kind == kind && proof.Fact != nil {
+		all = append(all, proof.Fact.Key())
 	}
 	for _, premise := range proof.Premises {
 		all = append(all, cited(premise, kind)...)
@@ -67,7 +65,7 @@ func towardsPermit(r *reasoner.Reasoner, q reasoner.Request, d reasoner.Decision
 	if !foreign && d.Reason != reasoner.Contradiction && !strings.Contains(q.Action+q.Object, "*") {
 		add(facts.Fact{Kind: facts.Granted, Subject: q.User, Name: q.Action, Object: q.Object, Namespace: q.Namespace})
 	}
-	for _, f := range cited(d.Proof, "absence") {
+	for _, f := range cited(d.Proof, reasoner.ProofAbsence) {
 		if f.Kind == facts.Holds || f.Kind == facts.Possesses {
 			f.Namespace = q.Namespace
 			add(f)

@@ -18,7 +18,8 @@ func (sa *SubjectAccess) ExternalRoles(side, other int) []Holding {
 			case !role.External(),
 				other >= 0 && has(views[other], role.Name),
 				slices.Contains(all, Holding{Role: role.Name}):
-			case sa.parent != nil && has(sa.parent.ViewsIn(namespace)[side], role.Name) && (other < 0 || !has(sa.parent.ViewsIn(namespace)[other], role.Name)):
+			case sa.parent != nil && has(sa.parent.ViewsIn(namespace)[side], role.Name) &&
+				(other < 0 || !has(sa.parent.ViewsIn(namespace)[other], role.Name)):
 			default:
 				all = append(all, Holding{role.Name, namespace})
 			}

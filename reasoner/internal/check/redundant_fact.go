@@ -103,7 +103,8 @@ func (h *subjectFacts) gives(link, f *facts.Fact) bool {
 		return false
 	case analysis.LinksRole(f):
 		return roles.Has(f.Name) &&
-			(!analysis.LinksRole(link) || link.Namespace != f.Namespace || !h.index.Role(f.Name).Closure(f.Namespace).Has(link.Name))
+			(!analysis.LinksRole(link) || link.Namespace != f.Namespace ||
+				!h.index.Role(f.Name).Closure(f.Namespace).Has(link.Name))
 	}
 	return slices.ContainsFunc(roles, func(role *rbac.Role) bool {
 		return role.Grants().Any(f.Name, f.Object, func(other *facts.Fact) bool { return h.covers(other, f) })

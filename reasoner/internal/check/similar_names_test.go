@@ -12,7 +12,11 @@ import (
 
 func TestSimilar(t *testing.T) {
 	var list []facts.Fact
-	for i, pair := range [][2]string{{"lisa", "admin"}, {"Lisa", "Tom"}, {"tom", "ad\u200bmin"}, {"A b", "ÉTÉ"}, {"a\u00a0B ", "ÉTÉ"}, {"ann", "ete"}, {"zoe ", "ete"}} {
+	for i, pair := range [][2]string{
+		{"lisa", "admin"}, {"Lisa", "Tom"}, {"tom", "ad\u200bmin"}, {"A b", "ÉTÉ"},
+		{"a\u00a0B ", "ÉTÉ"},
+		{"ann", "ete"}, {"zoe ", "ete"},
+	} {
 		list = append(
 			list,
 			facts.Fact{

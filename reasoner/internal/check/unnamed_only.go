@@ -30,7 +30,8 @@ func unnamedOnly(_ *analysis.Analysis, w Workspace) checker {
 						detail: g.Object.Text,
 						source: p.Source,
 						message: fmt.Sprintf(
-							"policy %s governs %s and not %[2]s/NAME, which the manifests also grant; add %q to governs",
+							"policy %s governs %s and not %[2]s/NAME, which the manifests also grant; "+
+								"add %q to governs",
 							p.ID,
 							g.Object.Text,
 							g.Object.Text+"/*",

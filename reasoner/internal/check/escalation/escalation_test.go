@@ -52,7 +52,8 @@ func bind(user, role, namespace string) string {
 		kind = "Cluster" + kind
 	}
 	return fmt.Sprintf(
-		head+"kind: %s\nmetadata: {generateName: b, namespace: %q}\nroleRef: {kind: ClusterRole, name: %q}\nsubjects: [{kind: User, name: %q}]\n",
+		head+"kind: %s\nmetadata: {generateName: b, namespace: %q}\n"+
+			"roleRef: {kind: ClusterRole, name: %q}\nsubjects: [{kind: User, name: %q}]\n",
 		kind,
 		namespace,
 		role,
@@ -94,8 +95,8 @@ func TestFind(t *testing.T) {
 }
 
 func TestExample(t *testing.T) {
-	before := find(t, plaintest.Files[kubernetes.File](t, "../../../testdata/kubernetes/old")...)
-	after := find(t, plaintest.Files[kubernetes.File](t, "../../../testdata/kubernetes/new")...)
+	before := find(t, plaintest.Files[kubernetes.File](t, "../../../../testdata/kubernetes/old")...)
+	after := find(t, plaintest.Files[kubernetes.File](t, "../../../../testdata/kubernetes/new")...)
 	if len(before) != 0 || len(after) != 1 || after[0].Rule != "kubernetes-secrets" {
 		t.Errorf("reading secrets is the one risk; got %v, then %v", before, after)
 	}

@@ -1,0 +1,93 @@
+package diff_test
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/proviso/proviso/reasoner/internal/analysis/analysistest"
+	"github.com/proviso/proviso/reasoner/internal/diff"
+)
+
+type files = analysistest.Files
+
+func staff(users string) files {
+	return files{"f.yaml": "roles: {a: {permissions: {doc: [read]}}, b: {permissions: {doc: [read]}}}\nusers: " + users}
+}
+
+func lending(rules string) files {
+	f := staff("{ann: {}}")
+	f["p.rego"] = analysistest.Policy("p", rules, "context: {n: number}")
+	return f
+}
+
+func spell(kind string, entries []diff.Entry) (lines []string) {
+	for _, e := range entries {
+		line := fmt.Sprint(kind, " ", e.Users)
+		for _, s := range e.Shifts {
+			line += " " + strings.TrimSpace(s.Action+" "+s.Object+" "+s.Condition)
+		}
+		for _, edit := range e.Because {
+			line += map[bool]string{true: " +", false: " -"}[edit.Added()] + edit.Name
+			if edit.Kind == diff.FactEdit {
+				line += edit.Fact.String()
+			}
+		}
+		lines = append(lines, line)
+	}
+	return lines
+}
+
+func TestCompare(t *testing.T) {
+	const ann = `input.user == "ann"`
+	for name, c := range map[string]struct {
+		before, after files
+		want          []string
+	}{
+		"two users gain alike": {
+			staff("{ann: {}, bob: {}}"), staff("{ann: {roles: [a]}, bob: {roles: [a]}}"),
+			[]string{"gain [ann bob] read doc +holds(ann, a) +holds(bob, a)"},
+		},
+		"a loss":                            {staff("{ann: {roles: [a]}}"), staff("{ann: {}}"), []string{"loss [ann] read doc -holds(ann, a)"}},
+		"another role with the same access": {staff("{ann: {roles: [a]}}"), staff("{ann: {roles: [b]}}"), nil},
+		"only a policy changes": {
+			lending("permit := false"), lending("permit if { " + ann + "; input.context.n > 5 }"),
+			[]string{"gain [ann] approve loans context.n > 5 -p +p"},
+		},
+		"the right to delegate": {
+			lending("permit if " + ann), lending("permit if " + ann + "\ndelegable if " + ann),
+			[]string{"delegation [ann] approve loans -p +p"},
+		},
+	} {
+		before := c.before.Load(t)
+		after := c.after.Load(t)
+		result, err := diff.Compare(t.Context(), before, after, diff.Changed(before, after))
+		if err != nil {
+			t.Fatal(err)
+		}
+		got := slices.Concat(
+			spell("gain", result.Access.Gained),
+			spell("loss", result.Access.Lost),
+			spell("undecided", slices.Concat(result.Access.MayGain, result.Access.MayLose)),
+			spell("delegation", result.Delegation.Gained),
+		)
+		if d := cmp.Diff(c.want, got); d != "" {
+			t.Error(name, d)
+		}
+	}
+}
+
+func TestChangedSeesASetting(t *testing.T) {
+	after := staff("{ann: {}}")
+	after["proviso.yaml"] = "rbac: false"
+	var got []string
+	for _, e := range diff.Changed(staff("{ann: {}}").Load(t), after.Load(t)).Edits() {
+		got = append(got, fmt.Sprintf("%t %t %s %s", e.Added(), e.Kind == diff.SettingEdit, e.Name, e.Value))
+	}
+	if d := cmp.Diff([]string{"false true rbac true", "true true rbac false"}, got); d != "" {
+		t.Error(d)
+	}
+}
