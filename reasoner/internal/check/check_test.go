@@ -45,7 +45,8 @@ func TestRules(t *testing.T) {
 		{with("users: {bob: {permissions: {doc: [read]}}}"), []string{"note redundant-fact 1"}},
 		{silenced, []string{"note unused-role 1"}},
 	} {
-		findings, err := Run(t.Context(), Workspace{Decider: c.files.Load(t)}, nil)
+		decider, settings := c.files.LoadWithSettings(t)
+		findings, err := Run(t.Context(), Workspace{Decider: decider, Silence: settings.Silence}, nil)
 		var got []string
 		for _, f := range findings {
 			got = append(got, fmt.Sprintf("%s %s %d", levelNames[f.Level], f.Rule, f.Count))

@@ -10,6 +10,7 @@ import (
 
 	"github.com/proviso/proviso/reasoner/internal/analysis/analysistest"
 	"github.com/proviso/proviso/reasoner/internal/diff"
+	"github.com/proviso/proviso/reasoner/internal/workspace"
 )
 
 type files = analysistest.Files
@@ -22,6 +23,13 @@ func lending(rules string) files {
 	f := staff("{ann: {}}")
 	f["p.rego"] = analysistest.Policy("p", rules, "context: {n: number}")
 	return f
+}
+
+func changed(t *testing.T, before, after files) *diff.Change {
+	t.Helper()
+	old, oldSettings := before.LoadWithSettings(t)
+	next, nextSettings := after.LoadWithSettings(t)
+	return diff.Changed(old, next, [2]*workspace.Settings{oldSettings, nextSettings})
 }
 
 func spell(kind string, entries []diff.Entry) (lines []string) {
@@ -62,9 +70,7 @@ func TestCompare(t *testing.T) {
 			[]string{"delegation [ann] approve loans -p +p"},
 		},
 	} {
-		before := c.before.Load(t)
-		after := c.after.Load(t)
-		result, err := diff.Compare(t.Context(), before, after, diff.Changed(before, after))
+		result, err := diff.Compare(t.Context(), c.before.Load(t), c.after.Load(t), changed(t, c.before, c.after))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -84,7 +90,7 @@ func TestChangedSeesASetting(t *testing.T) {
 	after := staff("{ann: {}}")
 	after["proviso.yaml"] = "rbac: false"
 	var got []string
-	for _, e := range diff.Changed(staff("{ann: {}}").Load(t), after.Load(t)).Edits() {
+	for _, e := range changed(t, staff("{ann: {}}"), after).Edits() {
 		got = append(got, fmt.Sprintf("%t %t %s %s", e.Added(), e.Kind == diff.SettingEdit, e.Name, e.Value))
 	}
 	if d := cmp.Diff([]string{"false true rbac true", "true true rbac false"}, got); d != "" {

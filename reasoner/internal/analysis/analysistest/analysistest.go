@@ -18,6 +18,13 @@ type Files map[string]string
 // Load returns the decider of a workspace.
 func (f Files) Load(t *testing.T) *decide.Decider {
 	t.Helper()
+	decider, _ := f.LoadWithSettings(t)
+	return decider
+}
+
+// LoadWithSettings also returns the settings, of which a decider holds only a part.
+func (f Files) LoadWithSettings(t *testing.T) (*decide.Decider, *workspace.Settings) {
+	t.Helper()
 	fsys := fstest.MapFS{}
 	for name, text := range f {
 		fsys[name] = &fstest.MapFile{Data: []byte(text)}
@@ -39,7 +46,8 @@ func (f Files) Load(t *testing.T) *decide.Decider {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return decide.New(rbac.New(state), policies, &contents.Settings, limits)
+	settings := decide.Settings{RBAC: contents.Settings.RBAC, TimeLimit: limits.Evaluation}
+	return decide.New(rbac.New(state), policies, settings), &contents.Settings
 }
 
 // Policy returns a policy that governs approving loans. Each of custom is one more line of its metadata.
