@@ -40,6 +40,9 @@ func TestList(t *testing.T) {
 		}},
 		{access.Query{Object: "reports/pay"}, nil},
 		{access.Query{User: "bob", Namespace: "rome"}, nil},
+		{access.Query{User: "bob", Namespace: "paris"}, []string{
+			"bob {{read reports/* paris}  [{read reports/pay paris}]} {[clerk] false []}",
+		}},
 	} {
 		listings, err := access.List(t.Context(), decider, c.query)
 		var got []string
@@ -51,5 +54,20 @@ func TestList(t *testing.T) {
 		if diff := cmp.Diff(c.want, got); diff != "" || err != nil {
 			t.Error(c.query, diff, err)
 		}
+	}
+}
+
+func TestAPatternAlsoListsTheNamedPermissionsThatItCovers(t *testing.T) {
+	files := analysistest.Files{"f.yaml": office, "o.yaml": "objects: {reports/q1: {actions: [read]}}"}
+	listings, err := access.List(t.Context(), files.Load(t), access.Query{User: "bob"})
+	if err != nil || len(listings) != 1 {
+		t.Fatal(listings, err)
+	}
+	var got []string
+	for _, row := range listings[0].Rows {
+		got = append(got, row.Object)
+	}
+	if diff := cmp.Diff([]string{"reports/*", "reports/q1"}, got); diff != "" {
+		t.Error(diff)
 	}
 }

@@ -23,7 +23,7 @@ groups:
   temps: {roles: [clerk]}
 roles:
   manager: {inherits: [clerk], permissions: {loans: [approve]}}
-  clerk: {permissions: {"reports/*": [read]}}
+  clerk: {permissions: {"reports/*": [read]}, forbidden: {reports/pay: [read]}}
 `
 
 var lowLevels = analysistest.Policy("low", "forbid if data.facts.users[input.user].attributes.level < 2")
@@ -52,7 +52,7 @@ func TestFormulasAgreeWithTheDecider(t *testing.T) {
 	a := analysis.New(t.Context(), decider)
 	for _, user := range []string{"ann", "bob", "cat", "dan", "eve"} {
 		for _, namespace := range []string{"", "paris", "rome"} {
-			for _, p := range [][2]string{{"approve", "loans"}, {"read", "reports/q1"}, {"read", "loans"}} {
+			for _, p := range [][2]string{{"approve", "loans"}, {"read", "reports/q1"}, {"read", "reports/pay"}} {
 				request := decide.Request{User: user, Action: p[0], Object: p[1], Namespace: namespace}
 				var decision decide.Decision
 				decider.Decide(t.Context(), &request, decide.Options{AllRoles: true}, &decision)

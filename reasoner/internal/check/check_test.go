@@ -9,6 +9,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/proviso/proviso/reasoner/internal/analysis/analysistest"
+	"github.com/proviso/proviso/reasoner/internal/workspace"
 )
 
 type files = analysistest.Files
@@ -84,5 +85,25 @@ func TestDocsListTheRules(t *testing.T) {
 	}
 	if !strings.Contains(strings.ReplaceAll(string(page), "\r\n", "\n"), want+"\n") {
 		t.Errorf("the table of findings in docs/analysis.md should be:\n%s", want)
+	}
+}
+
+func TestAnErrorCannotBeSilenced(t *testing.T) {
+	decider := with("objects: {doc: {actions: [burn]}}").Load(t)
+	findings, err := Run(t.Context(), Workspace{Decider: decider, Silence: []workspace.Silence{{Rule: Gap}}}, nil)
+	if err != nil || len(findings) != 1 || findings[0].Rule != Gap {
+		t.Error(findings, err)
+	}
+}
+
+func TestAnUndecidedContradictionLeavesConsistencyOpen(t *testing.T) {
+	const number = "context: {n: number}"
+	decider := files{
+		"a.rego": analysistest.Policy("a", "permit if input.context.n * 2 <= 10", number),
+		"b.rego": analysistest.Policy("b", "permit if input.context.n <= 5", number, "exclusive: true"),
+	}.Load(t)
+	findings, err := RunSoundness(t.Context(), Workspace{Decider: decider})
+	if err != nil || len(findings) != 1 || !findings[0].OpensConsistency {
+		t.Error(findings, err)
 	}
 }

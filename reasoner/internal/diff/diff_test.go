@@ -97,3 +97,15 @@ func TestChangedSeesASetting(t *testing.T) {
 		t.Error(d)
 	}
 }
+
+func TestWhatCannotBeToldIsUndecided(t *testing.T) {
+	before := lending("permit if input.context.n * 2 <= 10")
+	after := lending("permit if input.context.n <= 5")
+	result, err := diff.Compare(t.Context(), before.Load(t), after.Load(t), changed(t, before, after))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if m := result.Access; len(m.Gained) > 0 || len(m.MayGain) == 0 {
+		t.Errorf("want an undecided gain and no certain one; got %+v", m)
+	}
+}
