@@ -138,6 +138,19 @@ func TestBundleDeniesWhereEvaluationFails(t *testing.T) {
 		"its head":         {`forbid if 9 in {(1 / x) | some x in [1, input.context.n]}`, reasoner.Error},
 		"one name twice":   {"xs := [1, input.context.n]\nforbid if { count([i | xs[i]]) == 2; count([y | xs[i]; y := 1 / xs[i]; y > 9]) > 0 }", reasoner.Error},
 		"every":            {`forbid if every x in [input.context.n] { 10 / x > 5 }`, reasoner.Error},
+		"every, without a key": {
+			`forbid if { every _, x in [1] { x > 0 }; 10 / input.context.n > 5 }`, reasoner.Error,
+		},
+		"every, without a value": {
+			`forbid if { every i, _ in [1] { i < 9 }; every _ in [1] { 10 / input.context.n > 5 } }`, reasoner.Error,
+		},
+		"every, nested": {
+			`forbid if { every _, xs in [[1]] { every _, x in xs { x > 0 }; 10 / input.context.n > 5 }; 1 / 1 > 0 }`,
+			reasoner.Error,
+		},
+		"every, in two values": {
+			"q := 1 if every _, x in [1] { x > 0 }\nq := 2 if input.context.n < 1\nforbid if q > 5", reasoner.Error,
+		},
 		"partial set":      {"bad contains x if { x := 10 / input.context.n; x > 5 }\nforbid if bad[_]", reasoner.Error},
 		"wildcard":         {"xs := [[1], [input.context.n]]\nforbid if 1 / xs[_][_] > 9", reasoner.Error},
 		"template":         {`forbid if $"{10 / input.context.n}" == "9"`, reasoner.Error},

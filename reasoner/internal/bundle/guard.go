@@ -54,12 +54,31 @@ func (g *guards) add(head *ast.Head, body ast.Body) {
 	// Every wildcard prints as "_", so two uses of one would be read back as two variables. Each gets a name.
 	_, _ = ast.TransformVars(rule, func(v ast.Var) (ast.Value, error) { // This function never fails.
 		if v.IsWildcard() {
-			v = ast.Var("__any_" + strings.TrimPrefix(string(v), ast.WildcardPrefix) + "__")
+			v = ast.Var(namedWildcard + strings.TrimPrefix(string(v), ast.WildcardPrefix) + "__")
 		}
 		return v, nil
 	})
+	ast.WalkExprs(rule, func(expr *ast.Expr) bool {
+		if every, ok := expr.Terms.(*ast.Every); ok {
+			every.Key = g.unnamed(every.Key)
+			every.Value = g.unnamed(every.Value)
+		}
+		return false
+	})
 	rule.Module = g.module
 	g.module.Rules = append(g.module.Rules, rule)
+}
+
+// namedWildcard starts the name that a wildcard is given.
+const namedWildcard = "__any_"
+
+// unnamed turns a key or value of an "every" back into a wildcard if it was one, since an "every" may not
+// declare a name that its body does not use. The wildcard is new, as OPA's formatter names one that it sees twice.
+func (g *guards) unnamed(term *ast.Term) *ast.Term {
+	if term == nil || !strings.HasPrefix(term.String(), namedWildcard) {
+		return term
+	}
+	return ast.VarTerm(ast.WildcardPrefix + g.fresh("unused").String())
 }
 
 func (g *guards) define(guard *guard, args []*ast.Term, body ast.Body) {
