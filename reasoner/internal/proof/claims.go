@@ -1,6 +1,7 @@
 package proof
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -13,13 +14,22 @@ import (
 
 var tidyJoins = strings.NewReplacer("{; ", "{ ", "; }", " }", ",; ", ", ")
 
+// elseBranch finds the condition of an else that has no braces. OPA gives such an expression the
+// place of its whole branch and of those after it.
+var elseBranch = regexp.MustCompile(`(?s)^else\b.*?\sif\s+(.*?)(?:\s+else\s+(?::=|=|if\s).*)?$`)
+
 // written returns a piece of Rego as its author wrote it, on one line.
 func written(at *ast.Location) string {
 	if at == nil {
 		return ""
 	}
+	code := at.Text
+	branch := elseBranch.FindSubmatch(code)
+	if branch != nil {
+		code = branch[1]
+	}
 	var lines []string
-	for line := range strings.SplitSeq(string(at.Text), "\n") {
+	for line := range strings.SplitSeq(string(code), "\n") {
 		line = strings.TrimSpace(line)
 		if line != "" && !strings.HasPrefix(line, "#") {
 			lines = append(lines, line)

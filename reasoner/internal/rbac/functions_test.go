@@ -9,6 +9,7 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 	"github.com/open-policy-agent/opa/v1/topdown"
 
+	"github.com/proviso/proviso/reasoner/internal/policy/policytest"
 	"github.com/proviso/proviso/reasoner/internal/rbac"
 	"github.com/proviso/proviso/rego"
 )
@@ -76,7 +77,7 @@ func operandLists(operands []rbac.Operand) [][]*ast.Term {
 }
 
 func TestTheIndexAnswersAsTheRegoDoes(t *testing.T) {
-	x := index(t, office)
+	x := policytest.Index(t, office)
 	compiler := compileLibrary(t)
 	store := rbac.NewStore(x)
 	resultTypes := map[rbac.Result]string{rbac.BooleanResult: "boolean", rbac.RolesResult: "set"}
