@@ -27,7 +27,8 @@ test_p2_administrators_modify if _who("modification", "permit", {}) == {"lisa"}
 test_p3_managers_approve_loans if _who("loan", "permit", {}) == {"bob"}
 
 test_p4_users_pass_on_what_they_may_do if {
-	_who("delegation", "delegable", {"delegate_to": "tom"}) == {"bob", "lisa", "tom"} with data.proviso.permitted as true
+	everyone := {"bob", "lisa", "tom"}
+	_who("delegation", "delegable", {"delegate_to": "tom"}) == everyone with data.proviso.permitted as true
 	_who("delegation", "delegable", {"delegate_to": "stranger"}) == set() with data.proviso.permitted as true
 	_who("delegation", "delegable", {"delegate_to": "tom"}) == set() with data.proviso.permitted as false
 }

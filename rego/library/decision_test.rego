@@ -15,7 +15,9 @@ _under(plan, asked, rules) := decision if {
 
 _reason(user, action, target, more) := _under({}, fixture.ask(user, action, target, more), {}).reason
 
-_vault(more, rules) := _under({}, fixture.ask("ann", "open", "vault", object.union({"context": {"a.n": 1}}, more)), rules)
+_vault(more, rules) := _under({}, asked, rules) if {
+	asked := fixture.ask("ann", "open", "vault", object.union({"context": {"a.n": 1}}, more))
+}
 
 _and(rules) := object.union(_both, rules)
 

@@ -5,12 +5,14 @@ import data.proviso.fixture
 import data.proviso.rbac
 
 _roles(user, more) := roles if {
-	roles := {role | some role in ["boss", "clerk"]; rbac.holds(user, role)} with input as fixture.ask("ann", "", "", more)
+	asked := fixture.ask("ann", "", "", more)
+	roles := {role | some role in ["boss", "clerk"]; rbac.holds(user, role)} with input as asked
 		with data.proviso.index as fixture.index
 }
 
 _builtin(user, action, target, more) := outcome if {
-	outcome := {"permit" | builtin.permit} | {"forbid" | builtin.forbid} with input as fixture.ask(user, action, target, more)
+	asked := fixture.ask(user, action, target, more)
+	outcome := {"permit" | builtin.permit} | {"forbid" | builtin.forbid} with input as asked
 		with data.proviso.index as fixture.index
 }
 

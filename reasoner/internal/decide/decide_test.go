@@ -18,8 +18,10 @@ const office = `
 holds(ann, clerk)
 holds(ann, auditor)
 holds(ann, risky)
+holds(ann, intern)
 holds(bob, clerk)
 possesses(clerk, read, doc)
+constraint(held, {"exclusive_roles": ["auditor", "intern"], "at_most": 1})
 denied(bob, read, doc)
 constraint(c, {"exclusive_roles": ["auditor", "clerk"], "at_most": 1, "when": "active"})
 `
@@ -99,6 +101,8 @@ func TestTheTableOfDecisions(t *testing.T) {
 		passesOn  = written("o", "delegable if data.proviso.permitted")
 		anyone    = written("y", "delegable := true")
 		notCy     = written("c", `forbid if input.user == "cy"`)
+		mayFail   = written("z", `forbid if { input.user == "cy"; 1 / input.context.n > 0; input.object == "none" }`)
+		keeps     = written("k", "permit := true\ndelegable := false", "exclusive: true")
 		doc       = read("ann", "doc")
 		memo      = read("ann", "memo")
 		huge      = json.Number("1e1000")
@@ -125,6 +129,7 @@ func TestTheTableOfDecisions(t *testing.T) {
 
 		"a permit lacks context":  {[]string{small, silent}, memo, "needs_context[m] []"},
 		"a forbid lacks context":  {[]string{notLarge}, doc, "needs_context[l] []"},
+		"a forbid may fail":       {[]string{permits, mayFail}, read("cy", "doc"), "needs_context[z] []"},
 		"context is not needed":   {[]string{small}, doc, "granted[m rbac] [m+ log]"},
 		"forbidden whatever":      {[]string{small, forbids}, memo, "forbidden[f] [f-]"},
 		"context is given":        {[]string{small}, given(map[string]any{"n": 4.5}), "granted[m] [m+ log]"},
@@ -139,6 +144,7 @@ func TestTheTableOfDecisions(t *testing.T) {
 		"a role not held":    {nil, as("clerk", "boss"), "error[] [sorry]"},
 		"an empty list":      {nil, as([]string{}...), "error[] [sorry]"},
 		"a constraint":       {nil, as("clerk", "auditor"), "forbidden[] [sorry]"},
+		"one on held roles":  {nil, as("auditor", "intern"), "no_grant[rbac] [sorry]"},
 		"the risk limit":     {nil, as("clerk", "risky"), "forbidden[] [sorry]"},
 		"no user":            {[]string{permits}, read("", "doc"), "error[] [sorry]"},
 		"a name is not text": {[]string{permits}, read("\xff", "doc"), "error[] [sorry]"},
@@ -147,6 +153,8 @@ func TestTheTableOfDecisions(t *testing.T) {
 		"delegating what is not":  {[]string{passesOn}, delegating("cy", "doc", "ann"), "no_grant[o] [o-]"},
 		"one's own lacks context": {[]string{passesOn, small}, delegating("ann", "memo", "cy"), "needs_context[o] []"},
 		"no delegable rule":       {[]string{permits}, delegating("ann", "memo", "cy"), "no_grant[] [sorry]"},
+		"exclusive of permits":    {[]string{anyone, keeps}, delegating("ann", "doc", "cy"), "granted[y] [y+ log]"},
+		"to one who may fail":     {[]string{anyone, mayFail}, delegating("ann", "doc", "cy"), "needs_context[z] []"},
 		"to one prohibited":       {[]string{anyone}, delegating("ann", "doc", "bob"), "forbidden[rbac] [sorry]"},
 		"to one forbidden":        {[]string{anyone, notCy}, delegating("ann", "doc", "cy"), "forbidden[c] [c-]"},
 		"from one forbidden":      {[]string{anyone, notCy}, delegating("cy", "doc", "ann"), "forbidden[c] [c-]"},

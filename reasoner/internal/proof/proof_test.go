@@ -33,10 +33,18 @@ func data() ast.Object {
 	)).Value.(ast.Object)
 }
 
-// explain returns the proof of data.p.allow, with no plugin.
+var allow = ast.MustParseRef("data.p.allow")
+
 func explain(t *testing.T, rules string, budget *proof.Budget) []*proof.Node {
 	t.Helper()
-	compiler, err := ast.CompileModules(map[string]string{"p.rego": "package p\n" + rules})
+	return explainer(t, rules, budget).Value(allow)
+}
+
+// explainer returns an explainer with no plugin.
+func explainer(t *testing.T, rules string, budget *proof.Budget) *proof.Explainer {
+	t.Helper()
+	const header = "package p import future.keywords.and import future.keywords.or\n"
+	compiler, err := ast.CompileModules(map[string]string{"p.rego": header + rules})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -48,7 +56,7 @@ func explain(t *testing.T, rules string, budget *proof.Budget) []*proof.Node {
 		return query.WithStore(store).WithTransaction(txn)
 	}
 	program.Locate = func(ast.Ref) facts.Source { return facts.Source{File: "data.json", Line: 1} }
-	return proof.New(t.Context(), program, budget).Value(ast.MustParseRef("data.p.allow"))
+	return proof.New(t.Context(), program, budget)
 }
 
 func outline(nodes []*proof.Node, indent string) string {
@@ -103,6 +111,10 @@ func TestOrdinaryRego(t *testing.T) {
       + input.off = false (context, p.rego:2)
   + not input.project (test, p.rego:3)
     - input.project is given (absence, p.rego:3)`},
+		{"allow if data.tree.c + data.tree.c == 4", `
++ allow (rule, p.rego:2)
+  + data.tree.c + data.tree.c == 4 (test, p.rego:2)
+    + data.tree.c = 2 (data, data.json:1)`},
 		{"on if input.off == true\nallow if on with input.off as true", `
 + allow (rule, p.rego:3)
   + on (rule, p.rego:2)
@@ -185,6 +197,7 @@ me := input.user
 		{`min(data.costs) > -9`, true, "costs[1] = -2; " + allCosts},
 
 		{`count(roles & {"c", "z"}) > 0`, true, `input.roles[2] = "c"`},
+		{`count({"c", "z"} & roles) > 0`, true, `input.roles[2] = "c"`},
 		{`{"u7"} & seniors == set()`, true, `users.u7.level = 7`},
 		{`"u7" in ({"u7"} & seniors)`, false, `users.u7.level = 7`},
 		{`"c" in intersection({roles, {"c"}})`, true, `input.roles[2] = "c"`},
@@ -206,6 +219,10 @@ me := input.user
 		{`walk(data.tree, [path, value]); value == "x"; count(path) == 3`, true, `tree.a[1].b = "x"`},
 		{`walk(data.tree, [_, value]); value.b == "x"`, true, `tree.a[1].b = "x"`},
 		{`walk(data.tree, [["c"], 2])`, true, `tree.c = 2`},
+
+		{`unused := data.tree.c`, true, `tree.c = 2`},
+		{`input.off or input.user`, true, `input.user = "u5"`},
+		{`input.user and input.off`, false, `input.off = false`},
 
 		{`me == "u1" with input.user as data.names[1]`, true, `names[1] = "u1"`},
 		{`level("u1") == 2 with level as data.tree.c`, true, `tree.c = 2`},
@@ -240,5 +257,13 @@ func TestAProofSaysWhereItIsCut(t *testing.T) {
 	fails := outline(explain(t, fmt.Sprintf(many, 1400), new(proof.Budget)), "")
 	if !strings.Contains(fails, "1400 < 1400") {
 		t.Errorf("a counterexample beyond the cut:%s", fails)
+	}
+}
+
+// The first branch holds, so the else is never tried, although it would give the value asked for.
+func TestNoDerivationThroughAnElseThatIsNotReached(t *testing.T) {
+	e := explainer(t, "allow := false if input.user\nelse := true", new(proof.Budget))
+	if found := e.Derivations(allow, ast.BooleanTerm(true)); found != nil {
+		t.Errorf("%+v", found)
 	}
 }

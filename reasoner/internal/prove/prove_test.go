@@ -112,6 +112,8 @@ func TestDecisions(t *testing.T) {
 			"ann may use x {p; p does not forbid it {-is_user(zed)}}"},
 		{"permit if { input.context.d > 1; big }\nbig if input.context.n > 1", annUses,
 			"-ann may use x {?p {input.context.d > 1: 3 > 1 {context.d = 3, by default}; ?context.n is not given}}"},
+		{"permit if input.context.n > 1\npermit if input.context.n <= 1", annUses,
+			"ann may use x {p {?context.n is not given}; p {?context.n is not given}}"},
 		{"permit := true\ndelegable if data.proviso.permitted", delegation,
 			"ann may delegate use x to bob {p {ann may use x {p}}}"},
 		{"delegable := true\nforbid if not rbac.holds(input.user, \"boss\")", delegation,

@@ -77,7 +77,7 @@ func operandLists(operands []rbac.Operand) [][]*ast.Term {
 }
 
 func TestTheIndexAnswersAsTheRegoDoes(t *testing.T) {
-	x := policytest.Index(t, office)
+	x := policytest.Index(t, office+"possesses(courier, *, *)")
 	compiler := compileLibrary(t)
 	store := rbac.NewStore(x)
 	resultTypes := map[rbac.Result]string{rbac.BooleanResult: "boolean", rbac.RolesResult: "set"}

@@ -46,6 +46,7 @@ func TestHoldings(t *testing.T) {
 	x := policytest.Index(t, office+`includes(staff, svc-*)
 possesses(clerk, get, /healthz) by kubernetes-url
 granted(cy, read, post, paris)
+forbidden(courier, use, keys, rome)
 granted(ann, use, desk)`)
 	for _, c := range []struct {
 		session                    rbac.Session

@@ -4,9 +4,11 @@ import data.proviso.checks.grants_test as fixture
 import data.proviso.checks.kubernetes.certificates
 
 test_flags_approval if {
-	count(certificates.matches) > 0 with input as fixture.grant("update", "certificatesigningrequests", "certificates.k8s.io", "approval")
+	grant := fixture.grant("update", "certificatesigningrequests", "certificates.k8s.io", "approval")
+	count(certificates.matches) > 0 with input as grant
 }
 
 test_passes_request if {
-	count(certificates.matches) == 0 with input as fixture.grant("create", "certificatesigningrequests", "certificates.k8s.io", "")
+	grant := fixture.grant("create", "certificatesigningrequests", "certificates.k8s.io", "")
+	count(certificates.matches) == 0 with input as grant
 }
