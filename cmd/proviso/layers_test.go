@@ -28,7 +28,7 @@ var engineOrder = importOrder{
 	{"facts/casbin", "facts/document", "facts/kubernetes", "facts/table"},
 	{"internal/workspace"},
 	{"internal/policy"},
-	{"internal/symbolic", "internal/proof"},
+	{"internal/symbolic", "internal/proof", "internal/policy/policytest"},
 	{"internal/decide"},
 	{"internal/prove", "internal/risk"},
 	{"internal/analysis", "internal/bundle"},
