@@ -75,16 +75,16 @@ func (d Decision) Permitted() bool { return d.Effect == Permit }
 
 // Decide answers a request. If the error is not nil, the decision is a denial with the reason Error.
 func (r *Reasoner) Decide(ctx context.Context, request Request) (Decision, error) {
-	var ruling decide.Decision
-	r.decider.Decide(ctx, (*decide.Request)(&request), decide.Options{}, &ruling)
-	return r.decision(&ruling), ruling.Err
+	var decided decide.Decision
+	r.decider.Decide(ctx, (*decide.Request)(&request), decide.Options{}, &decided)
+	return r.decision(&decided), decided.Err
 }
 
-func (r *Reasoner) decision(ruling *decide.Decision) Decision {
-	policies, obligations := r.decider.Outcome(ruling)
+func (r *Reasoner) decision(decided *decide.Decision) Decision {
+	policies, obligations := r.decider.Outcome(decided)
 	d := Decision{
 		Effect:      Deny,
-		Reason:      Reason(ruling.Reason),
+		Reason:      Reason(decided.Reason),
 		Policies:    orEmpty(policies),
 		Obligations: orEmpty(obligations),
 	}
@@ -92,9 +92,9 @@ func (r *Reasoner) decision(ruling *decide.Decision) Decision {
 	case Granted:
 		d.Effect = Permit
 	case NeedsContext:
-		d.Condition = ruling.Condition.String()
+		d.Condition = decided.Condition.String()
 	case Error:
-		d.Error = ruling.Err.Error()
+		d.Error = decided.Err.Error()
 	default:
 	}
 	return d
