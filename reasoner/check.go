@@ -85,7 +85,7 @@ type Report struct {
 }
 
 func (r *Reasoner) workspace() check.Workspace {
-	return check.Workspace{Decider: r.decider, Notices: r.notices, Silence: r.settings.Silence}
+	return check.Workspace{Decider: r.decider, Notices: r.notices, Silence: r.settings.Silence, Cluster: r.cluster}
 }
 
 // Check looks for contradictions, gaps, broken constraints and expectations, and lesser faults.

@@ -5,11 +5,15 @@ import (
 	"slices"
 
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/facts/kubernetes"
 	"github.com/proviso/proviso/reasoner/internal/bundle"
 )
 
 // Facts returns the facts that were read.
 func (r *Reasoner) Facts() *facts.State { return r.state }
+
+// Cluster returns the Kubernetes objects that were read. It is empty without manifests, and must not be modified.
+func (r *Reasoner) Cluster() *kubernetes.Cluster { return r.cluster }
 
 // Notices returns what the readers want the user to know, such as a file that was passed over.
 func (r *Reasoner) Notices() []facts.Notice { return slices.Clone(r.notices) }

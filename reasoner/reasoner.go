@@ -18,6 +18,7 @@ import (
 	"time"
 
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/facts/kubernetes"
 	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/policy"
 	"github.com/proviso/proviso/reasoner/internal/rbac"
@@ -36,6 +37,7 @@ type Reasoner struct {
 	dir     string
 	files   []workspace.File
 	notices []facts.Notice
+	cluster *kubernetes.Cluster
 	hash    string
 }
 
@@ -94,6 +96,7 @@ func Load(fsys fs.FS, options ...Option) (*Reasoner, error) {
 		dir:      contents.Dir,
 		files:    contents.Files,
 		notices:  contents.Notices,
+		cluster:  new(contents.Cluster),
 	}
 	sum := sha256.New()
 	for _, file := range r.files {

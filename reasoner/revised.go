@@ -45,6 +45,7 @@ func (r *Reasoner) Revised(edit Edit) (*Reasoner, error) {
 // derived returns a reasoner with r's settings, and no hash, as no files say what it holds.
 func (r *Reasoner) derived(index *rbac.Index, policies *policy.Set) *Reasoner {
 	next := &Reasoner{settings: r.settings, limits: r.limits, dir: r.dir, files: r.files, notices: r.notices}
+	next.cluster = r.cluster
 	return next.ready(index, policies)
 }
 

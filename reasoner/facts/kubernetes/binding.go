@@ -15,17 +15,13 @@ const (
 	serviceAccountPrefix = "system:serviceaccount:"
 )
 
-type binding struct {
-	role    word // at the roleRef
-	holders []facts.Fact
-}
-
 func (r *reader) binding(o object, top mapping) {
-	b := binding{role: r.roleRef(o, top.get("roleRef"))}
-	content := []string{b.role.text}
+	role := r.roleRef(o, top.get("roleRef"))
+	b := Binding{Object: Object{o.kind, o.namespace, o.name, o.at}, Role: role.text, RoleSource: role.at}
+	content := []string{b.Role}
 	for _, n := range r.list(top, "subjects") {
 		f := r.subject(o, n)
-		f.Name = b.role.text
+		f.Name = b.Role
 		f.Namespace = o.namespace
 		f.Source = r.at(n)
 		if f.Kind == facts.GroupHolds && f.Subject == "system:masters" && (f.Name != "cluster-admin" ||
@@ -33,11 +29,11 @@ func (r *reader) binding(o object, top mapping) {
 			r.warn(ruleManifest, f.Source,
 				"the API server permits system:masters everything, whatever it is bound to; bind another group")
 		}
-		b.holders = append(b.holders, f)
+		b.Holders = append(b.Holders, f)
 		content = append(content, f.String())
 	}
 	if r.define(o, content) {
-		r.bindings = append(r.bindings, b)
+		r.cluster.Bindings = append(r.cluster.Bindings, b)
 	}
 }
 
@@ -97,14 +93,6 @@ func (r *reader) subject(o object, n *yaml.Node) facts.Fact {
 				"bind a group such as system:serviceaccounts:NAMESPACE", f.Subject)
 	}
 	return f
-}
-
-func (r *reader) serviceAccount(top mapping, at facts.Source) {
-	metadata := mappingOf(top.get("metadata"))
-	if name := r.text(metadata, "name"); name != "" {
-		user := serviceAccountPrefix + r.namespace(metadata, r.defaultNamespace) + ":" + name
-		r.facts = append(r.facts, facts.Fact{Kind: facts.IsUser, Subject: user, Source: at})
-	}
 }
 
 // implicitMembers returns the facts on whom the API server puts in a group unasked.

@@ -20,6 +20,21 @@ type File struct {
 	Name, Text string
 }
 
+// Manifest is a text of manifests, which may have been rendered from other files.
+type Manifest struct {
+	File
+	// Cite returns the place that a person would edit to change a line of the text. Facts, notices and faults
+	// cite that place. If it is nil, they cite the line itself.
+	Cite func(line int) facts.Source
+}
+
+func (m Manifest) source(line int) facts.Source {
+	if m.Cite != nil {
+		return m.Cite(line)
+	}
+	return facts.Source{File: m.Name, Line: line}
+}
+
 // The warnings that this reader raises.
 const (
 	ruleNotRendered = "kubernetes-not-rendered"
@@ -34,12 +49,13 @@ const maxFacts = 5_000_000
 type reader struct {
 	defaultNamespace string
 	limits           tree.Limits
-	file             string // the one being read
+	otherRoles       []string
+	manifest         Manifest // the one being read
 
-	defined  map[identity]definition
-	roles    []*role
-	bindings []binding
-	granted  int // the grants in roles
+	defined map[identity]definition
+	roles   []*role
+	cluster Cluster
+	granted int // the grants in roles
 
 	facts    []facts.Fact
 	notices  []facts.Notice
@@ -58,24 +74,44 @@ type Options struct {
 // bindings and aggregation reach across files. The error joins every
 // [facts.Error] found; the notices are returned with it, as they may explain it.
 func Read(files []File, options Options) ([]facts.Fact, []facts.Notice, error) {
+	manifests := make([]Manifest, len(files))
+	for i, file := range files {
+		manifests[i].File = file
+	}
+	contents, err := ReadManifests(manifests, options)
+	return contents.Facts, contents.Notices, err
+}
+
+// Contents is all that a set of manifests says.
+type Contents struct {
+	Facts   []facts.Fact
+	Notices []facts.Notice
+	Cluster Cluster
+}
+
+// ReadManifests is [Read] for manifests that may be rendered, and also returns the objects of the cluster.
+// otherRoles are the roles that files in other formats define. A default role of such a name yields to them.
+func ReadManifests(manifests []Manifest, options Options, otherRoles ...string) (Contents, error) {
 	r := &reader{
 		defaultNamespace: text.Name(cmp.Or(options.DefaultNamespace, "default")),
 		limits:           tree.Limits{Nesting: options.Nesting, AliasNodes: options.AliasNodes},
+		otherRoles:       otherRoles,
 		defined:          map[identity]definition{},
 		reported:         map[facts.Notice]bool{},
 	}
-	for _, file := range files {
-		r.readFile(file)
+	for _, manifest := range manifests {
+		r.readManifest(manifest)
 	}
 	if len(r.faults) > 0 {
-		return nil, r.notices, errors.Join(r.faults...)
+		return Contents{Notices: r.notices}, errors.Join(r.faults...)
 	}
 	r.link()
-	return r.facts, r.notices, nil
+	return Contents{r.facts, r.notices, r.cluster}, nil
 }
 
-func (r *reader) readFile(file File) {
-	r.file = file.Name
+func (r *reader) readManifest(manifest Manifest) {
+	r.manifest = manifest
+	file := manifest.File
 	documents, err := parse(file)
 	if isTemplate(file.Text, documents, err) {
 		r.template(file)
@@ -83,6 +119,10 @@ func (r *reader) readFile(file File) {
 	}
 	err = cmp.Or(err, tree.Measure(file.Name, documents, r.limits))
 	if err != nil {
+		var fault *facts.Error
+		if manifest.Cite != nil && errors.As(err, &fault) {
+			err = facts.Errorf(manifest.Cite(fault.Source.Line), "%s", fault.Message)
+		}
 		r.faults = append(r.faults, err)
 		return
 	}

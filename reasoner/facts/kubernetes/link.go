@@ -33,11 +33,11 @@ func builtInRoles() []*role {
 // linker turns the objects of all files into facts.
 type linker struct {
 	*reader
-	byName   map[string]*role
-	cluster  []*role
-	selected map[*role][]choice
-	reached  map[*role]map[*role]bool
-	outside  map[string]bool // the roles already stated to be external
+	byName       map[string]*role
+	clusterRoles []*role
+	selected     map[*role][]choice
+	reached      map[*role]map[*role]bool
+	outside      map[string]bool // the roles already stated to be external
 }
 
 // choice is a role that a selector picks.
@@ -52,14 +52,14 @@ func (r *reader) link() {
 		if l.byName[ro.name] == nil {
 			l.byName[ro.name] = ro
 			if ro.cluster {
-				l.cluster = append(l.cluster, ro)
+				l.clusterRoles = append(l.clusterRoles, ro)
 			}
 		}
 	}
-	for _, ro := range l.cluster {
+	for _, ro := range l.clusterRoles {
 		l.selected[ro] = l.choices(ro)
 	}
-	r.facts = slices.Grow(r.facts, r.granted+len(r.roles)+len(r.bindings))
+	r.facts = slices.Grow(r.facts, r.granted+len(r.roles)+len(r.cluster.Bindings))
 	for _, ro := range r.roles {
 		r.facts = append(r.facts, facts.Fact{Kind: facts.IsRole, Subject: ro.name, Source: ro.at})
 		if ro.selectors == nil {
@@ -69,13 +69,13 @@ func (r *reader) link() {
 		l.aggregate(ro)
 		l.checkAggregated(ro)
 	}
-	for _, b := range r.bindings {
-		for _, f := range b.holders {
+	for _, b := range r.cluster.Bindings {
+		for _, f := range b.Holders {
 			r.facts = append(r.facts, f)
 			if f.Kind == facts.GroupHolds {
 				r.facts = append(r.facts, implicitMembers(f.Subject, f.Source)...)
 			}
-			l.refer(b.role.text, b.role.at)
+			l.refer(b.Role, b.RoleSource)
 		}
 	}
 }
@@ -85,7 +85,7 @@ func (l *linker) choices(ro *role) []choice {
 		return nil
 	}
 	var choices []choice
-	for _, other := range l.cluster {
+	for _, other := range l.clusterRoles {
 		if i := slices.IndexFunc(
 			ro.selectors,
 			func(s selector) bool { return s.matches(other.labels) },

@@ -44,13 +44,21 @@ func (m mapping) peek(key string) string {
 	return ""
 }
 
+// below returns the mapping at a path of keys, which is empty if there is none.
+func (m mapping) below(path ...string) mapping {
+	for _, key := range path {
+		m = mappingOf(m.get(key))
+	}
+	return m
+}
+
 // word is a string with its place.
 type word struct {
 	text string
 	at   facts.Source
 }
 
-func (r *reader) at(n *yaml.Node) facts.Source { return facts.Source{File: r.file, Line: n.Line} }
+func (r *reader) at(n *yaml.Node) facts.Source { return r.manifest.source(n.Line) }
 
 // visit follows an alias. It returns nil for null.
 func visit(n *yaml.Node) *yaml.Node {

@@ -86,6 +86,10 @@ func (r *reader) document(n *yaml.Node, implied objectType) {
 				"to apply it: kubectl kustomize DIR | proviso -w - check")
 	case t == objectType{"v1", kindServiceAccount}:
 		r.serviceAccount(top, r.at(n))
+	case t == objectType{"v1", "Secret"}:
+		r.secret(r.namespaced(t.kind, top, r.at(n)), top)
+	case workloadKinds[t.groupKind()].resource != "":
+		r.workload(r.namespaced(t.kind, top, r.at(n)), workloadKinds[t.groupKind()], top)
 	case r.isRBAC(t, top, r.at(n)):
 		r.rbac(n, t.kind)
 	default:

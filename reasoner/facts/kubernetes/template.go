@@ -6,8 +6,6 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
-
-	"github.com/proviso/proviso/reasoner/facts"
 )
 
 const renderChart = "render the chart and read that: helm template CHART | proviso -w - check"
@@ -59,7 +57,7 @@ func insertsDocuments(text string) bool {
 // template refuses one that may render to RBAC, since an answer without it could be wrong.
 func (r *reader) template(file File) {
 	before, _, _ := strings.Cut(file.Text, "{{")
-	at := facts.Source{File: file.Name, Line: 1 + strings.Count(before, "\n")}
+	at := r.manifest.source(1 + strings.Count(before, "\n"))
 	if rbacMention.MatchString(file.Text) || insertsDocuments(file.Text) {
 		r.fail(at, "this is an unrendered Helm template that may hold roles or bindings; %s", renderChart)
 		return

@@ -10,6 +10,7 @@ import (
 	"sync"
 
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/facts/kubernetes"
 	"github.com/proviso/proviso/reasoner/internal/analysis"
 	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/workspace"
@@ -26,6 +27,7 @@ type Workspace struct {
 	*decide.Decider
 	Notices []facts.Notice
 	Silence []workspace.Silence
+	Cluster *kubernetes.Cluster
 }
 
 // runRules returns the violations of each check for which wanted is true.

@@ -9,6 +9,7 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/facts/kubernetes"
 )
 
 // Options say what to read.
@@ -26,6 +27,7 @@ type Contents struct {
 	Modules  []Module       // policies and helper rules, but not package facts
 	Settings Settings
 	Notices  []facts.Notice
+	Cluster  kubernetes.Cluster
 }
 
 // File is a file that was read.

@@ -1,18 +1,36 @@
 package workspace
 
-import "github.com/proviso/proviso/reasoner/facts/kubernetes"
+import (
+	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/facts/kubernetes"
+)
 
 func readKubernetes(t *targetReader, own []*file) error {
-	manifests := make([]kubernetes.File, len(own))
+	manifests := make([]kubernetes.Manifest, len(own))
 	for i, f := range own {
-		manifests[i] = kubernetes.File{Name: f.Name, Text: f.text}
+		manifests[i].File = kubernetes.File{Name: f.Name, Text: f.text}
 	}
-	all, notices, err := kubernetes.Read(manifests, kubernetes.Options{
+	options := kubernetes.Options{
 		DefaultNamespace: t.settings.DefaultNamespace,
 		Nesting:          t.limits.Nesting,
 		AliasNodes:       t.limits.AliasNodes,
-	})
-	assignFacts(all, own)
-	t.notices = append(t.notices, notices...)
+	}
+	contents, err := kubernetes.ReadManifests(manifests, options, t.definedRoles()...)
+	assignFacts(contents.Facts, own)
+	t.notices = append(t.notices, contents.Notices...)
+	t.cluster = contents.Cluster
 	return err
+}
+
+// definedRoles returns the roles to which the files that are read so far give permissions.
+func (t *targetReader) definedRoles() (roles []string) {
+	for _, f := range t.files {
+		for i := range f.facts {
+			fact := &f.facts[i]
+			if fact.Kind == facts.Possesses && (roles == nil || roles[len(roles)-1] != fact.Subject) {
+				roles = append(roles, fact.Subject)
+			}
+		}
+	}
+	return roles
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/facts/document"
+	"github.com/proviso/proviso/reasoner/facts/kubernetes"
 	"github.com/proviso/proviso/reasoner/facts/table"
 )
 
@@ -32,6 +33,7 @@ type targetReader struct {
 	limits   Limits
 	files    []*file
 	notices  []facts.Notice // those that no single file keeps
+	cluster  kubernetes.Cluster
 }
 
 // Read reads one target. The error joins the faults of all its files, each a [facts.Error].
@@ -141,7 +143,7 @@ func (t *targetReader) checkPatternLengths() (faults []error) {
 }
 
 func (t *targetReader) contents(dir string) *Contents {
-	c := &Contents{Dir: dir, Settings: t.settings, Notices: t.notices}
+	c := &Contents{Dir: dir, Settings: t.settings, Notices: t.notices, Cluster: t.cluster}
 	for _, f := range t.files {
 		c.Notices = append(c.Notices, f.notices...)
 		if f.Format == "" {
