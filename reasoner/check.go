@@ -90,13 +90,23 @@ func (r *Reasoner) workspace() check.Workspace {
 
 // Check looks for contradictions, gaps, broken constraints and expectations, and lesser faults.
 func (r *Reasoner) Check(ctx context.Context) (Report, error) {
-	return report(check.Run(ctx, r.workspace(), nil))
+	return report(check.Run(ctx, r.workspace()))
 }
 
 // CheckSince is [Reasoner.Check], and counts in each finding the violations that base does not have.
+// It also reports the constraints and expectations of base that r drops.
 func (r *Reasoner) CheckSince(ctx context.Context, base *Reasoner) (Report, error) {
-	old := base.workspace()
-	return report(check.Run(ctx, r.workspace(), &old))
+	return r.CheckMerge(ctx, base)
+}
+
+// CheckMerge is [Reasoner.CheckSince] for a state with any number of parents. A violation is new if none of them
+// has it, and a constraint or an expectation is dropped if all of them have it.
+func (r *Reasoner) CheckMerge(ctx context.Context, parents ...*Reasoner) (Report, error) {
+	bases := make([]check.Workspace, len(parents))
+	for i, parent := range parents {
+		bases[i] = parent.workspace()
+	}
+	return report(check.Run(ctx, r.workspace(), bases...))
 }
 
 // Soundness is the part of [Reasoner.Check] that decides consistency and completeness.

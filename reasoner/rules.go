@@ -8,6 +8,7 @@ const (
 	RuleGap                   = check.Gap
 	RuleSeparationOfDuty      = check.SeparationOfDuty
 	RuleExpectation           = check.Expectation
+	RuleGuardRemoved          = check.GuardRemoved
 	RuleRoleCycle             = check.RoleCycle
 	RuleUndecided             = check.Undecided
 	RulePolicyError           = check.PolicyError

@@ -28,6 +28,8 @@ type Workspace struct {
 	Notices []facts.Notice
 	Silence []workspace.Silence
 	Cluster *kubernetes.Cluster
+
+	dropped []guard // by the change that is being checked
 }
 
 // runRules returns the violations of each check for which wanted is true.
@@ -97,12 +99,21 @@ func RunSoundness(ctx context.Context, w Workspace) ([]Finding, error) {
 	return groupByCause(ctx, violations, nil), err
 }
 
-// Run returns every finding, the gravest first. With a base, it counts in each the violations that are new.
-func Run(ctx context.Context, w Workspace, base *Workspace) ([]Finding, error) {
+// Run returns every finding, the gravest first. With bases, it counts in each the violations that none of them has.
+func Run(ctx context.Context, w Workspace, bases ...Workspace) ([]Finding, error) {
+	w.dropped = droppedGuards(w, bases)
 	violations, err := runRules(ctx, w, func(int) bool { return true })
-	if err != nil || base == nil {
+	if err != nil || len(bases) == 0 {
 		return groupByCause(ctx, violations, nil), err
 	}
-	old, err := runRules(ctx, *base, func(i int) bool { return len(violations[i]) > 0 })
-	return groupByCause(ctx, violations, newBaseline(old)), err
+	var old [][]violation
+	for _, base := range bases {
+		base.dropped = w.dropped
+		found, err := runRules(ctx, base, func(i int) bool { return len(violations[i]) > 0 })
+		if err != nil {
+			return nil, err
+		}
+		old = append(old, found...)
+	}
+	return warnOfDropped(groupByCause(ctx, violations, newBaseline(old)), w), nil
 }

@@ -47,7 +47,7 @@ func TestRules(t *testing.T) {
 		{silenced, []string{"note unused-role 1"}},
 	} {
 		decider, settings := c.files.LoadWithSettings(t)
-		findings, err := Run(t.Context(), Workspace{Decider: decider, Silence: settings.Silence}, nil)
+		findings, err := Run(t.Context(), Workspace{Decider: decider, Silence: settings.Silence})
 		var got []string
 		for _, f := range findings {
 			got = append(got, fmt.Sprintf("%s %s %d", levelNames[f.Level], f.Rule, f.Count))
@@ -62,7 +62,7 @@ func TestAFindingSpeaksOfItsNewViolation(t *testing.T) {
 	const rule = "constraints: [{id: c, exclusive_roles: [a, b]}]\n"
 	base := Workspace{Decider: with(rule + "users: {cat: {roles: [a, b]}}").Load(t)}
 	next := Workspace{Decider: with(rule + "users: {cat: {roles: [a, b]}, dan: {roles: [a, b]}}").Load(t)}
-	findings, err := Run(t.Context(), next, &base)
+	findings, err := Run(t.Context(), next, base)
 	if err != nil || len(findings) != 1 {
 		t.Fatal(findings, err)
 	}
@@ -90,7 +90,7 @@ func TestDocsListTheRules(t *testing.T) {
 
 func TestAnErrorCannotBeSilenced(t *testing.T) {
 	decider := with("objects: {doc: {actions: [burn]}}").Load(t)
-	findings, err := Run(t.Context(), Workspace{Decider: decider, Silence: []workspace.Silence{{Rule: Gap}}}, nil)
+	findings, err := Run(t.Context(), Workspace{Decider: decider, Silence: []workspace.Silence{{Rule: Gap}}})
 	if err != nil || len(findings) != 1 || findings[0].Rule != Gap {
 		t.Error(findings, err)
 	}

@@ -19,7 +19,10 @@ import (
 // expectations checks the expect entries. One that says who must not have access
 // is broken if any context would give it, and reads * in its action and object as a pattern.
 func expectations(a *analysis.Analysis, w Workspace) checker {
-	all := w.Index.State.Expectations()
+	return checkExpectations(a, w.Index.State.Expectations())
+}
+
+func checkExpectations(a *analysis.Analysis, all []facts.Expectation) checker {
 	var c checker
 	if slices.ContainsFunc(all, func(e facts.Expectation) bool { return e.Only != nil }) {
 		c.visit = func(cl *analysis.Class, sa *analysis.SubjectAccess) (found []violation) {

@@ -70,6 +70,10 @@ func groupByCause(ctx context.Context, all [][]violation, base baseline) []Findi
 	for i := range findings {
 		findings[i].Users = analysis.SortedSet(findings[i].Users)
 	}
-	slices.SortStableFunc(findings, func(a, b Finding) int { return cmp.Compare(a.Level, b.Level) })
+	sortByLevel(findings)
 	return findings
+}
+
+func sortByLevel(findings []Finding) {
+	slices.SortStableFunc(findings, func(a, b Finding) int { return cmp.Compare(a.Level, b.Level) })
 }

@@ -12,6 +12,7 @@ const (
 	Gap                   = "gap"
 	SeparationOfDuty      = "separation-of-duty"
 	Expectation           = "expectation"
+	GuardRemoved          = "guard-removed"
 	RoleCycle             = "role-cycle"
 	Undecided             = "undecided"
 	PolicyError           = "policy-error"
@@ -67,6 +68,14 @@ var rules = []Rule{
 		Summary: "An expected decision is not made",
 		Help:    "An `expect` entry fails.",
 		start:   expectations,
+	},
+	{
+		ID:      GuardRemoved,
+		Level:   Error,
+		Summary: "A change drops a constraint or an expectation",
+		Help: "A change removes or weakens a constraint or an expectation, and breaks it. A warning if the change " +
+			"only drops it.",
+		start: removedGuards,
 	},
 	{
 		ID:      RoleCycle,

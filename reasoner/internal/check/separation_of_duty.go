@@ -18,7 +18,10 @@ import (
 // active roles are checked when a request names its roles.
 func separations(_ *analysis.Analysis, w Workspace) checker {
 	aboutActiveRoles := func(c facts.Constraint) bool { return c.When == "active" }
-	constraints := slices.DeleteFunc(w.Index.State.Constraints(), aboutActiveRoles)
+	return checkConstraints(slices.DeleteFunc(w.Index.State.Constraints(), aboutActiveRoles))
+}
+
+func checkConstraints(constraints []facts.Constraint) checker {
 	if len(constraints) == 0 {
 		return checker{}
 	}
