@@ -29,6 +29,16 @@ type Written struct {
 // Comments, order and untouched lines stay as they are. An added policy is copied
 // to the folder that holds most of the others, and a retracted one is deleted.
 func (v *Revision) Write(fsys fs.FS, root string, options ...reasoner.Option) ([]Written, error) {
+	commit, err := v.Prepare(fsys, root, options...)
+	if err != nil {
+		return nil, err
+	}
+	return commit()
+}
+
+// Prepare is the slow part of [Revision.Write], and touches no file. The function that it returns writes them.
+// A program that holds back signals while files are replaced need do so only for that call.
+func (v *Revision) Prepare(fsys fs.FS, root string, options ...reasoner.Option) (func() ([]Written, error), error) {
 	if !v.Accepted || v.before == nil {
 		return nil, errors.New("the change is not accepted, so nothing is written")
 	}
@@ -55,6 +65,10 @@ func (v *Revision) Write(fsys fs.FS, root string, options ...reasoner.Option) ([
 		changed := errors.New("the workspace has changed since it was read, so nothing is written; try again")
 		return nil, errors.Join(changed, err)
 	}
+	return func() ([]Written, error) { return commitPlan(plan, root) }, nil
+}
+
+func commitPlan(plan *edit.Plan, root string) ([]Written, error) {
 	if err := plan.Commit(root); err != nil {
 		return nil, err
 	}

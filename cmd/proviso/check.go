@@ -1,6 +1,8 @@
 package main
 
 import (
+	"strings"
+
 	"github.com/spf13/pflag"
 
 	"github.com/proviso/proviso/cmd/internal/gate"
@@ -31,13 +33,13 @@ func init() {
 				&c.gate.Base,
 				"base",
 				"",
-				"fail only on violations that the git revision `REF` does not have",
+				"fail only on violations that `REF`, a git revision or a folder, does not have",
 			)
 			flags.BoolVar(&c.gate.Strict, "strict", false, "fail on warnings too")
 			reviewFlags(flags, &c.gate.AllowUndecided, &c.all)
 			return func(s *session, _ []string) error {
 				if flags.Changed("base") && c.gate.Base == "" {
-					return usagef("--base is empty; name a git revision")
+					return usagef("--base is empty; name a git revision or a folder")
 				}
 				return c.run(s)
 			}
@@ -51,11 +53,7 @@ type checkFlags struct {
 }
 
 func (c *checkFlags) run(s *session) error {
-	open := s.where().WorkTree
-	if c.staged {
-		open = func() (*locate.Location, error) { return s.where().Staged(s.ctx) }
-	}
-	location, err := open()
+	location, err := s.where().Checked(s.ctx, c.staged, c.gate.Base)
 	if err != nil {
 		return err
 	}
@@ -68,39 +66,42 @@ func (c *checkFlags) run(s *session) error {
 		return err
 	}
 	result := review.OfCheck(report, c.gate)
-	result.New = review.Side{Reasoner: r, Path: location.RepoPath}
+	result.New = review.Side{Reasoner: r, Path: location.RepoPath, FS: location.FS}
 	result.Workspace = s.workspace
 	return s.present(result, c.all)
 }
 
-func (c *checkFlags) check(
-	s *session,
-	location *locate.Location,
-) (r *reasoner.Reasoner, report reasoner.Report, err error) {
-	loadBase := func() (*reasoner.Reasoner, error) { return nil, nil }
-	if c.gate.Base != "" {
-		old, err := s.where().Revision(s.ctx, c.gate.Base)
-		if err != nil {
-			return nil, report, err
+func (c *checkFlags) check(s *session, sides *locate.Checked) (*reasoner.Reasoner, reasoner.Report, error) {
+	var waits []func() (*reasoner.Reasoner, error)
+	for _, old := range sides.Bases {
+		waits = append(waits, s.loadInBackground(old))
+	}
+	r, err := s.loadFrom(sides.Location)
+	var bases []*reasoner.Reasoner
+	var labels []string
+	for i, old := range sides.Bases {
+		base, baseErr := waits[i]()
+		switch {
+		case err != nil:
+		case baseErr != nil:
+			// Else the commit that mends a broken workspace could never pass.
+			s.notef("%s does not load, so every finding counts as new", old.Label)
+		default:
+			err = refuseOwnBase(old, sides.Location, base, r)
+			s.noteAbsence(old, base, "every finding counts as new")
+			bases = append(bases, base)
+			labels = append(labels, old.Label)
 		}
-		defer old.Close()
-		loadBase = s.loadInBackground(old)
 	}
-	r, err = s.loadFrom(location)
-	base, baseErr := loadBase()
 	if err != nil {
-		return nil, report, err
+		return nil, reasoner.Report{}, err
 	}
-	if baseErr != nil {
-		// Else the commit that mends a broken workspace could never pass.
-		s.notef("%s does not load, so every finding counts as new", c.gate.Base)
+	c.gate.Base = strings.Join(labels, " and ")
+	if sides.NoCommit {
+		s.notef("no commit is being made, so what HEAD has already fails too")
 		c.gate.Base = ""
 	}
 	defer s.console.Working("checking")()
-	if base == nil {
-		report, err = r.Check(s.ctx)
-	} else {
-		report, err = r.CheckSince(s.ctx, base)
-	}
+	report, err := r.CheckMerge(s.ctx, bases...)
 	return r, report, err
 }

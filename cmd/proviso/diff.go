@@ -106,7 +106,7 @@ func (d *diffFlags) run(s *session, args []string) error {
 	}
 	result := review.OfDiff(diff, d.gate)
 	result.Old = review.Side{Reasoner: before, Path: oldSide.RepoPath}
-	result.New = review.Side{Reasoner: after, Path: newSide.RepoPath}
+	result.New = review.Side{Reasoner: after, Path: newSide.RepoPath, FS: newSide.FS}
 	result.Workspace = newSide.Typed
 	return s.present(result, d.all)
 }
@@ -126,19 +126,10 @@ func loadSides(s *session, oldSide, newSide *locate.Location) (before, after *re
 	case isEmpty(before) && isEmpty(after):
 		const format = "neither %s nor %s holds facts or policies; name the workspace with -w"
 		return nil, nil, fmt.Errorf(format, oldSide.Label, newSide.Label)
-	case isEmpty(before):
-		s.notef("%s holds no facts or policies, so all access is gained", oldSide.Label)
-	case isEmpty(after):
-		s.notef("%s holds no facts or policies, so all access is lost", newSide.Label)
 	}
+	s.noteAbsence(oldSide, before, "all access is gained")
+	s.noteAbsence(newSide, after, "all access is lost")
 	return before, after, nil
-}
-
-func isEmpty(r *reasoner.Reasoner) bool {
-	for range r.Facts().All() {
-		return false
-	}
-	return len(r.Policies()) == 0
 }
 
 func printChange(s *session, before, after *reasoner.Reasoner, diff reasoner.Diff, location *locate.Location) error {

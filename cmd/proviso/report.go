@@ -61,9 +61,13 @@ func (c *reportCommand) run(s *session) error {
 		if in.Base, err = s.loadFrom(old); err != nil {
 			return fmt.Errorf("the base %s does not load:\n%w", c.base, err)
 		}
-	}
-	if old != nil && locate.SharedFile(old, location, in.Base, in.Workspace) != "" {
-		return usagef("the base %s is part of the workspace, so it would be compared with itself", c.base)
+		if err := refuseOwnBase(old, location, in.Base, in.Workspace); err != nil {
+			return err
+		}
+		s.noteAbsence(old, in.Base, "all access is gained")
+		if isEmpty(in.Base) {
+			in.BaseName += ", which holds no facts or policies"
+		}
 	}
 	defer s.console.Working("writing the report")()
 	var page bytes.Buffer
@@ -79,14 +83,11 @@ func (c *reportCommand) run(s *session) error {
 
 // open returns the base, if there is one, and the work tree.
 func (c *reportCommand) open(s *session) (old, location *locate.Location, err error) {
-	if _, err := os.Stat(c.base); err == nil {
-		return s.where().Sides(s.ctx, []string{c.base})
-	}
 	location, err = s.where().WorkTree()
 	if err != nil || c.base == "" {
 		return nil, location, err
 	}
-	if old, err = s.where().Revision(s.ctx, c.base); err != nil {
+	if old, err = s.where().Base(s.ctx, c.base); err != nil {
 		location.Close()
 	}
 	return old, location, err

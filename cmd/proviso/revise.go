@@ -9,6 +9,7 @@ import (
 	"github.com/proviso/proviso/cmd/internal/locate"
 	"github.com/proviso/proviso/cmd/internal/output"
 	"github.com/proviso/proviso/cmd/internal/output/review"
+	"github.com/proviso/proviso/cmd/internal/process"
 	"github.com/proviso/proviso/reasoner"
 	"github.com/proviso/proviso/revision"
 )
@@ -89,7 +90,7 @@ func (f *reviseFlags) run(s *session, args []string) error {
 	}
 	result := review.OfRevision(v, written, f.allowUndecided)
 	result.Old = review.Side{Reasoner: r, Path: location.RepoPath}
-	result.New = review.Side{Reasoner: v.Result(), Path: repoPath}
+	result.New = review.Side{Reasoner: v.Result(), Path: repoPath, FS: location.FS}
 	result.Workspace = s.workspace
 	return s.present(result, f.all)
 }
@@ -102,9 +103,17 @@ func (f *reviseFlags) apply(s *session, v *revision.Revision, location *locate.L
 		s.notef("the change is rejected, so nothing is written")
 		return nil, nil
 	}
-	written, err := v.Write(location.FS, location.Root, s.options(location)...)
-	for _, w := range written {
-		s.notef("%s %s", w.Action, w.File)
+	commit, err := v.Prepare(location.FS, location.Root, s.options(location)...)
+	if err != nil {
+		return nil, err
 	}
+	var written []revision.Written
+	err = process.Uninterrupted(func() (err error) {
+		written, err = commit()
+		for _, w := range written {
+			s.notef("%s %s", w.Action, w.File)
+		}
+		return err
+	})
 	return written, err
 }

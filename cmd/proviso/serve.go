@@ -51,6 +51,7 @@ func setupServe(flags *pflag.FlagSet) action {
 	flags.StringVar(&c.AuditLog, "audit-log", "", "run the obligation \"record\" by appending to `FILE`")
 	flags.BoolVar(&c.RecordAll, "record-all", false, "record every decision, whatever its obligations")
 	flags.StringVar(&c.SubjectType, "subject-type", c.SubjectType, "list users under `TYPE` in a search")
+	flags.BoolVar(&c.DenyOtherSubjects, "deny-other-subjects", false, "deny a subject whose type is not --subject-type")
 	flags.StringVar(&c.BareType, "bare-type", "", "take the id of a resource of `TYPE` as the whole object")
 	flags.DurationVar(
 		&c.Interval,

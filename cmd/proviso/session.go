@@ -92,7 +92,7 @@ func (s *session) loadFrom(location *locate.Location) (*reasoner.Reasoner, error
 	defer s.console.Working("reading the workspace")()
 	r, err := reasoner.Load(location.FS, s.options(location)...)
 	if err != nil {
-		return nil, err
+		return nil, location.LoadError(err)
 	}
 	for _, notice := range r.Notices() {
 		line := notice.Message
@@ -137,6 +137,7 @@ func answer(yes bool) error {
 // finish flushes the result, reports the error and returns the exit code.
 func (s *session) finish(err error) int {
 	defer s.console.Quiet()
+	s.presentError(err)
 	if failed := s.stdout.Flush(); failed != nil {
 		err = fmt.Errorf("cannot write the result: %w", failed)
 	}

@@ -82,7 +82,7 @@ func (c *ChangeFile) Policy(name string) ([]byte, error) {
 // FromHere returns the path from the current folder to a file of the workspace. A
 // revision's file has one only if the work tree holds the same bytes under its name.
 func (p *Location) FromHere(file string) (string, error) {
-	name := p.RepoPath(file)
+	name := path.Join(p.Dir, file)
 	root := p.Root
 	if root == "" {
 		root = p.Repo

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 )
 
 // Request is the part of a command line that says where the workspace is.
@@ -36,8 +37,11 @@ type Location struct {
 	// Piped says that some of it came from standard input or a pipe, and so can be
 	// neither written nor read again.
 	Piped bool
+	// InPlaceOf is the -w list, if this is a base that stands for all of it and not a folder that holds it.
+	InPlaceOf string
 
-	closer io.Closer
+	closer    io.Closer
+	realPaths sync.Map // what RepoPath has answered
 }
 
 // Close releases the folders and processes that the place holds.
@@ -47,10 +51,6 @@ func (p *Location) Close() error {
 	}
 	return p.closer.Close()
 }
-
-// RepoPath turns the name of a file as findings give it, relative to the
-// workspace, into its name in the repository. Without one it is the name in FS.
-func (p *Location) RepoPath(file string) string { return path.Join(p.Dir, file) }
 
 // withDir works out Dir, once FS and Paths are set.
 func (p *Location) withDir() *Location {

@@ -46,6 +46,10 @@ func (q Request) openSides(ctx context.Context, args []string) (before, after *L
 		before, err = q.Revision(ctx, "HEAD")
 	case len(args) == 1 && isRange(args[0]) && !exists(args[0]):
 		return q.openRange(ctx, args[0])
+	case len(args) == 1 && args[0] != "-" && exists(args[0]):
+		if err = q.refuseAmbiguous(ctx, args[0]); err == nil {
+			before, err = q.basePath(args[0])
+		}
 	default:
 		before, err = q.side(ctx, args[0])
 	}
@@ -165,19 +169,12 @@ func (p *Location) lacks(i int) bool {
 	return missing(err)
 }
 
-func (p *Location) lacksAny() bool {
-	for i := range p.Paths {
-		if p.lacks(i) {
-			return true
-		}
-	}
-	return false
-}
+func (p *Location) lacksAny() bool { return len(p.Absent()) > 0 }
 
 // allowAbsence decides which side may be absent, and refuses a path that neither has.
 func (q Request) allowAbsence(before, after *Location) error {
 	for i, typed := range q.paths() {
-		if before.lacks(i) && after.lacks(i) {
+		if after.lacks(i) && (before.InPlaceOf != "" || before.lacks(i)) {
 			const format = "%s is in neither %s nor %s; name the workspace with -w"
 			return fmt.Errorf(format, typed, before.Label, after.Label)
 		}

@@ -19,6 +19,8 @@ type reviewFormat struct {
 	write func(io.Writer, *review.Review) error
 	// showsGates is false for a format that has no place for the gates that tripped.
 	showsGates bool
+	// showsErrors is true for a format that a pipeline publishes, even if the command could not run.
+	showsErrors bool
 }
 
 // reviewFormats is the table of what check, diff and revise can print, the default first.
@@ -27,10 +29,10 @@ func reviewFormats(terminal text.Terminal) []reviewFormat {
 	return []reviewFormat{
 		{name: Text, write: terminal.WriteReview, showsGates: true},
 		{name: JSON, write: writeJSON},
-		{name: Markdown, write: markdown.Write, showsGates: true},
-		{name: SARIF, write: sarif.Write},
-		{name: GitHub, write: github.Write, showsGates: true},
-		{name: JUnit, write: junit.Write, showsGates: true},
+		{name: Markdown, write: markdown.Write, showsGates: true, showsErrors: true},
+		{name: SARIF, write: sarif.Write, showsErrors: true},
+		{name: GitHub, write: github.Write, showsGates: true, showsErrors: true},
+		{name: JUnit, write: junit.Write, showsGates: true, showsErrors: true},
 	}
 }
 
@@ -59,5 +61,12 @@ func WriteReview(w io.Writer, name Format, r *review.Review, terminal text.Termi
 func ShowsGates(name Format) bool {
 	return slices.ContainsFunc(reviewFormats(text.Terminal{}), func(format reviewFormat) bool {
 		return format.name == name && format.showsGates
+	})
+}
+
+// ShowsErrors reports whether a format is printed for a [review.OfError] too.
+func ShowsErrors(name Format) bool {
+	return slices.ContainsFunc(reviewFormats(text.Terminal{}), func(format reviewFormat) bool {
+		return format.name == name && format.showsErrors
 	})
 }

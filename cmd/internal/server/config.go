@@ -29,6 +29,7 @@ type Config struct {
 	RecordAll bool
 
 	SubjectType, BareType string
+	DenyOtherSubjects     bool
 
 	MaxBody           int64
 	MaxBatch, MaxPage int

@@ -21,7 +21,7 @@ func (s *Server) adopt(r *reasoner.Reasoner) {
 	c := &s.config
 	s.state.Store(&state{since: time.Now().UTC(), DecisionPoint: authzen.New(r, authzen.Config{
 		MaxBatch: c.MaxBatch, MaxPage: c.MaxPage, SubjectType: c.SubjectType, BareType: c.BareType,
-		Audit: s.audit, RecordAll: c.RecordAll, Observe: s.observe,
+		DenyOtherSubjects: c.DenyOtherSubjects, Audit: s.audit, RecordAll: c.RecordAll, Observe: s.observe,
 	})})
 	s.metrics.loaded.SetToCurrentTime()
 	for _, notice := range r.Notices() {

@@ -17,16 +17,41 @@ import (
 type Rule struct {
 	ID      string
 	Summary string
+	Help    string // when there is such a result, in sentences
 }
 
 // The rules of the results that a diff has besides its findings.
 var (
-	ruleGained           = Rule{"access-gained", "Users gain access"}
-	ruleLost             = Rule{"access-lost", "Users lose access"}
-	ruleUndecided        = Rule{"access-undecided", "A change of access could be neither shown nor ruled out"}
-	ruleDelegationGained = Rule{"delegation-gained", "Users gain the right to delegate"}
-	ruleDelegationLost   = Rule{"delegation-lost", "Users lose the right to delegate"}
-	ruleEdited           = Rule{"workspace-edited", "Facts, policies or settings change"}
+	ruleGained = Rule{
+		ID:      "access-gained",
+		Summary: "Users gain access",
+		Help:    "The new side permits requests that the old side denies. Make sure that each is meant.",
+	}
+	ruleLost = Rule{
+		ID:      "access-lost",
+		Summary: "Users lose access",
+		Help:    "The new side denies requests that the old side permits. Make sure that nobody needs them.",
+	}
+	ruleUndecided = Rule{
+		ID:      "access-undecided",
+		Summary: "A change of access could be neither shown nor ruled out",
+		Help:    "The two sides may decide some requests differently. Review the edit that causes it by reading it.",
+	}
+	ruleDelegationGained = Rule{
+		ID:      "delegation-gained",
+		Summary: "Users gain the right to delegate",
+		Help:    "Users may pass permissions on to others that they could not pass on before.",
+	}
+	ruleDelegationLost = Rule{
+		ID:      "delegation-lost",
+		Summary: "Users lose the right to delegate",
+		Help:    "Users may no longer pass some permissions on to others.",
+	}
+	ruleEdited = Rule{
+		ID:      "workspace-edited",
+		Summary: "Facts, policies or settings change",
+		Help:    "These edits differ between the two sides, and are the cause of no gain or loss that is listed.",
+	}
 )
 
 // Result is a finding or a group of a diff, for the formats that programs read.
@@ -68,13 +93,16 @@ func (r *Review) Results() []Result {
 
 func ruleOf(f reasoner.Finding) Rule {
 	if f.Kubernetes != nil {
-		return Rule{f.Rule, f.Kubernetes.Title}
+		return Rule{f.Rule, f.Kubernetes.Title, f.Kubernetes.Advice}
+	}
+	if f.Rule == ruleLoadError.ID {
+		return ruleLoadError
 	}
 	if rule, ok := reasoner.FindRule(f.Rule); ok {
-		return Rule{f.Rule, rule.Summary}
+		return Rule{f.Rule, rule.Summary, rule.Help}
 	}
 	// The readers of input formats bring rules that have only an id.
-	return Rule{f.Rule, strings.ReplaceAll(f.Rule, "-", " ")}
+	return Rule{f.Rule, strings.ReplaceAll(f.Rule, "-", " "), "The reader of a file warns of this. The message says why."}
 }
 
 func (r *Review) movementResults() []Result {

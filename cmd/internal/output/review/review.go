@@ -25,13 +25,15 @@ const (
 	Rejected  Verdict = "rejected"
 )
 
-// Review is a result with its verdict. Make one with [OfCheck], [OfDiff] or [OfRevision].
+// Review is a result with its verdict. Make one with [OfCheck], [OfDiff], [OfRevision] or [OfError].
 type Review struct {
 	Command string // check, diff or revise
 	Verdict Verdict
 	Gate    gate.Gate
 	// Data is the result itself, which --format json prints.
 	Data any
+	// Aborted says that the command reached no result, and that the findings only say why.
+	Aborted bool
 
 	// The command fills in the next four.
 	Old Side // unset for a check

@@ -2,6 +2,7 @@ package review
 
 import (
 	"cmp"
+	"io/fs"
 
 	"github.com/proviso/proviso/reasoner"
 	"github.com/proviso/proviso/reasoner/facts"
@@ -12,6 +13,8 @@ type Side struct {
 	*reasoner.Reasoner
 	// Path turns the name of a file, as findings give it, into its name in the repository.
 	Path func(file string) string
+	// FS holds the files under the names that Path gives. It may be nil.
+	FS fs.FS
 }
 
 // InRepository returns a source with its file named from the root of the repository.

@@ -24,6 +24,9 @@ func (r *Review) Summary() string {
 }
 
 func (r *Review) sayResult() string {
+	if r.Aborted {
+		return "nothing was reviewed · " + countFindings(r.findings, "")
+	}
 	if r.diff == nil {
 		return countFindings(r.findings, r.Gate.Base) + " · " + saySoundness(r.soundness)
 	}

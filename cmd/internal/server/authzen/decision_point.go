@@ -12,6 +12,8 @@ type Config struct {
 	MaxBatch, MaxPage int
 	// SubjectType is the type under which a search lists users.
 	SubjectType string
+	// DenyOtherSubjects denies a subject of any other type, which would otherwise be taken for the user with its id.
+	DenyOtherSubjects bool
 	// BareType, if set, is the resource type whose id is the whole name of the object.
 	BareType string
 	// Audit, if set, takes the obligation "record". All others go to the caller.
