@@ -32,7 +32,7 @@ func (r *reader) binding(o object, top mapping) {
 		b.Holders = append(b.Holders, f)
 		content = append(content, f.String())
 	}
-	if r.define(o, content) {
+	if r.define(o, definition{content: content}) {
 		r.cluster.Bindings = append(r.cluster.Bindings, b)
 	}
 }

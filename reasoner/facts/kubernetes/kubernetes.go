@@ -52,7 +52,10 @@ type reader struct {
 	otherRoles       []string
 	manifest         Manifest // the one being read
 
-	defined map[identity]definition
+	defined      map[identity][]definition
+	selectorKeys []string    // the labels that some aggregation rule reads
+	passedOver   *[]Document // set only by [PassedOver]
+
 	roles   []*role
 	cluster Cluster
 	granted int // the grants in roles
@@ -96,12 +99,13 @@ func ReadManifests(manifests []Manifest, options Options, otherRoles ...string) 
 		defaultNamespace: text.Name(cmp.Or(options.DefaultNamespace, "default")),
 		limits:           tree.Limits{Nesting: options.Nesting, AliasNodes: options.AliasNodes},
 		otherRoles:       otherRoles,
-		defined:          map[identity]definition{},
+		defined:          map[identity][]definition{},
 		reported:         map[facts.Notice]bool{},
 	}
 	for _, manifest := range manifests {
 		r.readManifest(manifest)
 	}
+	r.compareCopies()
 	if len(r.faults) > 0 {
 		return Contents{Notices: r.notices}, errors.Join(r.faults...)
 	}

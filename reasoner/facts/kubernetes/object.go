@@ -46,11 +46,6 @@ func (id identity) qualified() string {
 	return id.namespace + "/" + id.name
 }
 
-type definition struct {
-	at      facts.Source
-	content []string // all that bears on access, sorted
-}
-
 // object is what roles and bindings have in common.
 type object struct {
 	identity
@@ -93,6 +88,7 @@ func (r *reader) document(n *yaml.Node, implied objectType) {
 	case r.isRBAC(t, top, r.at(n)):
 		r.rbac(n, t.kind)
 	default:
+		r.notePassedOver(n, t)
 		r.passOver(t, top)
 	}
 }
@@ -185,22 +181,4 @@ func (r *reader) namespace(m mapping, fallback string) string {
 			"Kubernetes has no namespace such as %q; use lower-case letters, digits and -", namespace)
 	}
 	return cmp.Or(namespace, fallback)
-}
-
-// define reports whether the object is new. Which of two different definitions
-// a cluster ends up with depends on the order of applying them, so that is a fault.
-func (r *reader) define(o object, content []string) bool {
-	slices.Sort(content)
-	content = slices.Compact(content)
-	first, repeated := r.defined[o.identity]
-	if !repeated || o.name == "" {
-		r.defined[o.identity] = definition{o.at, content}
-		return true
-	}
-	if !slices.Equal(first.content, content) {
-		r.fail(o.at,
-			"%s %s is defined differently at %s; keep one, read each with its own -w, or render overlays first",
-			o.kind, o.qualified(), first.at)
-	}
-	return false
 }

@@ -29,7 +29,6 @@ func (r *reader) role(o object, top mapping) {
 	if ro.cluster {
 		ro.labels = r.labels(o.metadata, "labels")
 		ro.selectors = r.selectors(top.get("aggregationRule"))
-		content = append(content, fmt.Sprintf("%q", ro.labels))
 	}
 	for _, s := range ro.selectors {
 		content = append(content, fmt.Sprintf("%q", s.requirements))
@@ -37,7 +36,8 @@ func (r *reader) role(o object, top mapping) {
 	for _, grant := range ro.grants {
 		content = append(content, grant.Name+"\x00"+grant.Object)
 	}
-	if r.define(o, content) {
+	r.selectorKeys = append(r.selectorKeys, keysOf(ro.selectors)...)
+	if r.define(o, definition{content: content, labels: ro.labels}) {
 		r.roles = append(r.roles, ro)
 	}
 }
