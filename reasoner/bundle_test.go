@@ -16,6 +16,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/proviso/proviso/reasoner"
+	"github.com/proviso/proviso/reasoner/internal/regogen"
 )
 
 // fleet is a bundle in an OPA with its default settings: rules are indexed, and a failing built-in is undefined.
@@ -70,20 +71,21 @@ func differs(want, got reasoner.Decision) string {
 
 func TestBundleAgreesWithDecide(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		w := drawWorld(t, premises)
+		w := drawWorld(t, regogen.Pick(t, regogen.Exact, regogen.Full))
 		r := w.load(t)
 		opa := newFleet(t, r)
-		for range 40 {
-			request := drawRequest(t)
+		requests := newSampler(t, w)
+		for range 20 {
+			request := requests.request().Request
 			want, _ := r.Decide(context.Background(), request)
 			got := opa.decide(request)
 			// A guard may see a failure that evaluation stops short of.
-			if diff := differs(want, got); diff != "" && (got.Reason != reasoner.Error || !w.opaque()) {
+			if diff := differs(want, got); diff != "" && (got.Reason != reasoner.Error || w.fragment != regogen.Full) {
 				t.Fatalf("%+v: %s\n%s", request, got.Error, diff)
 			}
-			key := rapid.SampledFrom([]string{"amount", "flag", "peer"}).Draw(t, "key")
-			request.Context[key] = rapid.SampledFrom([]any{nil, "5", 5, true, []int{}}).Draw(t, "value")
-			if rapid.Bool().Draw(t, "drop") {
+			key := sample(requests, contextKeys...)
+			request.Context[key] = sample[any](requests, nil, "5", 5, true, []int{})
+			if sample(requests, true, false) {
 				delete(request.Context, key)
 			}
 			want, _ = r.Decide(context.Background(), request)

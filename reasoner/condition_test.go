@@ -54,14 +54,19 @@ func splitOutside(text, separator string) []string {
 }
 
 var (
-	matchTest   = regexp.MustCompile(`^(\S+) matches (the expression )?(".*")$`)
-	holdsTest   = regexp.MustCompile(`^holds\((\S+), (\w+)\)$`)
-	requestPart = regexp.MustCompile(`"[^"]*"|\b(user|action|object|namespace|delegate_to|context)\b`)
-	unreadable  = regexp.MustCompile(`\b_\d|\bfails$|\bholds$|would do|recipient|lib\.|facts\.|\b(defined|object)\(`)
+	matchTest = regexp.MustCompile(`^(\S+) matches (the expression )?(".*")$`)
+	holdsTest = regexp.MustCompile(`^holds\((\S+), (\w+)\)$`)
+	givenTest = regexp.MustCompile(`^given\(context\.(\w+)\)$`)
+	// The first two choices keep text and the names of built-ins as they are.
+	requestPart = regexp.MustCompile(`"[^"]*"|\bobject\.\w+\(|\b(user|action|object|namespace|delegate_to|context)\b`)
+	unreadable  = regexp.MustCompile("`" + `|\b_\d|\bdata\.|\binput\.`)
 )
 
 // satisfies evaluates a condition on a request. It is maybe where the text is not a test on the request alone.
-func (o *oracle) satisfies(r reasoner.Request, condition string) truth {
+func (o *oracle) satisfies(r wholeRequest, condition string) truth {
+	if condition == "" {
+		return yes
+	}
 	if parts := splitOutside(condition, " or "); len(parts) > 1 {
 		return max(o.satisfies(r, parts[0]), o.satisfies(r, strings.Join(parts[1:], " or ")))
 	}
@@ -74,70 +79,97 @@ func (o *oracle) satisfies(r reasoner.Request, condition string) truth {
 	if strings.HasPrefix(condition, "(") && len(splitOutside(condition, " ")) == 1 {
 		return o.satisfies(r, condition[1:len(condition)-1])
 	}
-	if left, right, ok := strings.Cut(condition, " not in "); ok {
-		return yes - o.satisfies(r, left+" in "+right)
+	if parts := splitOutside(condition, " not in "); len(parts) == 2 {
+		return yes - o.satisfies(r, parts[0]+" in "+parts[1])
 	}
-	switch m, h := matchTest.FindStringSubmatch(condition), holdsTest.FindStringSubmatch(condition); {
-	case condition == "":
-		return yes
-	case condition == "given(context.amount)":
-		return truthOf(r.Context["amount"] != nil)
-	case unreadable.MatchString(condition),
-		strings.Contains(condition, "`"),
-		strings.Contains(condition, "context.amount") && r.Context["amount"] == nil:
+	return o.satisfiesTest(r, condition)
+}
+
+func (o *oracle) satisfiesTest(r wholeRequest, test string) truth {
+	input := inputOf(r, false)
+	matches := matchTest.FindStringSubmatch(test)
+	holds := holdsTest.FindStringSubmatch(test)
+	given := givenTest.FindStringSubmatch(test)
+	switch {
+	case given != nil:
+		return truthOf(r.Context[given[1]] != nil)
+	case strings.Contains(test, "context.amount") && r.Context["amount"] == nil && r.rest["amount"] == nil:
 		return maybe
-	case m != nil && m[2] != "":
-		condition = "regex.match(" + m[3] + ", " + m[1] + ")"
-	case m != nil && m[3] == `"docs/*"`:
-		// Policies match this with a delimiter and facts without, which only a deeper name tells apart.
-		if strings.Count(r.Object, "/") > 1 {
+	case matches != nil && matches[2] != "":
+		test = "regex.match(" + matches[3] + ", " + matches[1] + ")"
+	case matches != nil && foreignPatterns[strings.Trim(matches[3], `"`)] != "":
+		test = "regex.match(" + strconv.Quote(foreignPatterns[strings.Trim(matches[3], `"`)]) + ", " + matches[1] + ")"
+	case matches != nil:
+		// Policies match with a delimiter and facts without, and both are printed alike.
+		delimited := o.satisfiesTest(r, "glob.match("+matches[3]+`, ["/"], `+matches[1]+")")
+		if delimited != o.satisfiesTest(r, "glob.match("+matches[3]+", null, "+matches[1]+")") {
 			return maybe
 		}
-		fallthrough
-	case m != nil:
-		condition = "glob.match(" + m[3] + ", null, " + m[1] + ")"
-	case h != nil:
-		condition = "data.proviso.rbac.holds(" + h[1] + ", " + strconv.Quote(h[2]) + ")"
-	case strings.HasPrefix(condition, "is_user("):
-		condition = "data.proviso.rbac." + condition
+		return delimited
+	case holds != nil:
+		test = "rbac.holds(" + holds[1] + ", " + strconv.Quote(holds[2]) + ")"
+	case strings.HasPrefix(test, "is_user("):
+		test = "rbac." + test
 	}
-	query := requestPart.ReplaceAllStringFunc(condition, func(part string) string {
-		if part[0] == '"' {
+	query := compileTest(test)
+	if query == nil {
+		return maybe
+	}
+	held, err := o.ask(query, r.Request, input)
+	if err != nil {
+		return maybe
+	}
+	return truthOf(held)
+}
+
+var (
+	testCompiler  = newCompiler()
+	compiledTests = map[string]ast.Body{}
+)
+
+// compileTest returns a printed test as a query, or nil if it is not Rego about the request.
+func compileTest(test string) ast.Body {
+	query, known := compiledTests[test]
+	if known || unreadable.MatchString(test) {
+		return query
+	}
+	text := requestPart.ReplaceAllStringFunc(test, func(part string) string {
+		if part[0] == '"' || strings.HasSuffix(part, "(") {
 			return part
 		}
 		return "input." + part
 	})
-	if _, err := ast.ParseBody(query); err != nil {
-		o.t.Fatalf("cannot read the condition %s: %v", condition, err)
+	parsed, err := ast.ParseBodyWithOpts(text, ast.ParserOptions{Capabilities: capabilities})
+	if err == nil && len(parsed) == 1 {
+		query, _ = testCompiler.QueryCompiler().Compile(parsed)
 	}
-	input := inputOf(r, true)
-	input["context"] = r.Context
-	a := o.ask(query, input)
-	if a.failed {
-		return maybe
-	}
-	return truthOf(a.value == true)
+	compiledTests[test] = query
+	return query
 }
 
 func covers(p reasoner.Permission, r reasoner.Request) bool {
-	return globMatches(p.Action, r.Action) && globMatches(p.Object, r.Object) &&
+	return patternMatches(p.Action, r.Action) && patternMatches(p.Object, r.Object) &&
 		(p.Namespace == "" || p.Namespace == r.Namespace)
 }
 
 // states reports whether a line of a listing or diff speaks for a request.
-func (o *oracle) states(
-	p reasoner.Permission,
-	except []reasoner.Permission,
-	condition string,
-	r reasoner.Request,
-) truth {
-	for _, e := range except {
-		if covers(e, r) {
-			return no
-		}
-	}
-	if !covers(p, r) {
+func (o *oracle) states(p reasoner.Permission, except []reasoner.Permission, condition string, r wholeRequest) truth {
+	if !covers(p, r.Request) {
 		return no
 	}
-	return o.satisfies(r, condition)
+	most := yes
+	for _, e := range except {
+		if covers(e, r.Request) {
+			most = min(most, yes-certainty(e, r))
+		}
+	}
+	return min(most, certainty(p, r), o.satisfies(r, condition))
+}
+
+// certainty is maybe where a permission covers a request only if "pods" is the pattern, since the name prints alike.
+func certainty(p reasoner.Permission, r wholeRequest) truth {
+	if strings.HasPrefix(p.Object, "pods") && p.Object != r.Object {
+		return maybe
+	}
+	return yes
 }

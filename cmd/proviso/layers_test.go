@@ -23,7 +23,7 @@ var topLevelOrder = importOrder{
 
 // engineOrder is the order of the packages below reasoner. Every one of them must be listed.
 var engineOrder = importOrder{
-	{"facts", "internal/logic"},
+	{"facts", "internal/regogen", "internal/logic"},
 	{"internal/tree", "internal/rbac", "internal/plaintest", "internal/check/escalation"},
 	{"facts/casbin", "facts/document", "facts/kubernetes", "facts/table"},
 	{"internal/workspace"},
