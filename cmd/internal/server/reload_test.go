@@ -149,3 +149,39 @@ func TestReloadUnderLoad(t *testing.T) {
 		s.awaitReaders(fmt.Sprintf("{user:%s}", user))
 	}
 }
+
+func TestReloadRefusesAFileThatIsEmptiedOrNoLongerRead(t *testing.T) {
+	const header = "user,action,object,effect\n"
+	const denial = "users: {a: {forbidden: {record/x: [read]}}}\n"
+	for _, c := range []struct{ file, content, damaged, why string }{
+		{"deny.csv", header + "a,read,record/x,deny\n", "", "empty"},
+		{"deny.csv", header + "a,read,record/x,deny\n", "the export failed\n", "not read"},
+		{"deny.yaml", denial, "# generated\n---\n", "empty"},
+		{"deny.yaml", denial, "message: the export failed\n", "not read"},
+		{"proviso.yaml", "require_active_roles: true\n", "\n", "empty"},
+	} {
+		dir := t.TempDir()
+		put(t, dir, "facts.yaml", readers("a"))
+		put(t, dir, c.file, c.content)
+		s := start(t, dir)
+		request := object(who("a"), read, on("x"))
+		s.expect("evaluation", request, "false")
+
+		put(t, dir, c.file, c.damaged)
+		s.awaitHealth(c.file + ": the serving state was read from this file, which is now " + c.why)
+		s.expect("evaluation", request, "false")
+
+		must(t, os.Remove(filepath.Join(dir, c.file)))
+		s.awaitReaders("{user:a}")
+	}
+}
+
+func TestReloadTakesATableWhoseLastRowIsRemoved(t *testing.T) {
+	const header = "user,action,object,effect\n"
+	dir := t.TempDir()
+	put(t, dir, "facts.yaml", readers("a"))
+	put(t, dir, "deny.csv", header+"a,read,record/x,deny\n")
+	s := start(t, dir)
+	put(t, dir, "deny.csv", header)
+	s.awaitReaders("{user:a}")
+}

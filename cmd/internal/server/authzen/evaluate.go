@@ -64,15 +64,20 @@ func (p *DecisionPoint) single(ctx context.Context, body object) (any, error) {
 	if r.err != nil {
 		return nil, BadRequest{r.err}
 	}
-	return p.answer(ctx, q.Request, proof), nil
+	return p.answer(ctx, q, proof), nil
 }
 
-func (p *DecisionPoint) answer(ctx context.Context, request reasoner.Request, proof bool) *answer {
+func (p *DecisionPoint) answer(ctx context.Context, q question, proof bool) *answer {
+	if p.DenyOtherSubjects && q.subjectType != p.SubjectType {
+		err := fmt.Errorf("subject.type is %q, and only %q is known", q.subjectType, p.SubjectType)
+		p.Observe(reasoner.Decision{Effect: reasoner.Deny, Reason: reasoner.Error}, err)
+		return denial(Fault{Message: err.Error()})
+	}
 	decide := p.enforcer.Enforce
 	if proof {
 		decide = p.enforcer.Prove
 	}
-	d, err := decide(ctx, request)
+	d, err := decide(ctx, q.Request)
 	p.Observe(d, err)
 	a := &answer{
 		d.Permitted(),
@@ -87,10 +92,8 @@ func (p *DecisionPoint) answer(ctx context.Context, request reasoner.Request, pr
 	if err != nil {
 		a.Context.Error = &Fault{Message: err.Error()}
 	}
-	if _, unmet := errors.AsType[*enforce.ObligationError](
-		err,
-	); !unmet && p.Audit != nil &&
-		slices.Contains(d.Obligations, enforce.Record) {
+	_, unmet := errors.AsType[*enforce.ObligationError](err)
+	if !unmet && p.Audit != nil && slices.Contains(d.Obligations, enforce.Record) {
 		a.Context.Fulfilled = recorded
 	}
 	return a
@@ -124,8 +127,6 @@ func (c *Config) batch(body object) (batch, error) {
 		for _, key := range []string{string(subject), string(action), string(resource), "context"} {
 			if fallback := r.object(body, "", key); item[key] == nil && fallback != nil {
 				item[key] = fallback
-			} else if item[key] == nil && key != "context" {
-				r.failf("evaluations[%d] has no %s, and there is none at the top", i, key)
 			}
 		}
 		b.items = append(b.items, item)
@@ -183,10 +184,12 @@ func (p *DecisionPoint) Evaluations(ctx context.Context, raw []byte) (any, error
 func (p *DecisionPoint) item(ctx context.Context, item object, proof bool) *answer {
 	q, err := p.question(item, "")
 	if err != nil {
-		fault := &Fault{http.StatusBadRequest, err.Error()}
-		return &answer{
-			Context: details{Reason: reasoner.Error, Obligations: []string{}, Policies: []string{}, Error: fault},
-		}
+		return denial(Fault{http.StatusBadRequest, err.Error()})
 	}
-	return p.answer(ctx, q.Request, proof)
+	return p.answer(ctx, q, proof)
+}
+
+// denial answers a question that was not put to the workspace.
+func denial(fault Fault) *answer {
+	return &answer{Context: details{Reason: reasoner.Error, Obligations: []string{}, Policies: []string{}, Error: &fault}}
 }

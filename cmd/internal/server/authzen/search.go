@@ -1,11 +1,7 @@
 package authzen
 
 import (
-	"bytes"
 	"context"
-	"crypto/sha256"
-	"encoding/base64"
-	"encoding/json"
 	"slices"
 	"strings"
 )
@@ -51,12 +47,12 @@ func (p *DecisionPoint) search(ctx context.Context, raw []byte, sought entity) (
 	}
 	q, err := p.question(body, sought)
 	r := reader{err}
-	page := r.page(body, q, p.MaxPage)
+	page := r.page(body, q)
 	if r.err != nil {
 		return nil, BadRequest{r.err}
 	}
 	found := &results{Results: []result{}}
-	if sought == subject && q.subjectType != p.SubjectType {
+	if q.subjectType != p.SubjectType && (sought == subject || p.DenyOtherSubjects) {
 		return found, nil
 	}
 	list, kept := p.candidateCache.get(page.question)
@@ -76,8 +72,8 @@ func (p *DecisionPoint) search(ctx context.Context, raw []byte, sought entity) (
 		if !decision.Permitted() {
 			continue
 		}
-		if len(found.Results) == page.limit {
-			found.Page.NextToken = base64.RawURLEncoding.EncodeToString(append(page.checksum, name...))
+		if len(found.Results) == page.size(p.MaxPage) {
+			found.Page.NextToken = page.token(name)
 			p.candidateCache.put(page.question, list)
 			break
 		}
@@ -100,36 +96,4 @@ func (p *DecisionPoint) fill(q *question, sought entity, name string) result {
 		q.Action = name
 		return result{Name: name}
 	}
-}
-
-// page is a stretch of the sorted names. A token is the checksum and then the first name, so
-// any replica can go on from it, and a reload between pages neither repeats nor skips a name.
-type page struct {
-	from     string
-	limit    int
-	question [sha256.Size]byte
-	checksum []byte // ties a token to the question
-}
-
-func (r *reader) page(body object, q question, most int) page {
-	encoded, _ := json.Marshal([]any{q.Request, q.subjectType, q.resourceType}) // It came from JSON.
-	sum := sha256.Sum256(encoded)
-	p := page{limit: most, question: sum, checksum: sum[:8:8]}
-	asked := r.object(body, "", "page")
-	if limit := optional[json.Number](r, asked, "page.", "limit", "a number"); limit != "" {
-		if n, err := limit.Int64(); err != nil || n < 0 {
-			r.failf("page.limit must be a whole number from 0 up")
-		} else if n > 0 {
-			p.limit = int(min(n, int64(most)))
-		}
-	}
-	if token := r.text(asked, "page.", "token"); token != "" {
-		decoded, err := base64.RawURLEncoding.DecodeString(token)
-		from, matches := bytes.CutPrefix(decoded, p.checksum)
-		p.from = string(from)
-		if err != nil || !matches {
-			r.failf("page.token is not from this search; repeat the request that gave it, or start without one")
-		}
-	}
-	return p
 }

@@ -33,6 +33,9 @@ type Source struct {
 type Watcher struct {
 	Source
 	serving *reasoner.Reasoner
+	// servingFiles are the files that the serving state rests on, and loadedFiles those of the last good load.
+	servingFiles, loadedFiles contributors
+
 	seen    trace // of the last load, good or not
 	piped   bool
 	onProbe func(probe, string) // if set, is told of each probe of a load
@@ -51,6 +54,7 @@ func Open(ctx context.Context, source Source) (*Watcher, *reasoner.Reasoner, err
 		r, err = w.load()
 	}
 	w.serving = r
+	w.servingFiles = w.loadedFiles
 	return w, r, err
 }
 
@@ -65,7 +69,12 @@ func (w *Watcher) load() (r *reasoner.Reasoner, err error) {
 	files := newTracer(location, w.onProbe)
 	w.seen = files.trace
 	w.piped = location.Piped
-	return reasoner.Load(files, reasoner.WithPaths(location.Paths...), reasoner.WithLimits(w.Limits))
+	r, err = reasoner.Load(files, reasoner.WithPaths(location.Paths...), reasoner.WithLimits(w.Limits))
+	if err != nil {
+		return nil, err
+	}
+	w.loadedFiles = contributorsOf(r, files)
+	return r, w.servingFiles.refuseEmptied(r, w.loadedFiles, files)
 }
 
 // recoverAsError keeps a bug that new files set off from ending the service of the old.
@@ -98,6 +107,7 @@ func (w *Watcher) Run(ctx context.Context, asked <-chan struct{}, report func(*r
 		}
 		if err == nil {
 			w.serving = r
+			w.servingFiles = w.loadedFiles
 		}
 		report(r, err)
 	}
