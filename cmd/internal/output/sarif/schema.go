@@ -13,7 +13,16 @@ type (
 		Tool struct {
 			Driver driver `json:"driver"`
 		} `json:"tool"`
-		Results []result `json:"results"`
+		Invocations []invocation `json:"invocations,omitempty"`
+		Results     []result     `json:"results"`
+	}
+	invocation struct {
+		Successful    bool           `json:"executionSuccessful"`
+		Notifications []notification `json:"toolExecutionNotifications"`
+	}
+	notification struct {
+		Level   reasoner.Level `json:"level"`
+		Message message        `json:"message"`
 	}
 	driver struct {
 		Name    string `json:"name"`
@@ -24,6 +33,8 @@ type (
 	rule struct {
 		ID          string  `json:"id"`
 		Description message `json:"shortDescription"`
+		Full        message `json:"fullDescription"`
+		Help        message `json:"help"`
 	}
 	message struct {
 		Text string `json:"text"`
