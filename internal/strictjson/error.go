@@ -45,8 +45,15 @@ func tooDeep(offset, maxDepth int) *Error {
 	return errorf(TooDeep, offset, "values are nested more than %d deep", maxDepth)
 }
 
-// firstFault returns a syntax error, unless the brackets pass the limit before its place.
-// encoding/json has a limit of its own, and calls a text that passes it malformed.
+// pastNoLimit tells a text that passes the limit of encoding/json, which calls it malformed, from one that is.
+func pastNoLimit(text string, refusal *Error) error {
+	if FaultOf(firstFault(text, NoLimit-1, &Error{Offset: min(refusal.Offset+1, len(text))})) == TooDeep {
+		return tooDeep(refusal.Offset, NoLimit)
+	}
+	return refusal
+}
+
+// firstFault returns a scanner's error, unless the brackets pass the limit before its place.
 func firstFault(text string, maxDepth int, syntaxErr error) error {
 	refusal, _ := errors.AsType[*Error](syntaxErr)
 	depth := 0

@@ -43,6 +43,9 @@ func NewScanner(text string) (*Scanner, error) {
 	}
 	_, _, err := NewPrefixScanner(text)
 	fault := FaultOf(err)
+	if fault == TooDeep {
+		return nil, err
+	}
 	if err == nil {
 		fault = TrailingData
 	}
@@ -54,7 +57,7 @@ func NewPrefixScanner(text string) (*Scanner, int, error) {
 	decoder := json.NewDecoder(strings.NewReader(text))
 	err := decoder.Decode(new(json.RawMessage))
 	if _, malformed := errors.AsType[*json.SyntaxError](err); malformed {
-		return nil, 0, syntaxError(Malformed, err)
+		return nil, 0, pastNoLimit(text, syntaxError(Malformed, err))
 	}
 	if err != nil {
 		return nil, 0, errorf(Truncated, len(text), "%v", err)

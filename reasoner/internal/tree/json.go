@@ -19,6 +19,12 @@ func JSON(file, source string, limits Limits) (*Node, error) {
 	}
 	scanner, err := strictjson.NewScanner(source)
 	if refusal, ok := errors.AsType[*strictjson.Error](err); ok {
+		switch {
+		case refusal.Fault == strictjson.TooDeep && b.nesting < strictjson.NoLimit:
+			return nil, TooDeep(b.nodeAt(refusal.Offset), b.nesting)
+		case refusal.Fault == strictjson.TooDeep:
+			return nil, b.nodeAt(refusal.Offset).Errorf("%v, which is the most that JSON can be; flatten them", refusal)
+		}
 		const advice = "check the commas, brackets and quotes here (JSON has no comments)"
 		return nil, b.nodeAt(refusal.Offset).Errorf("not valid JSON: %v; %s", refusal, advice)
 	}
