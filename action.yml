@@ -7,7 +7,9 @@ inputs:
     description: The folders or files of the policy, one a line.
     default: .
   base:
-    description: The revision to compare with. Without one, the policy is only checked.
+    description: >-
+      The revision to compare with. Without one, the policy is only checked. For a pull request the default stands
+      for the first parent of its merge commit or, if its head is checked out, for the merge base.
     default: ${{ github.event.pull_request.base.sha || github.event.merge_group.base_sha }}
   fail-on:
     description: What else fails the step, among gain, loss, change and finding, with commas between.
@@ -51,6 +53,7 @@ runs:
       env:
         INPUT_WORKSPACE: ${{ inputs.workspace }}
         INPUT_BASE: ${{ inputs.base }}
+        EXACT_BASE: ${{ inputs.base != github.event.pull_request.base.sha }}
         INPUT_FAIL_ON: ${{ inputs.fail-on }}
         INPUT_MAX_DAMAGE_RISE: ${{ inputs.max-damage-rise }}
         INPUT_STRICT: ${{ inputs.strict }}
