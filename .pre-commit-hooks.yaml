@@ -1,4 +1,5 @@
 # Both hooks run on every commit: a commit that only deletes a policy passes no file name.
+# They name no stages, since pre-commit knows only the old names before 3.2 and warns of those from 4.0.
 - id: proviso-check
   name: proviso check
   description: Refuse a commit whose access policy has an error.
@@ -6,8 +7,6 @@
   language: golang
   pass_filenames: false
   always_run: true
-  stages: [pre-commit, pre-merge-commit]
-  minimum_pre_commit_version: 3.2.0
 - id: proviso-check-installed
   name: proviso check
   description: The same, with the proviso that is on the PATH.
@@ -15,5 +14,3 @@
   language: system
   pass_filenames: false
   always_run: true
-  stages: [pre-commit, pre-merge-commit]
-  minimum_pre_commit_version: 3.2.0
