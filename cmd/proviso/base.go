@@ -2,6 +2,7 @@ package main
 
 import (
 	"github.com/proviso/proviso/cmd/internal/locate"
+	"github.com/proviso/proviso/cmd/internal/output/review"
 	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner"
 )
@@ -30,9 +31,4 @@ func refuseOwnBase(old, location *locate.Location, base, r *reasoner.Reasoner) e
 	return nil
 }
 
-func isEmpty(r *reasoner.Reasoner) bool {
-	for range r.Facts().All() {
-		return false
-	}
-	return len(r.Policies()) == 0
-}
+func isEmpty(r *reasoner.Reasoner) bool { return review.Side{Reasoner: r}.IsEmpty() }

@@ -17,6 +17,17 @@ type Side struct {
 	FS fs.FS
 }
 
+// IsEmpty reports whether the side was read and holds no facts or policies.
+func (s Side) IsEmpty() bool {
+	if s.Reasoner == nil {
+		return false
+	}
+	for range s.Facts().All() {
+		return false
+	}
+	return len(s.Policies()) == 0
+}
+
 // InRepository returns a source with its file named from the root of the repository.
 func (s Side) InRepository(source facts.Source) facts.Source {
 	if source.File != "" && s.Path != nil {

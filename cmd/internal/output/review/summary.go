@@ -36,7 +36,18 @@ func (r *Review) sayResult() string {
 			return "the policy would be " + sayFaults(end) + " · " + sayDiff(r.diff)
 		}
 	}
-	return sayDiff(r.diff)
+	return sayDiff(r.diff) + r.sayEmptySide()
+}
+
+// sayEmptySide tells the reader of a comment why all access comes or goes at once.
+func (r *Review) sayEmptySide() string {
+	switch {
+	case r.Old.IsEmpty():
+		return " · the old side holds no facts or policies"
+	case r.New.IsEmpty():
+		return " · the new side holds no facts or policies"
+	}
+	return ""
 }
 
 // unreadFiles returns the files of the new side that may hold access and were passed over.
