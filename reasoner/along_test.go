@@ -62,7 +62,8 @@ func TestSoundnessAlongEqualsSoundnessOfEachState(t *testing.T) {
 			},
 			"p.rego": {
 				Data: []byte(
-					"# METADATA\n# custom:\n#   governs: {doc: [read]}\n#   exclusive: true\npackage policies.p\nimport data.proviso.rbac\n" + rule,
+					"# METADATA\n# custom:\n#   governs: {doc: [read]}\n#   exclusive: true\npackage policies.p\n" +
+						"import data.proviso.rbac\n" + rule,
 				),
 			},
 		})

@@ -62,7 +62,9 @@ func TestStockOPAAgreesOnTheExamples(t *testing.T) {
 		{"co_approver": 1, "identity": "verified", "reputation": "satisfied", "amount": nil},
 		nil,
 	}
-	for _, folder := range []string{"rego/finance", "testdata/lending", "testdata/severity", "testdata/damage", "testdata/mutex"} {
+	for _, folder := range []string{
+		"rego/finance", "testdata/lending", "testdata/severity", "testdata/damage", "testdata/mutex",
+	} {
 		t.Run(folder, func(t *testing.T) {
 			r := loadFolder(t, filepath.Join("..", folder))
 			var requests []reasoner.Request
@@ -99,7 +101,10 @@ func TestStockOPAAgreesOnTheExamples(t *testing.T) {
 }
 
 func TestStockOPAGivesThePublishedDecisions(t *testing.T) {
-	for _, name := range []string{"kubernetes/cluster", "casbin/croupier", "casbin/deny", "casbin/domains", "casbin/hierarchy", "casbin/keymatch"} {
+	for _, name := range []string{
+		"kubernetes/cluster", "casbin/croupier", "casbin/deny", "casbin/domains", "casbin/hierarchy",
+		"casbin/keymatch",
+	} {
 		t.Run(name, func(t *testing.T) {
 			folder := plaintest.Corpus(t, name)
 			lines, linesErr := os.ReadFile(filepath.Join(folder, "requests.jsonl"))

@@ -116,7 +116,8 @@ func loadBundled(t *testing.T, files map[string]string) *reasoner.Reasoner {
 func withPolicy(rules string) map[string]string {
 	return map[string]string{
 		"facts.yaml": openToAll,
-		"p.rego":     "# METADATA\n# custom:\n#   governs: {a: [read]}\n#   context: {n: number, s: string}\npackage policies.p\n" + rules,
+		"p.rego": "# METADATA\n# custom:\n#   governs: {a: [read]}\n#   context: {n: number, s: string}\n" +
+			"package policies.p\n" + rules,
 	}
 }
 
@@ -126,20 +127,30 @@ func TestBundleDeniesWhereEvaluationFails(t *testing.T) {
 		rules string
 		want  reasoner.Reason
 	}{
-		"division":         {`forbid if 10 / input.context.n > 5`, reasoner.Error},
-		"negation":         {`forbid if not to_number(input.context.s) > 0`, reasoner.Error},
-		"negated call":     {"forbid if not regex.match({\"1\": \"a\", \"x\": \"(\"}[input.context.s], \"a\")", reasoner.Error},
+		"division": {`forbid if 10 / input.context.n > 5`, reasoner.Error},
+		"negation": {`forbid if not to_number(input.context.s) > 0`, reasoner.Error},
+		"negated call": {
+			"forbid if not regex.match({\"1\": \"a\", \"x\": \"(\"}[input.context.s], \"a\")", reasoner.Error,
+		},
 		"in a permit":      {`permit if 10 / input.context.n > 5`, reasoner.Error},
 		"before the index": {"forbid if { 10 / input.context.n > 5; input.user == \"bob\" }", reasoner.Error},
 		"function":         {"big(n) if 10 / n > 5\nforbid if big(input.context.n)", reasoner.Error},
 		"pattern argument": {"big([_, n], _) if 10 / n > 5\nforbid if big([1, input.context.n], 2)", reasoner.Error},
 		"default":          {"default share := 0\nshare := 10 / input.context.n\nforbid if share > 5", reasoner.Error},
-		"else":             {"f(n, _) := 1 if n > 1\nelse := 10 / n\nforbid if f(input.context.n, 0) > 5", reasoner.Error},
-		"else not reached": {"f(n) := 1 if n == 5\nelse := 1 / (n - 5) + 1 / n\nforbid if f(input.context.n) > 5", reasoner.Error},
-		"comprehension":    {`forbid if count([x | some x in [1, input.context.n]; 1 / x > 9]) > 0`, reasoner.Error},
-		"its head":         {`forbid if 9 in {(1 / x) | some x in [1, input.context.n]}`, reasoner.Error},
-		"one name twice":   {"xs := [1, input.context.n]\nforbid if { count([i | xs[i]]) == 2; count([y | xs[i]; y := 1 / xs[i]; y > 9]) > 0 }", reasoner.Error},
-		"every":            {`forbid if every x in [input.context.n] { 10 / x > 5 }`, reasoner.Error},
+		"else": {
+			"f(n, _) := 1 if n > 1\nelse := 10 / n\nforbid if f(input.context.n, 0) > 5", reasoner.Error,
+		},
+		"else not reached": {
+			"f(n) := 1 if n == 5\nelse := 1 / (n - 5) + 1 / n\nforbid if f(input.context.n) > 5", reasoner.Error,
+		},
+		"comprehension": {`forbid if count([x | some x in [1, input.context.n]; 1 / x > 9]) > 0`, reasoner.Error},
+		"its head":      {`forbid if 9 in {(1 / x) | some x in [1, input.context.n]}`, reasoner.Error},
+		"one name twice": {
+			"xs := [1, input.context.n]\nforbid if { count([i | xs[i]]) == 2; count([y | xs[i]; y := 1 / xs[i]; " +
+				"y > 9]) > 0 }",
+			reasoner.Error,
+		},
+		"every": {`forbid if every x in [input.context.n] { 10 / x > 5 }`, reasoner.Error},
 		"every, without a key": {
 			`forbid if { every _, x in [1] { x > 0 }; 10 / input.context.n > 5 }`, reasoner.Error,
 		},
@@ -153,22 +164,48 @@ func TestBundleDeniesWhereEvaluationFails(t *testing.T) {
 		"every, in two values": {
 			"q := 1 if every _, x in [1] { x > 0 }\nq := 2 if input.context.n < 1\nforbid if q > 5", reasoner.Error,
 		},
-		"partial set":      {"bad contains x if { x := 10 / input.context.n; x > 5 }\nforbid if bad[_]", reasoner.Error},
-		"wildcard":         {"xs := [[1], [input.context.n]]\nforbid if 1 / xs[_][_] > 9", reasoner.Error},
-		"template":         {`forbid if $"{10 / input.context.n}" == "9"`, reasoner.Error},
-		"empty maximum":    {`forbid if max([x | some x in [input.context.n]; 1 / x > 9]) > 0`, reasoner.Error},
-		"listed maximum":   {`forbid if 10 / max([input.context.n, -1]) > 5`, reasoner.Error},
-		"maximum of text":  {`forbid if max({"1": [], "x": ""}[input.context.s]) > 0`, reasoner.Error},
-		"attribute type":   {"forbid if { input.context.n == 0; startswith(data.facts.users.ann.attributes.name, \"x\") }", reasoner.Error},
-		"not boolean":      {`forbid := {"1": false, "x": 3}[input.context.s]`, reasoner.Error},
-		"or":               {"import future.keywords.or\nforbid if { input.context.n > 9 or 10 / input.context.n > 5 }", reasoner.Error},
-		"and":              {"import future.keywords.and\nforbid if { input.context.n < 9 and 10 / input.context.n > 5 }", reasoner.Error},
-		"not with a body":  {"import future.keywords.not\nforbid if not { x := 10 / input.context.n; x < 5 }", reasoner.Error},
-		"conflict":         {"q := 1 if input.context.n < 9\nq := 2 if input.context.n < 1\nforbid if { q > 5; input.user == \"bob\" }", reasoner.Error},
-		"key conflict":     {"o[k] := v if { some v in [5, input.context.n]; k := \"k\" }\nforbid if { o.k > 5; input.user == \"bob\" }", halted},
-		"comprehended key": {"forbid if { o := {\"k\": v | some v in [5, input.context.n]}; o.k > 5; input.user == \"bob\" }", halted},
-		"library's false":  {"import data.proviso.rbac\nforbid if rbac.holds(input.user, {\"1\": \"all\", \"x\": \"none\"}[input.context.s]) == false", reasoner.Forbidden},
-		"after its false":  {"import data.proviso.rbac\nforbid if { has := rbac.is_in(input.user, \"it\"); has == false; 10 / input.context.n > 5 }", reasoner.Error},
+		"partial set":     {"bad contains x if { x := 10 / input.context.n; x > 5 }\nforbid if bad[_]", reasoner.Error},
+		"wildcard":        {"xs := [[1], [input.context.n]]\nforbid if 1 / xs[_][_] > 9", reasoner.Error},
+		"template":        {`forbid if $"{10 / input.context.n}" == "9"`, reasoner.Error},
+		"empty maximum":   {`forbid if max([x | some x in [input.context.n]; 1 / x > 9]) > 0`, reasoner.Error},
+		"listed maximum":  {`forbid if 10 / max([input.context.n, -1]) > 5`, reasoner.Error},
+		"maximum of text": {`forbid if max({"1": [], "x": ""}[input.context.s]) > 0`, reasoner.Error},
+		"attribute type": {
+			"forbid if { input.context.n == 0; startswith(data.facts.users.ann.attributes.name, \"x\") }",
+			reasoner.Error,
+		},
+		"not boolean": {`forbid := {"1": false, "x": 3}[input.context.s]`, reasoner.Error},
+		"or": {
+			"import future.keywords.or\nforbid if { input.context.n > 9 or 10 / input.context.n > 5 }", reasoner.Error,
+		},
+		"and": {
+			"import future.keywords.and\nforbid if { input.context.n < 9 and 10 / input.context.n > 5 }",
+			reasoner.Error,
+		},
+		"not with a body": {
+			"import future.keywords.not\nforbid if not { x := 10 / input.context.n; x < 5 }", reasoner.Error,
+		},
+		"conflict": {
+			"q := 1 if input.context.n < 9\nq := 2 if input.context.n < 1\nforbid if { q > 5; input.user == \"bob\" }",
+			reasoner.Error,
+		},
+		"key conflict": {
+			"o[k] := v if { some v in [5, input.context.n]; k := \"k\" }\nforbid if { o.k > 5; input.user == \"bob\" }",
+			halted,
+		},
+		"comprehended key": {
+			"forbid if { o := {\"k\": v | some v in [5, input.context.n]}; o.k > 5; input.user == \"bob\" }", halted,
+		},
+		"library's false": {
+			"import data.proviso.rbac\nforbid if rbac.holds(input.user, {\"1\": \"all\", " +
+				"\"x\": \"none\"}[input.context.s]) == false",
+			reasoner.Forbidden,
+		},
+		"after its false": {
+			"import data.proviso.rbac\nforbid if { has := rbac.is_in(input.user, \"it\"); has == false; " +
+				"10 / input.context.n > 5 }",
+			reasoner.Error,
+		},
 		"number as a name": {`forbid if data.facts.users[input.context.n + 7].attributes.blocked`, reasoner.Forbidden},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -232,8 +269,11 @@ func TestRuleIndexHidesNoForbid(t *testing.T) {
 
 func TestBundleRefusesByName(t *testing.T) {
 	for want, files := range map[string]map[string]string{
-		"p.rego:6: policy p cannot be bundled: time.parse_ns": withPolicy(`forbid if time.parse_ns("RFC822", input.context.s) > 0`),
-		"s.rego:1: package system.authz cannot be bundled":    {"facts.yaml": openToAll, "s.rego": "package system.authz\nallow := true"},
+		"p.rego:6: policy p cannot be bundled: time.parse_ns": withPolicy(`forbid if time.parse_ns("RFC822", ` +
+			`input.context.s) > 0`),
+		"s.rego:1: package system.authz cannot be bundled": {
+			"facts.yaml": openToAll, "s.rego": "package system.authz\nallow := true",
+		},
 	} {
 		var archive bytes.Buffer
 		if err := loadBundled(
@@ -260,7 +300,9 @@ func TestBundleDoesNotUseTheMachinesZone(t *testing.T) {
 }
 
 func TestBundleReadsContextAsDecideDoes(t *testing.T) {
-	policy := "# METADATA\n# custom:\n#   governs: {a: [read]}\n#   context: {x.y.z: number}\n#   defaults: {x.y.z: %d}\n#   on_deny: [%s, record]\npackage policies.%[2]s\nforbid if input.context.x.y.z == %d"
+	policy := "# METADATA\n# custom:\n#   governs: {a: [read]}\n#   context: {x.y.z: number}\n" +
+		"#   defaults: {x.y.z: %d}\n#   on_deny: [%s, record]\npackage policies.%[2]s\n" +
+		"forbid if input.context.x.y.z == %d"
 	r := loadBundled(t, map[string]string{
 		"facts.yaml":   openToAll,
 		"proviso.yaml": "on_permit: [welcome]\non_deny: [sorry]",
@@ -276,9 +318,16 @@ func TestBundleReadsContextAsDecideDoes(t *testing.T) {
 	opa := newFleet(t, r)
 	for given, want := range map[string]reasoner.Reason{
 		`{}`: reasoner.Granted, `{"x": {"y": {"z": 9}}, "other": null}`: reasoner.Granted,
-		`{"x.y.z": 2}`: reasoner.Forbidden, `{"x": {"y.z": 1}}`: reasoner.Forbidden, `{"x.y": {"z": 2.0}}`: reasoner.Forbidden,
-		`{"x.y.z": 9, "x": {"y": {"z": 9}}}`: reasoner.Error, `{"x": 1}`: reasoner.Error, `{"x": {"y": []}}`: reasoner.Error,
-		`{"x": null}`: reasoner.Error, `{"x.y.z": null}`: reasoner.Error, `{"x.y.z": "2"}`: reasoner.Error, `{"x.y.z": 1e1000}`: reasoner.Error,
+		`{"x.y.z": 2}`:                       reasoner.Forbidden,
+		`{"x": {"y.z": 1}}`:                  reasoner.Forbidden,
+		`{"x.y": {"z": 2.0}}`:                reasoner.Forbidden,
+		`{"x.y.z": 9, "x": {"y": {"z": 9}}}`: reasoner.Error,
+		`{"x": 1}`:                           reasoner.Error,
+		`{"x": {"y": []}}`:                   reasoner.Error,
+		`{"x": null}`:                        reasoner.Error,
+		`{"x.y.z": null}`:                    reasoner.Error,
+		`{"x.y.z": "2"}`:                     reasoner.Error,
+		`{"x.y.z": 1e1000}`:                  reasoner.Error,
 	} {
 		request := reasoner.Request{User: "ann", Action: "read", Object: "a"}
 		decodeNumbers(t, given, &request.Context)
@@ -302,9 +351,16 @@ func TestBundleDeniesMalformedInput(t *testing.T) {
 	opa := newFleet(t, loadBundled(t, map[string]string{"facts.yaml": openToAll}))
 	const names = `"user": "ann", "action": "read", "object": "a"`
 	for _, text := range []string{
-		`null`, `[]`, `"ann"`, `{}`, `{"user": "ann", "action": "read"}`, `{"user": "ann", "action": "", "object": "a"}`,
-		`{"user": "ann", "action": 1, "object": "a"}`, `{` + names + `, "role": ["x"]}`, `{` + names + `, "roles": "all"}`,
-		`{` + names + `, "roles": false}`, `{` + names + `, "roles": []}`, `{` + names + `, "groups": [1]}`, `{` + names + `, "namespace": []}`, `{` + names + `, "context": 1}`,
+		`null`, `[]`, `"ann"`, `{}`, `{"user": "ann", "action": "read"}`,
+		`{"user": "ann", "action": "", "object": "a"}`,
+		`{"user": "ann", "action": 1, "object": "a"}`,
+		`{` + names + `, "role": ["x"]}`,
+		`{` + names + `, "roles": "all"}`,
+		`{` + names + `, "roles": false}`,
+		`{` + names + `, "roles": []}`,
+		`{` + names + `, "groups": [1]}`,
+		`{` + names + `, "namespace": []}`,
+		`{` + names + `, "context": 1}`,
 	} {
 		var input any
 		if decodeNumbers(t, text, &input); opa.decide(input).Reason != reasoner.Error {
@@ -333,7 +389,9 @@ func TestBundleDeniesNamesThatAreNotComposed(t *testing.T) {
 			t.Errorf("%+q is composed, and is denied", name)
 		}
 	}
-	for _, name := range []string{"cafe\u0301", "\u212b", "\u1112\u1161", "a\u0315\u0316", "\U0002f800", strings.Repeat("\uff9e", 31)} {
+	for _, name := range []string{
+		"cafe\u0301", "\u212b", "\u1112\u1161", "a\u0315\u0316", "\U0002f800", strings.Repeat("\uff9e", 31),
+	} {
 		if norm.NFC.String(name) == name || permits(name) {
 			t.Errorf("%+q is permitted, or is no test", name)
 		}

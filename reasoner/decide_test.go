@@ -29,15 +29,29 @@ func TestTheTableOfDecisions(t *testing.T) {
 		want      reasoner.Reason
 		condition string
 	}{
-		"a junior's pattern":   {nil, ask("ann read reports/q1"), reasoner.Granted, ""},
-		"a senior's grant":     {nil, ask("bob approve loans"), reasoner.NoGrant, ""},
-		"nobody's permission":  {nil, ask("ann fly kites"), reasoner.Ungoverned, ""},
-		"an empty name":        {nil, reasoner.Request{Action: "read", Object: "reports/q1"}, reasoner.Error, ""},
-		"the built-in is off":  {files{"proviso.yaml": "rbac: false"}, ask("ann approve loans"), reasoner.Ungoverned, ""},
-		"a forbidding fact":    {files{"more.yaml": "roles: {clerk: {forbidden: {loans: ['*']}}}"}, ask("ann approve loans"), reasoner.Forbidden, ""},
-		"an exclusive denial":  {files{"p.rego": written("p", "permit := false", governsLoans, "exclusive: true")}, ask("ann approve loans"), reasoner.Contradiction, ""},
-		"within the limit":     {limit, ask("ann approve loans", "amount", 10000), reasoner.Granted, ""},
-		"past the limit":       {limit, ask("ann approve loans", "amount", json.Number("10000.5")), reasoner.Forbidden, ""},
+		"a junior's pattern":  {nil, ask("ann read reports/q1"), reasoner.Granted, ""},
+		"a senior's grant":    {nil, ask("bob approve loans"), reasoner.NoGrant, ""},
+		"nobody's permission": {nil, ask("ann fly kites"), reasoner.Ungoverned, ""},
+		"an empty name":       {nil, reasoner.Request{Action: "read", Object: "reports/q1"}, reasoner.Error, ""},
+		"the built-in is off": {
+			files{"proviso.yaml": "rbac: false"}, ask("ann approve loans"), reasoner.Ungoverned, "",
+		},
+		"a forbidding fact": {
+			files{"more.yaml": "roles: {clerk: {forbidden: {loans: ['*']}}}"},
+			ask("ann approve loans"),
+			reasoner.Forbidden,
+			"",
+		},
+		"an exclusive denial": {
+			files{"p.rego": written("p", "permit := false", governsLoans, "exclusive: true")},
+			ask("ann approve loans"),
+			reasoner.Contradiction,
+			"",
+		},
+		"within the limit": {limit, ask("ann approve loans", "amount", 10000), reasoner.Granted, ""},
+		"past the limit": {
+			limit, ask("ann approve loans", "amount", json.Number("10000.5")), reasoner.Forbidden, "",
+		},
 		"no context":           {limit, ask("ann approve loans"), reasoner.NeedsContext, "context.amount <= 10000"},
 		"no context, no grant": {limit, ask("bob approve loans"), reasoner.NoGrant, ""},
 
@@ -45,29 +59,57 @@ func TestTheTableOfDecisions(t *testing.T) {
 		"null for a number":     {limit, ask("ann approve loans", "amount", nil), reasoner.Error, ""},
 		"a string for a number": {limit, ask("ann approve loans", "amount", "5"), reasoner.Error, ""},
 		"NaN for a number":      {limit, ask("ann approve loans", "amount", math.NaN()), reasoner.Error, ""},
-		"an endless number":     {limit, ask("ann approve loans", "amount", json.Number("1e999999999")), reasoner.Error, ""},
+		"an endless number": {
+			limit, ask("ann approve loans", "amount", json.Number("1e999999999")), reasoner.Error, "",
+		},
 		// In OPA this forbid does not fire when the amount is missing.
 		"a negated function of missing context": {
 			files{"p.rego": written("p", "small(n) if n < 5\nforbid if not small(input.context.amount)", readsAmount)},
 			ask("ann approve loans"), reasoner.NeedsContext, "context.amount < 5",
 		},
 		// In OPA a failing built-in is undefined, and the forbid with it.
-		"a failing built-in": {files{"p.rego": written("p", "forbid if to_number(input.user) > 0")}, ask("ann approve loans"), reasoner.Error, ""},
+		"a failing built-in": {
+			files{"p.rego": written("p", "forbid if to_number(input.user) > 0")},
+			ask("ann approve loans"),
+			reasoner.Error,
+			"",
+		},
 		"a built-in that may fail on missing context": {
-			files{"p.rego": written("p", "forbid if { to_number(input.context.code) > 0; false }", "context: {code: string}")},
+			files{
+				"p.rego": written(
+					"p", "forbid if { to_number(input.context.code) > 0; false }", "context: {code: string}",
+				),
+			},
 			ask("ann approve loans"), reasoner.NeedsContext, "not (p forbid fails)",
 		},
 		"an object whose key may get two values": {
-			files{"p.rego": written("p", "o[k] := 1 if k := \"k\"\no[k] := 2 if { k := \"k\"; input.context.amount > 5 }\nforbid if o.k == 3", readsAmount)},
+			files{
+				"p.rego": written(
+					"p",
+					"o[k] := 1 if k := \"k\"\no[k] := 2 if { k := \"k\"; input.context.amount > 5 }\n"+
+						"forbid if o.k == 3",
+					readsAmount,
+				),
+			},
 			ask("ann approve loans"), reasoner.NeedsContext, "not (p forbid fails)",
 		},
 		"a forbid that turns out no boolean": {
-			files{"p.rego": written("p", "forbid := data.facts.users[input.user].attributes.level")}, ask("ann approve loans"), reasoner.Error, "",
+			files{"p.rego": written("p", "forbid := data.facts.users[input.user].attributes.level")},
+			ask("ann approve loans"),
+			reasoner.Error,
+			"",
 		},
 
 		// OPA's partial result for this reads the same whether the owner must exist or not.
 		"a negated test of a missing attribute": {
-			files{"p.rego": written("p", "permit if not data.facts.objects[input.object].attributes.owner in {input.context.peer}", governsLoans, "context: {peer: string}")},
+			files{
+				"p.rego": written(
+					"p",
+					"permit if not data.facts.objects[input.object].attributes.owner in {input.context.peer}",
+					governsLoans,
+					"context: {peer: string}",
+				),
+			},
 			ask("bob approve loans"), reasoner.NoGrant, "",
 		},
 
@@ -77,30 +119,96 @@ func TestTheTableOfDecisions(t *testing.T) {
 			ask("ann approve loans"), reasoner.NeedsContext, "not (`{input.context.peer: 1}[\"bob\"]`)",
 		},
 
-		"no active role":            {nil, as(ask("ann approve loans"), []string{}...), reasoner.Error, ""},
-		"a default":                 {files{"p.rego": written("p", "forbid if input.context.amount > 5", readsAmount, "defaults: {amount: 9}")}, ask("ann approve loans"), reasoner.Forbidden, ""},
-		"any value would do":        {files{"p.rego": written("p", "forbid if { input.context.amount > 5; input.context.amount < 2 }", readsAmount)}, ask("ann approve loans"), reasoner.Granted, ""},
-		"a nested key":              {files{"p.rego": written("p", "forbid if input.context.a.b", "context: {a.b: boolean}")}, ask("ann approve loans", "a", map[string]any{"b": true}), reasoner.Forbidden, ""},
-		"a flat key":                {files{"p.rego": written("p", "forbid if input.context.a.b", "context: {a.b: boolean}")}, ask("ann approve loans", "a.b", false), reasoner.Granted, ""},
-		"a key given twice":         {files{"p.rego": written("p", "forbid if input.context.a.b", "context: {a.b: boolean}")}, ask("ann approve loans", "a.b", false, "a", map[string]any{"b": true}), reasoner.Error, ""},
-		"a junior alone":            {nil, as(ask("ann approve loans"), "clerk"), reasoner.NoGrant, ""},
-		"a role that is not held":   {nil, as(ask("bob approve loans"), "manager"), reasoner.Error, ""},
-		"roles must be named":       {files{"proviso.yaml": "require_active_roles: true"}, ask("ann approve loans"), reasoner.Error, ""},
-		"forbids see inactive ones": {files{"p.rego": written("p", `forbid if rbac.holds(input.user, "manager")`)}, as(ask("ann read reports/q1"), "clerk"), reasoner.Forbidden, ""},
-		"one hat":                   {files{"c.yaml": "constraints: [{id: hat, exclusive_roles: [manager, clerk], when: active}]"}, as(ask("ann approve loans"), "manager"), reasoner.Forbidden, ""},
-		"one hat, none named":       {files{"c.yaml": "constraints: [{id: hat, exclusive_roles: [manager, clerk], when: active}]"}, ask("ann approve loans"), reasoner.Granted, ""},
-		"the risk limit":            {files{"s.yaml": "roles: {manager: {sensitivity: 3}, clerk: {sensitivity: 3}}"}, as(ask("ann approve loans"), "manager", "clerk"), reasoner.Forbidden, ""},
+		"no active role": {nil, as(ask("ann approve loans"), []string{}...), reasoner.Error, ""},
+		"a default": {
+			files{"p.rego": written("p", "forbid if input.context.amount > 5", readsAmount, "defaults: {amount: 9}")},
+			ask("ann approve loans"),
+			reasoner.Forbidden,
+			"",
+		},
+		"any value would do": {
+			files{
+				"p.rego": written("p", "forbid if { input.context.amount > 5; input.context.amount < 2 }", readsAmount),
+			},
+			ask("ann approve loans"),
+			reasoner.Granted,
+			"",
+		},
+		"a nested key": {
+			files{"p.rego": written("p", "forbid if input.context.a.b", "context: {a.b: boolean}")},
+			ask("ann approve loans", "a", map[string]any{"b": true}),
+			reasoner.Forbidden,
+			"",
+		},
+		"a flat key": {
+			files{"p.rego": written("p", "forbid if input.context.a.b", "context: {a.b: boolean}")},
+			ask("ann approve loans", "a.b", false),
+			reasoner.Granted,
+			"",
+		},
+		"a key given twice": {
+			files{"p.rego": written("p", "forbid if input.context.a.b", "context: {a.b: boolean}")},
+			ask("ann approve loans", "a.b", false, "a", map[string]any{"b": true}),
+			reasoner.Error,
+			"",
+		},
+		"a junior alone":          {nil, as(ask("ann approve loans"), "clerk"), reasoner.NoGrant, ""},
+		"a role that is not held": {nil, as(ask("bob approve loans"), "manager"), reasoner.Error, ""},
+		"roles must be named": {
+			files{"proviso.yaml": "require_active_roles: true"}, ask("ann approve loans"), reasoner.Error, "",
+		},
+		"forbids see inactive ones": {
+			files{"p.rego": written("p", `forbid if rbac.holds(input.user, "manager")`)},
+			as(ask("ann read reports/q1"), "clerk"),
+			reasoner.Forbidden,
+			"",
+		},
+		"one hat": {
+			files{"c.yaml": "constraints: [{id: hat, exclusive_roles: [manager, clerk], when: active}]"},
+			as(ask("ann approve loans"), "manager"),
+			reasoner.Forbidden,
+			"",
+		},
+		"one hat, none named": {
+			files{"c.yaml": "constraints: [{id: hat, exclusive_roles: [manager, clerk], when: active}]"},
+			ask("ann approve loans"),
+			reasoner.Granted,
+			"",
+		},
+		"the risk limit": {
+			files{"s.yaml": "roles: {manager: {sensitivity: 3}, clerk: {sensitivity: 3}}"},
+			as(ask("ann approve loans"), "manager", "clerk"),
+			reasoner.Forbidden,
+			"",
+		},
 
-		"delegating one's own":      {delegation, to(ask("ann approve loans"), "bob"), reasoner.Granted, ""},
-		"delegating another's":      {delegation, to(ask("bob approve loans"), "ann"), reasoner.NoGrant, ""},
-		"delegating with no rule":   {nil, to(ask("ann approve loans"), "bob"), reasoner.NoGrant, ""},
-		"a forbidden recipient":     {delegation.with(files{"p.rego": written("p", `forbid if input.user == "bob"`)}), to(ask("ann approve loans"), "bob"), reasoner.Forbidden, ""},
-		"a forbid on the recipient": {delegation.with(files{"p.rego": written("p", `forbid if input.delegate_to == "bob"`)}), to(ask("ann approve loans"), "bob"), reasoner.Forbidden, ""},
-		"delegating on a condition": {delegation.with(limit), to(ask("ann approve loans"), "bob"), reasoner.NeedsContext, "context.amount <= 10000"},
+		"delegating one's own":    {delegation, to(ask("ann approve loans"), "bob"), reasoner.Granted, ""},
+		"delegating another's":    {delegation, to(ask("bob approve loans"), "ann"), reasoner.NoGrant, ""},
+		"delegating with no rule": {nil, to(ask("ann approve loans"), "bob"), reasoner.NoGrant, ""},
+		"a forbidden recipient": {
+			delegation.with(files{"p.rego": written("p", `forbid if input.user == "bob"`)}),
+			to(ask("ann approve loans"), "bob"),
+			reasoner.Forbidden,
+			"",
+		},
+		"a forbid on the recipient": {
+			delegation.with(files{"p.rego": written("p", `forbid if input.delegate_to == "bob"`)}),
+			to(ask("ann approve loans"), "bob"),
+			reasoner.Forbidden,
+			"",
+		},
+		"delegating on a condition": {
+			delegation.with(limit),
+			to(ask("ann approve loans"), "bob"),
+			reasoner.NeedsContext,
+			"context.amount <= 10000",
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := base.with(c.files).load(t)
-			for _, decide := range []func(context.Context, reasoner.Request) (reasoner.Decision, error){r.Decide, r.Prove} {
+			for _, decide := range []func(context.Context, reasoner.Request) (reasoner.Decision, error){
+				r.Decide, r.Prove,
+			} {
 				d, err := decide(t.Context(), c.request)
 				if d.Reason != c.want || d.Condition != c.condition || d.Permitted() != (c.want == reasoner.Granted) ||
 					(err != nil) != (c.want == reasoner.Error) {
@@ -136,7 +244,8 @@ func TestDiamondsDoNotBlowUp(t *testing.T) {
 }
 
 func TestEvaluationIsBounded(t *testing.T) {
-	spin := "spin if { some a in numbers.range(1, 9999); some b in numbers.range(1, 9999); some c in numbers.range(1, 9999); a + b + c < input.context.amount - input.context.amount }\n"
+	spin := "spin if { some a in numbers.range(1, 9999); some b in numbers.range(1, 9999); " +
+		"some c in numbers.range(1, 9999); a + b + c < input.context.amount - input.context.amount }\n"
 	r := files{
 		"facts.yaml": office,
 		"p.rego":     written("p", spin+"forbid if not spin", readsAmount),

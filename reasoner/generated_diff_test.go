@@ -140,7 +140,8 @@ func (c *generatedCase) compareDefaults(dir direction) {
 		has, _ := dir.has.product.Decide(c.t.Context(), r.Request)
 		lacks, _ := dir.lacks.product.Decide(c.t.Context(), r.Request)
 		possible := slices.Concat(dir.access, dir.undecided)
-		if has.Permitted() && !lacks.Permitted() && lacks.Reason != reasoner.Error && dir.stated(possible, "", r) == no {
+		if has.Permitted() && !lacks.Permitted() && lacks.Reason != reasoner.Error &&
+			dir.stated(possible, "", r) == no {
 			c.fault("diff misses, by a default, a "+dir.name, "%v, and the lines are\n%s", r, spell(possible))
 		}
 	}

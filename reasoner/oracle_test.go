@@ -143,7 +143,9 @@ func (o *oracle) votes(r wholeRequest, rule string, permitted bool) votes {
 		}
 		input := inputOf(r, p.hasDefault)
 		input["permitted"] = permitted
-		path := ast.RefTerm(ast.DefaultRootDocument, ast.StringTerm("policies"), ast.StringTerm(p.id), ast.StringTerm(rule))
+		path := ast.RefTerm(
+			ast.DefaultRootDocument, ast.StringTerm("policies"), ast.StringTerm(p.id), ast.StringTerm(rule),
+		)
 		holds, err := o.ask(ast.NewBody(ast.NewExpr(path)), r.Request, input)
 		v.holds = v.holds || holds
 		v.denies = v.denies || rule == "permit" && p.exclusive && !holds

@@ -23,15 +23,18 @@ func TestProofsReadInFacts(t *testing.T) {
 - senior
   - data.facts.users[input.user].attributes.level > 2: 1 > 2
     + has(bob, level, 1)`},
-		"a function": {"level(u) := data.facts.users[u].attributes.level\npermit if level(input.user) > level(\"bob\")", "ann", `
+		"a function": {"level(u) := data.facts.users[u].attributes.level\n" +
+			"permit if level(input.user) > level(\"bob\")", "ann", `
 + level(input.user) > level("bob"): 3 > 1
   + level("ann") = 3
     + has(ann, level, 3)
   + level("bob") = 1
     + has(bob, level, 1)`},
-		"one attribute of a record": {"user := data.facts.users[input.user]\npermit if user.attributes.level == 3", "ann", `
+		"one attribute of a record": {
+			"user := data.facts.users[input.user]\npermit if user.attributes.level == 3", "ann", `
 + user.attributes.level == 3
-  + has(ann, level, 3)`},
+  + has(ann, level, 3)`,
+		},
 		"a missing attribute": {"permit if data.facts.users[input.user].attributes.badge > 1", "ann", `
 - ann has the attribute badge`},
 		"an unknown user": {helper + "permit if senior", "zed", `
@@ -45,12 +48,14 @@ func TestProofsReadInFacts(t *testing.T) {
 		"every": {`permit if every r in {"clerk", "manager"} { rbac.holds(input.user, r) }`, "bob", `
 - every r in {"clerk", "manager"} { rbac.holds(input.user, r) }
   - holds(bob, manager)`},
-		"some, with each attempt": {`permit if { some r in rbac.roles_of(input.user); rbac.possesses(r, "use", "x") }`, "ann", `
+		"some, with each attempt": {`permit if { some r in rbac.roles_of(input.user); ` +
+			`rbac.possesses(r, "use", "x") }`, "ann", `
 + holds(ann, manager)
 + inherits(manager, clerk)
 - possesses(clerk, use, x)
 - possesses(manager, use, x)`},
-		"a comprehension": {`permit if count({u | some u, user in data.facts.users; user.attributes.level < 2}) == 1`, "ann", `
+		"a comprehension": {`permit if count({u | some u, user in data.facts.users; ` +
+			`user.attributes.level < 2}) == 1`, "ann", `
 + count({u | some u, user in data.facts.users; user.attributes.level < 2}) == 1
   + user.attributes.level < 2: 1 < 2
     + is_user(bob)
@@ -65,9 +70,11 @@ func TestProofsReadInFacts(t *testing.T) {
   - low has "ann"
     - data.facts.users[u].attributes.level < 2: 3 < 2
       + has(ann, level, 3)`},
-		"several bodies": {"permit if rbac.is_in(input.user, \"it\")\npermit if rbac.holds(input.user, \"manager\")", "bob", `
+		"several bodies": {
+			"permit if rbac.is_in(input.user, \"it\")\npermit if rbac.holds(input.user, \"manager\")", "bob", `
 - is_in(bob, it)
-- holds(bob, manager)`},
+- holds(bob, manager)`,
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := files{"facts.yaml": office, "p.rego": written("p", c.rules, "governs: {x: [use]}")}.load(t)

@@ -32,15 +32,19 @@ var (
 
 func newSampler(t *rapid.T, worlds ...world) *sampler {
 	s := &sampler{
-		random:  rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "requests"), 0)),
-		users:   slices.Concat(worldUsers, worldUsers, worldUsers, []string{"svc-9", "zed"}),
-		objects: []string{"a", "a", "a", "b", "docs/x", "docs/x", "docs/secret", "docs/u1", "docs/x/y", "y/secret", "zzz"},
+		random: rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "requests"), 0)),
+		users:  slices.Concat(worldUsers, worldUsers, worldUsers, []string{"svc-9", "zed"}),
+		objects: []string{
+			"a", "a", "a", "b", "docs/x", "docs/x", "docs/secret", "docs/u1", "docs/x/y", "y/secret", "zzz",
+		},
 		values: map[string][]any{
-			"amount":  {0, 6, 11, -4, 0.5},
-			"flag":    {true, false},
-			"peer":    {"u1", "u2", "u3", "x", "2", "docs/x", "U1"},
-			"ip":      {"10.1.2.3", "10.200.0.1", "192.168.1.7", "203.0.113.9", "2001:db8::1"},
-			"at":      {"2026-01-01T00:00:00Z", "2026-06-15T09:30:00Z", "2025-03-02T12:00:00Z", "2027-01-02T17:00:00-05:00"},
+			"amount": {0, 6, 11, -4, 0.5},
+			"flag":   {true, false},
+			"peer":   {"u1", "u2", "u3", "x", "2", "docs/x", "U1"},
+			"ip":     {"10.1.2.3", "10.200.0.1", "192.168.1.7", "203.0.113.9", "2001:db8::1"},
+			"at": {
+				"2026-01-01T00:00:00Z", "2026-06-15T09:30:00Z", "2025-03-02T12:00:00Z", "2027-01-02T17:00:00-05:00",
+			},
 			"version": {"1.2.3", "1.10.0", "2.0.0-rc.1", "2.0.0", "0.9.0", "3.1.0"},
 		},
 	}

@@ -43,7 +43,8 @@ func TestScoresAsJSON(t *testing.T) {
 	rec, _ := r.Recommend(t.Context(), reasoner.Wish{Wanted: []reasoner.Pair{{Action: "read", Object: "records"}}})
 	schedule, _ := r.Schedule()
 	got, err := json.Marshal([]any{r.Scores(), rec, schedule})
-	want := `[{"permissions":[{"action":"read","object":"records","severity":1}],"roles":[{"role":"clerk","damage":1,"sensitivity":2}],"users":[]},` +
+	want := `[{"permissions":[{"action":"read","object":"records","severity":1}],` +
+		`"roles":[{"role":"clerk","damage":1,"sensitivity":2}],"users":[]},` +
 		`{"roles":["clerk"],"damage":1,"excess":[],"optimal":true},{"batches":[]}]`
 	if diff := cmp.Diff(want, string(got)); err != nil || diff != "" {
 		t.Error(err, diff)
@@ -53,7 +54,11 @@ func TestScoresAsJSON(t *testing.T) {
 func TestExplainScore(t *testing.T) {
 	r := loadScored(t, nil)
 	for name, want := range map[string]string{
-		"admin": "role", "ann": "user", "group:staff": "user", "read records": "permission", "records": "permission permission",
+		"admin":        "role",
+		"ann":          "user",
+		"group:staff":  "user",
+		"read records": "permission",
+		"records":      "permission permission",
 	} {
 		all, err := r.ExplainScore(name)
 		var kinds []string
@@ -96,18 +101,27 @@ func TestScoringSuggestsNames(t *testing.T) {
 func TestRecommendAsksThePolicies(t *testing.T) {
 	policy := func(rule string) map[string]string {
 		return map[string]string{
-			"guard.rego": "# METADATA\n# custom:\n#   governs: {records: [modify]}\n#   context: {hour: number}\npackage policies.guard\n\n" + rule,
+			"guard.rego": "# METADATA\n# custom:\n#   governs: {records: [modify]}\n#   context: {hour: number}\n" +
+				"package policies.guard\n\n" + rule,
 		}
 	}
 	for name, c := range map[string]struct {
 		files      map[string]string
 		user, want string
 	}{
-		"no policy":      {nil, "ann", "[editor] true [] [holds(ann, editor)]"},
-		"a group":        {nil, "group:staff", "[editor] true [] [holds(group:staff, editor)]"},
-		"active roles":   {map[string]string{"proviso.yaml": "require_active_roles: true"}, "ann", "[editor] true [] [holds(ann, editor)]"},
-		"another role":   {policy(`forbid if not data.proviso.rbac.holds(input.user, "admin")`), "", "[admin] false [] []"},
-		"no role helps":  {policy(`forbid if input.user == "ann"`), "ann", "[editor] true [forbidden] [holds(ann, editor)]"},
+		"no policy": {nil, "ann", "[editor] true [] [holds(ann, editor)]"},
+		"a group":   {nil, "group:staff", "[editor] true [] [holds(group:staff, editor)]"},
+		"active roles": {
+			map[string]string{"proviso.yaml": "require_active_roles: true"},
+			"ann",
+			"[editor] true [] [holds(ann, editor)]",
+		},
+		"another role": {
+			policy(`forbid if not data.proviso.rbac.holds(input.user, "admin")`), "", "[admin] false [] []",
+		},
+		"no role helps": {
+			policy(`forbid if input.user == "ann"`), "ann", "[editor] true [forbidden] [holds(ann, editor)]",
+		},
 		"on a condition": {policy(`forbid if input.context.hour > 17`), "", "[editor] true [needs_context] []"},
 	} {
 		rec, err := loadScored(

@@ -80,7 +80,10 @@ func publishedPairs(t *testing.T, path string) [][]string {
 }
 
 func TestBatchGivesThePublishedDecisions(t *testing.T) {
-	for _, name := range []string{"kubernetes/cluster", "casbin/croupier", "casbin/deny", "casbin/domains", "casbin/hierarchy", "casbin/keymatch"} {
+	for _, name := range []string{
+		"kubernetes/cluster", "casbin/croupier", "casbin/deny", "casbin/domains", "casbin/hierarchy",
+		"casbin/keymatch",
+	} {
 		t.Run(name, func(t *testing.T) {
 			dir := corpusDir(t, name)
 			want, err := os.ReadFile(filepath.Join(dir, "decisions.txt"))
@@ -88,7 +91,9 @@ func TestBatchGivesThePublishedDecisions(t *testing.T) {
 				t.Fatal(err)
 			}
 			var got []string
-			for line := range strings.Lines(succeed(t, "-w", filepath.Join(dir, "workspace"), "can", "--batch", filepath.Join(dir, "requests.jsonl"))) {
+			requests := filepath.Join(dir, "requests.jsonl")
+			answers := succeed(t, "-w", filepath.Join(dir, "workspace"), "can", "--batch", requests)
+			for line := range strings.Lines(answers) {
 				var answer struct{ Decision string }
 				if err := json.Unmarshal([]byte(line), &answer); err != nil {
 					t.Fatal(err)

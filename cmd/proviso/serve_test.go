@@ -39,7 +39,8 @@ func TestServeTakesItsTokenAndSignals(t *testing.T) {
 	url := next("listening")
 	for token, want := range map[string]int{"sesame": http.StatusOK, "barley": http.StatusUnauthorized} {
 		request, _ := http.NewRequest(http.MethodPost, url+"/access/v1/evaluation", strings.NewReader(
-			`{"subject": {"type": "user", "id": "bob"}, "action": {"name": "read"}, "resource": {"type": "record", "id": "1"}}`,
+			`{"subject": {"type": "user", "id": "bob"}, "action": {"name": "read"}, "resource": {"type": "record", `+
+				`"id": "1"}}`,
 		))
 		request.Header = http.Header{"Content-Type": {"application/json"}, "Authorization": {"Bearer " + token}}
 		response, err := http.DefaultClient.Do(request)

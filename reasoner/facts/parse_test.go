@@ -99,11 +99,14 @@ func TestEveryKindIsSpelledAndParsed(t *testing.T) {
 
 func TestParseGivesTheCanonicalForm(t *testing.T) {
 	for typed, want := range map[string]string{
-		" holds ( \"jose\u0301\" ,admin )  # why":                          "holds(josé, admin)",
-		`has(a, b, {"z": 1.50, "a": [1e3, -0, 9007199254740993]})`:         `has(a, b, {"a":[1000,0,9007199254740993],"z":1.5})`,
-		"granted(a, b, c) by exact":                                        "granted(a, b, c)",
-		`constraint(c, {"exclusive_roles": ["c", "b", "a", "b"]})`:         `constraint(c, {"at_most":1,"exclusive_roles":["a","b","c"]})`,
-		`constraint(c, {"exclusive_permissions": {"o": ["z", "y", "x"]}})`: `constraint(c, {"at_most":2,"exclusive_permissions":{"o":["x","y","z"]}})`,
+		" holds ( \"jose\u0301\" ,admin )  # why": "holds(josé, admin)",
+		`has(a, b, {"z": 1.50, "a": [1e3, -0, 9007199254740993]})`: `` +
+			`has(a, b, {"a":[1000,0,9007199254740993],"z":1.5})`,
+		"granted(a, b, c) by exact": "granted(a, b, c)",
+		`constraint(c, {"exclusive_roles": ["c", "b", "a", "b"]})`: `` +
+			`constraint(c, {"at_most":1,"exclusive_roles":["a","b","c"]})`,
+		`constraint(c, {"exclusive_permissions": {"o": ["z", "y", "x"]}})`: `` +
+			`constraint(c, {"at_most":2,"exclusive_permissions":{"o":["x","y","z"]}})`,
 	} {
 		if got, err := facts.Parse(typed); err != nil || got.String() != want {
 			t.Errorf("Parse(%s) = %s, %v", typed, got, err)

@@ -22,12 +22,32 @@ func TestGates(t *testing.T) {
 		diff               reasoner.Diff
 		trips, whenAllowed string
 	}{
-		"small gain":        {reasoner.Diff{Movement: reasoner.Movement{Gained: small}}, "gain change", "gain change"},
-		"gain by policy":    {reasoner.Diff{Movement: reasoner.Movement{Gained: scored}}, "gain change rise", "gain change rise"},
-		"swap":              {reasoner.Diff{Movement: reasoner.Movement{Gained: scored, Lost: small}}, "gain loss change", "gain loss change"},
-		"swap for a part":   {reasoner.Diff{Movement: reasoner.Movement{Gained: scored, Lost: group(reasoner.Shift{Damage: &damage, Condition: "context.n == 1"})}}, "gain loss change rise", "gain loss change rise"},
-		"external role":     {reasoner.Diff{Movement: reasoner.Movement{Gained: group(reasoner.Shift{ExternalRole: "x"})}}, "gain change rise", "gain change rise"},
-		"delegation gain":   {reasoner.Diff{Delegation: reasoner.Movement{Gained: scored}}, "gain change rise", "gain change rise"},
+		"small gain": {reasoner.Diff{Movement: reasoner.Movement{Gained: small}}, "gain change", "gain change"},
+		"gain by policy": {
+			reasoner.Diff{Movement: reasoner.Movement{Gained: scored}}, "gain change rise", "gain change rise",
+		},
+		"swap": {
+			reasoner.Diff{Movement: reasoner.Movement{Gained: scored, Lost: small}},
+			"gain loss change",
+			"gain loss change",
+		},
+		"swap for a part": {
+			reasoner.Diff{
+				Movement: reasoner.Movement{
+					Gained: scored, Lost: group(reasoner.Shift{Damage: &damage, Condition: "context.n == 1"}),
+				},
+			},
+			"gain loss change rise",
+			"gain loss change rise",
+		},
+		"external role": {
+			reasoner.Diff{Movement: reasoner.Movement{Gained: group(reasoner.Shift{ExternalRole: "x"})}},
+			"gain change rise",
+			"gain change rise",
+		},
+		"delegation gain": {
+			reasoner.Diff{Delegation: reasoner.Movement{Gained: scored}}, "gain change rise", "gain change rise",
+		},
 		"delegation loss":   {reasoner.Diff{Delegation: reasoner.Movement{Lost: scored}}, "loss change", "loss change"},
 		"guard removed":     {reasoner.Diff{Change: []string{"- constraint(c, {})"}}, "change", "change"},
 		"undecided access":  {reasoner.Diff{Undecided: small}, "gain loss change finding rise", ""},

@@ -145,7 +145,9 @@ delegable if rbac.holds(input.user, "some")
 			record := records[i/12]
 			body := object(who(user), does(action), on(record), context)
 			permitted := *s.post("evaluation", body).Decision
-			for sought, entry := range map[string]string{"subject": "user:" + user, "action": action, "resource": "record:" + record} {
+			for sought, entry := range map[string]string{
+				"subject": "user:" + user, "action": action, "resource": "record:" + record,
+			} {
 				found := s.post("search/"+sought, body)
 				listed := slices.Contains(strings.Fields(strings.Trim(found.summary(), "{}")), entry)
 				// The facts do not name root, who may be among those whom an open-ended list leaves out.

@@ -28,7 +28,8 @@ func TestOnlyLoopbackGoesWithoutAToken(t *testing.T) {
 			c.Token = guard.Token
 			c.TokenFile = guard.TokenFile
 			c.AllowUnauthenticated = guard.AllowUnauthenticated
-			if err := c.Validate(); (err == nil) != (loopback || guard.Token+guard.TokenFile != "" || guard.AllowUnauthenticated) {
+			if err := c.Validate(); (err == nil) != (loopback || guard.Token+guard.TokenFile != "" ||
+				guard.AllowUnauthenticated) {
 				t.Errorf("%s with %+v: %v", addr, guard, err)
 			}
 		}
@@ -45,7 +46,14 @@ func TestToken(t *testing.T) {
 		c.PublicURL = "https://pdp.example/tenant"
 	})
 	body := object(who("a"), read, on("x"))
-	for header, want := range map[string]string{"": "401", "Bearer ": "401", "Bearer two": "401", "Basic one": "401", "Bearer one": "true", "bearer one": "true"} {
+	for header, want := range map[string]string{
+		"":           "401",
+		"Bearer ":    "401",
+		"Bearer two": "401",
+		"Basic one":  "401",
+		"Bearer one": "true",
+		"bearer one": "true",
+	} {
 		s.expect("evaluation", body, want, "Authorization", header)
 	}
 	if s.get("/metrics").status != http.StatusUnauthorized ||
@@ -110,7 +118,8 @@ func TestSlowPolicyIsDenied(t *testing.T) {
 		t,
 		dir,
 		"p.rego",
-		"package policies.p\nn := numbers.range(1, 10000)\nforbid if { some a in n; some b in n; some c in n; a + b + c < 0 }",
+		"package policies.p\nn := numbers.range(1, 10000)\n"+
+			"forbid if { some a in n; some b in n; some c in n; a + b + c < 0 }",
 	)
 	s := start(t, dir, func(c *Config) { c.RequestTimeout = time.Second })
 	if r := s.expect("evaluation", object(who("a"), read, on("x")), "false"); r.Context.Reason != "error" {
@@ -195,7 +204,8 @@ func TestShutdownLetsARequestFinish(t *testing.T) {
 	}
 	fmt.Fprintf(
 		connection,
-		"POST /access/v1/evaluation HTTP/1.1\r\nHost: x\r\nExpect: 100-continue\r\nContent-Type: application/json\r\nContent-Length: %d\r\n\r\n",
+		"POST /access/v1/evaluation HTTP/1.1\r\nHost: x\r\nExpect: 100-continue\r\n"+
+			"Content-Type: application/json\r\nContent-Length: %d\r\n\r\n",
 		len(aliceReads),
 	)
 	if got := status(); got != http.StatusContinue {

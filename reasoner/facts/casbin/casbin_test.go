@@ -25,7 +25,8 @@ const (
 // model puts r on line 2, g on 6, e on 8 and m on 10.
 func model(r, p, g, e, m string) string {
 	return fmt.Sprintf(
-		"[request_definition]\nr = %s\n[policy_definition]\np = %s\n[role_definition]\ng = %s\n[policy_effect]\ne = %s\n[matchers]\nm = %s\n",
+		"[request_definition]\nr = %s\n[policy_definition]\np = %s\n[role_definition]\ng = %s\n[policy_effect]\n"+
+			"e = %s\n[matchers]\nm = %s\n",
 		r,
 		p,
 		g,
@@ -183,13 +184,29 @@ func TestRefusals(t *testing.T) {
 	for _, c := range []struct{ model, policy, want string }{
 		{objectsBy("keyMatch3"), "", "m:10: keyMatch3(r.obj, p.obj) is not supported"},
 		{plain(`r.sub == p.sub` + equal + ` || r.sub == "root"`), "", `m:10: || r.sub == "root" is not supported`},
-		{plain(`r.sub == p.sub && (r.obj == p.obj || p.act == "*") && r.act == p.act`), "", `|| p.act == "*" is not supported`},
-		{plain("r.sub == p.sub && keyMatch(p.obj, r.obj) && r.act == p.act"), "", "keyMatch(p.obj, r.obj) is not supported"},
+		{
+			plain(`r.sub == p.sub && (r.obj == p.obj || p.act == "*") && r.act == p.act`),
+			"",
+			`|| p.act == "*" is not supported`,
+		},
+		{
+			plain("r.sub == p.sub && keyMatch(p.obj, r.obj) && r.act == p.act"),
+			"",
+			"keyMatch(p.obj, r.obj) is not supported",
+		},
 		{plain("r.sub == p.sub && g(r.obj, p.obj) && r.act == p.act"), "", "g on r.obj is not supported"},
 		{plain("r.sub == p.sub && r.obj == p.obj"), "", "does not compare r.act"},
 		{plain("!g(r.sub, p.sub)" + equal), "", "!g(r.sub, p.sub) is not supported"},
-		{model("sub, obj, act", "sub, obj, act", "_, _\ng2 = _, _", allow, "r.sub == p.sub"+equal), "", `m:7: "g2" is not supported`},
-		{model("sub, obj, act", "sub, obj, act", "_, _", "priority(p.eft) || deny", "r.sub == p.sub"+equal), "", `m:8: the effect "priority(p.eft) || deny"`},
+		{
+			model("sub, obj, act", "sub, obj, act", "_, _\ng2 = _, _", allow, "r.sub == p.sub"+equal),
+			"",
+			`m:7: "g2" is not supported`,
+		},
+		{
+			model("sub, obj, act", "sub, obj, act", "_, _", "priority(p.eft) || deny", "r.sub == p.sub"+equal),
+			"",
+			`m:8: the effect "priority(p.eft) || deny"`,
+		},
 		{model("sub, obj, act, ip", "sub, obj, act", "_, _", allow, "r.sub == p.sub"+equal), "", "m:2: the request"},
 		{"[matchers]\nm = x", "", "lacks"},
 		{roles, "p, u, o, a\np, u, o, a, b", "p:2: this p row has 4 fields and the model defines 3"},
@@ -216,7 +233,8 @@ func TestRefusals(t *testing.T) {
 func TestWhichSubjectsAreRoles(t *testing.T) {
 	const policy = "p, spare, o, a\np, ann, o, b\ng, ann, staff"
 	for model, want := range map[string]string{
-		roles:                           "[holds(staff, staff) holds(spare, spare) possesses(spare, a, o) granted(ann, b, o) holds(ann, staff)]",
+		roles: "[holds(staff, staff) holds(spare, spare) possesses(spare, a, " +
+			"o) granted(ann, b, o) holds(ann, staff)]",
 		plain("r.sub == p.sub" + equal): "[granted(spare, a, o) granted(ann, b, o)]",
 	} {
 		if all, _, err := read(model, policy); fmt.Sprint(all) != want {

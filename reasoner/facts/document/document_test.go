@@ -36,7 +36,8 @@ func TestYAML(t *testing.T) {
       null]
     roles_in: {paris: [manager]}
     forbidden: {payroll: ["*"]}
-    attributes: {a: no, b: 1.10, c: True, d: 2024-01-02, e: [0x10, 1_000, .5], f: 123456789012345678901234567890, g: "7"}
+    attributes: {a: no, b: 1.10, c: True, d: 2024-01-02, e: [0x10, 1_000, .5],
+      f: 123456789012345678901234567890, g: "7"}
 groups:
   it: {members: [tom, "group:ops"], roles: [clerk]}
 ---
@@ -109,20 +110,21 @@ func TestRefusals(t *testing.T) {
 		bomb += fmt.Sprintf("x-%d: &a%d [*a%d, *a%d]\n", i+1, i+1, i, i)
 	}
 	for source, want := range map[string]string{
-		"user: {a: {}}":                                                 `did you mean "users"`,
-		"users: {a: {roles: [b}":                                        "not valid YAML",
-		"users: {a: {permissions: {b: [*]}}}":                           "needs quotes",
-		"users: {group:a: {}}":                                          "cannot start with",
-		`users: {"*": {forbidden: {a: [b]}}}`:                           "wildcard for actions and objects only",
-		`users: {a: {roles_in: {"*": [b]}}}`:                            "no wildcard for namespaces",
-		"roles: {a: {forbidden: {b: }}}":                                "has no actions",
-		"users: {a: {roles: [!admin , b]}}":                             "tag",
-		"users: {a: {attributes: {b: .nan}}}":                           "not a finite number",
-		"users: {a: {attributes: {zip: 01234}}}":                        "octal",
-		"users: {a: {attributes: {b: {c: 1, c: 2}}}}":                   "duplicate key",
-		"users: &u {a: *u}":                                             "its own anchor",
-		"users: {} # note\u2028roles: {}":                               "line separator",
-		"roles:\n a:\n  ratings: {leak: [1]}":                           "f:3:13: the leak ratings of a must be a list of 5",
+		"user: {a: {}}":                               `did you mean "users"`,
+		"users: {a: {roles: [b}":                      "not valid YAML",
+		"users: {a: {permissions: {b: [*]}}}":         "needs quotes",
+		"users: {group:a: {}}":                        "cannot start with",
+		`users: {"*": {forbidden: {a: [b]}}}`:         "wildcard for actions and objects only",
+		`users: {a: {roles_in: {"*": [b]}}}`:          "no wildcard for namespaces",
+		"roles: {a: {forbidden: {b: }}}":              "has no actions",
+		"users: {a: {roles: [!admin , b]}}":           "tag",
+		"users: {a: {attributes: {b: .nan}}}":         "not a finite number",
+		"users: {a: {attributes: {zip: 01234}}}":      "octal",
+		"users: {a: {attributes: {b: {c: 1, c: 2}}}}": "duplicate key",
+		"users: &u {a: *u}":                           "its own anchor",
+		"users: {} # note\u2028roles: {}":             "line separator",
+		"roles:\n a:\n  ratings: {leak: [1]}": "" +
+			"f:3:13: the leak ratings of a must be a list of 5",
 		"roles: {a: {ratings: {leak: [1,0,0,0,0]}}}":                    "lack a factor",
 		"constraints: [{exclusive_roles: [a, b]}]":                      "no id",
 		"constraints: [{id: c, exclusive_roles: [a, b], at_most: 2}]":   "nobody could ever break it",

@@ -132,16 +132,17 @@ func state(t *testing.T) func([]facts.Fact, error) *facts.State {
 
 func TestRegoRefusals(t *testing.T) {
 	for rules, want := range map[string]string{
-		`user.a.roles contains "x"`:                            `f0:2:1: unknown key "user"`,
-		"staff := [1]\nusers.a := {}":                          `unknown key "staff"`,
-		"users.a.attributes.n := 1\nusers.a.attributes.n := 2": "f0:3:20: the value of \"n\" conflicts with the one at f0:2",
-		"users.a := {}\nusers.a.roles contains 1":              "conflicts",
-		"users.a.attributes.n := x if some x in [1, 2]":        "f0:2:1: cannot compute the facts",
-		`users.a.attributes.n := to_number("x")`:               "cannot compute the facts",
-		"users.a.attributes.n := time.now_ns()":                "time.now_ns is not allowed",
-		"users.a.roles contains input.role":                    "cannot depend on input",
-		"users.a.roles contains data.nowhere.role":             "cannot depend on data.nowhere.role",
-		"users.a.roles contains r":                             "unsafe",
+		`user.a.roles contains "x"`:   `f0:2:1: unknown key "user"`,
+		"staff := [1]\nusers.a := {}": `unknown key "staff"`,
+		"users.a.attributes.n := 1\nusers.a.attributes.n := 2": "f0:3:20: the value of \"n\" conflicts with the one " +
+			"at f0:2",
+		"users.a := {}\nusers.a.roles contains 1":       "conflicts",
+		"users.a.attributes.n := x if some x in [1, 2]": "f0:2:1: cannot compute the facts",
+		`users.a.attributes.n := to_number("x")`:        "cannot compute the facts",
+		"users.a.attributes.n := time.now_ns()":         "time.now_ns is not allowed",
+		"users.a.roles contains input.role":             "cannot depend on input",
+		"users.a.roles contains data.nowhere.role":      "cannot depend on data.nowhere.role",
+		"users.a.roles contains r":                      "unsafe",
 	} {
 		if _, err := readRego(
 			document.Limits{},

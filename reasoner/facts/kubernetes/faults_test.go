@@ -19,30 +19,38 @@ func aliasBomb() string {
 }
 
 var faults = map[string]string{
-	annHas(`apiGroups: [""], resources: [pods], resourceName: [a], verbs: [get]`): `f:5: unknown key "resourceName" in a rule; did you mean "resourceNames"?`,
-	annHas(`apiGroups: [""], resources: [pods], verbs: [get], verbs: [list]`):     `f:5: key "verbs" is also given`,
-	annHas(`apiGroups: [""], resources: [pods], resourceNames: a, verbs: [get]`):  "f:5: resourceNames must be a list",
-	annHas(`resources: [pods], verbs: [get]`):                                     "f:5: Kubernetes refuses a rule without apiGroups",
-	annHas(`resources: [pods], nonResourceURLs: [/x], verbs: [get]`):              "f:5: Kubernetes refuses a rule with both",
+	annHas(`apiGroups: [""], resources: [pods], resourceName: [a], verbs: [get]`): `` +
+		`f:5: unknown key "resourceName" in a rule; did you mean "resourceNames"?`,
+	annHas(`apiGroups: [""], resources: [pods], verbs: [get], verbs: [list]`):    `f:5: key "verbs" is also given`,
+	annHas(`apiGroups: [""], resources: [pods], resourceNames: a, verbs: [get]`): "f:5: resourceNames must be a list",
+	annHas(`resources: [pods], verbs: [get]`): "" +
+		"f:5: Kubernetes refuses a rule without apiGroups",
+	annHas(`resources: [pods], nonResourceURLs: [/x], verbs: [get]`): "" +
+		"f:5: Kubernetes refuses a rule with both",
 
-	clusterRole("r", getOn("a")) + clusterRole("r", getOn("b")):                                 "f:7: ClusterRole r is defined differently at f:2",
-	clusterRole("r", "aggregationRule: {clusterRoleSelectors: [{matchLabel: 1}]}"):              `did you mean "matchLabels"?`,
-	clusterRole("r, namespce: a", ""):                                                           `did you mean "namespace"?`,
-	clusterRole("a/b", ""):                                                                      "holds a /",
-	bindAll("r", "{kind: user, name: a}"):                                                       `f:6: unknown kind of subject "user"; did you mean "User"?`,
-	clusterRole("r", "rules: [&a {nonResourceURLs: [/a], verbs: [x]}, {verbs: [get], <<: *a}]"): `key "verbs" is also given`,
-	head + "kind: Clusterrole":                                                                  `did you mean "ClusterRole"?`,
-	head + "kind: Role\n\tx":                                                                    "not valid YAML",
-	"kind: Role\nmetadata: {name: a}":                                                           `f:1: cannot read a Role with apiVersion ""`,
-	"apiVersion: v1\nkind: Pod\nkind: Role":                                                     `f:3: key "kind" is also given at line 2`,
-	aliasBomb():                                                                                 "aliases expand",
-	"&a\napiVersion: v1\nkind: List\nitems: [*a]":                                               "its own anchor",
-	clusterRole("r", "") + "---\nconstraints: [{id: a}]":                                        `f:7: "constraints" looks like facts`,
-	"apiVersion: v1\nkind: Facts\nusers: {a: {}}":                                               `f:3: "users" looks like facts`,
+	clusterRole("r", getOn("a")) + clusterRole("r", getOn("b")): "" +
+		"f:7: ClusterRole r is defined differently at f:2",
+	clusterRole("r", "aggregationRule: {clusterRoleSelectors: [{matchLabel: 1}]}"): `did you mean "matchLabels"?`,
+	clusterRole("r, namespce: a", ""):                                              `did you mean "namespace"?`,
+	clusterRole("a/b", ""):                                                         "holds a /",
+	bindAll("r", "{kind: user, name: a}"): `` +
+		`f:6: unknown kind of subject "user"; did you mean "User"?`,
+	clusterRole("r", "rules: [&a {nonResourceURLs: [/a], verbs: [x]}, {verbs: [get], <<: *a}]"): `` +
+		`key "verbs" is also given`,
+	head + "kind: Clusterrole":                           `did you mean "ClusterRole"?`,
+	head + "kind: Role\n\tx":                             "not valid YAML",
+	"kind: Role\nmetadata: {name: a}":                    `f:1: cannot read a Role with apiVersion ""`,
+	"apiVersion: v1\nkind: Pod\nkind: Role":              `f:3: key "kind" is also given at line 2`,
+	aliasBomb():                                          "aliases expand",
+	"&a\napiVersion: v1\nkind: List\nitems: [*a]":        "its own anchor",
+	clusterRole("r", "") + "---\nconstraints: [{id: a}]": `f:7: "constraints" looks like facts`,
+	"apiVersion: v1\nkind: Facts\nusers: {a: {}}":        `f:3: "users" looks like facts`,
 
-	"{{- if .Values.rbac }}\n" + clusterRole("r", "") + "{{- end }}":             "f:1: this is an unrendered Helm template",
-	clusterRole("{{ .Release.Name }}", ""):                                       "f:4: this is an unrendered Helm template",
-	clusterRole(`"{{ .Release.Name }}"`, ""):                                     "f:4: name holds an unrendered Helm template",
+	"{{- if .Values.rbac }}\n" + clusterRole("r", "") + "{{- end }}": "" +
+		"f:1: this is an unrendered Helm template",
+	clusterRole("{{ .Release.Name }}", ""): "f:4: this is an unrendered Helm template",
+	clusterRole(`"{{ .Release.Name }}"`, ""): "" +
+		"f:4: name holds an unrendered Helm template",
 	"apiVersion: {{ .Values.api }}\nkind: {{ .Values.kind }}":                    "unrendered Helm template",
 	"{{- range .Values.extra }}\n---\n{{ tpl (toYaml .) $ }}\n{{- end }}":        "unrendered Helm template",
 	"{{- range .Values.extra }}\n---\n  {{- toYaml . | nindent 0 }}\n{{- end }}": "unrendered Helm template",

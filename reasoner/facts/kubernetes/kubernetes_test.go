@@ -22,7 +22,9 @@ func clusterRole(name, rest string) string {
 
 func bindAll(role, subject string) string {
 	return fmt.Sprintf(
-		head+"kind: ClusterRoleBinding\nmetadata: {name: %s}\nroleRef: {kind: ClusterRole, name: %[1]s}\nsubjects: [%s]\n",
+		head+
+			"kind: ClusterRoleBinding\nmetadata: {name: %s}\nroleRef: {kind: ClusterRole, name: %[1]s}\n"+
+			"subjects: [%s]\n",
 		role,
 		subject,
 	)
@@ -57,63 +59,122 @@ func TestMatching(t *testing.T) {
 	pods := clusterRole("r", getOn("pods"))
 	for name, c := range map[string]struct{ text, want string }{
 		"a RoleBinding confines a ClusterRole": {
-			clusterRole("r", `rules: [{apiGroups: [""], resources: [pods], verbs: [get]}, {nonResourceURLs: [/healthz], verbs: [get]}]`) +
-				head + "kind: RoleBinding\nmetadata: {name: b, namespace: a}\nroleRef: {kind: ClusterRole, name: r}\nsubjects: [" + ann + ", {kind: ServiceAccount, name: s}]",
-			"permit ann get pods a; deny ann get pods b; deny ann get pods; deny ann get /healthz; permit system:serviceaccount:a:s get pods a",
+			clusterRole(
+				"r",
+				`rules: [{apiGroups: [""], resources: [pods], verbs: [get]}, {nonResourceURLs: [/healthz], `+
+					`verbs: [get]}]`,
+			) +
+				head +
+				"kind: RoleBinding\nmetadata: {name: b, namespace: a}\nroleRef: {kind: ClusterRole, name: r}\n" +
+				"subjects: [" + ann + ", {kind: ServiceAccount, name: s}]",
+			"permit ann get pods a; deny ann get pods b; deny ann get pods; deny ann get /healthz; " +
+				"permit system:serviceaccount:a:s get pods a",
 		},
 		"a Role is not the ClusterRole of its name": {
 			pods + head + "kind: Role\nmetadata: {name: r}\n" + getOn("secrets") + "\n" +
-				head + "kind: RoleBinding\nmetadata: {name: b}\nroleRef: {kind: Role, name: r}\nsubjects: [" + ann + "]",
+				head + "kind: RoleBinding\nmetadata: {name: b}\nroleRef: {kind: Role, name: r}\nsubjects: [" + ann +
+				"]",
 			"permit ann get secrets default; deny ann get pods default",
 		},
 		"resource names": {
 			annHas(`apiGroups: [""], resources: [pods], resourceNames: [a, "*", "x.y:z/w"], verbs: [get]`),
-			"permit ann get pods/a; deny ann get pods/b; deny ann get pods; permit ann get pods/*; permit ann get pods/x.y:z/w",
+			"permit ann get pods/a; deny ann get pods/b; deny ann get pods; permit ann get pods/*; " +
+				"permit ann get pods/x.y:z/w",
 		},
-		"the empty name": {annHas(`apiGroups: [""], resources: [pods], resourceNames: [""], verbs: [list]`), "permit ann list pods; deny ann list pods/a"},
+		"the empty name": {
+			annHas(`apiGroups: [""], resources: [pods], resourceNames: [""], verbs: [list]`),
+			"permit ann list pods; deny ann list pods/a",
+		},
 		"a resource lacks its subresources": {
 			annHas(`apiGroups: [apps], resources: [deployments], verbs: [get]`),
 			"permit ann get deployments.apps/web; deny ann get deployments.apps:scale; deny ann get deployments",
 		},
 		"*/scale": {
 			annHas(`apiGroups: ["*"], resources: ["*/scale"], verbs: [get]`),
-			"permit ann get deployments.apps:scale/web; permit ann get x:scale; deny ann get deployments.apps; deny ann get pods/a:scale",
+			"permit ann get deployments.apps:scale/web; permit ann get x:scale; deny ann get deployments.apps; " +
+				"deny ann get pods/a:scale",
 		},
-		"pods/*":             {annHas(`apiGroups: [""], resources: ["pods/*"], verbs: [get]`), "deny ann get pods:log; deny ann get pods; deny ann get pods/a"},
-		"the core wildcard":  {annHas(`apiGroups: [""], resources: ["*"], verbs: ["*"]`), "permit ann x pods:log/a.b; deny ann get deployments.apps"},
-		"everything":         {annHas(`apiGroups: ["*"], resources: ["*"], verbs: ["*"]`), "permit ann get pods; permit ann get a.b.c:d/e; deny ann get /healthz"},
-		"a group misplaced":  {annHas(`apiGroups: [""], resources: [deployments.apps], verbs: [get]`), "deny ann get deployments.apps"},
-		"a star in a verb":   {annHas(`apiGroups: [""], resources: [pods], verbs: ["g*"]`), "deny ann get pods"},
-		"URL prefixes":       {annHas(`nonResourceURLs: ["/apis/*", pods], verbs: [get]`), "permit ann get /apis/apps/v1; deny ann get /apis; deny ann get pods"},
-		"every URL":          {annHas(`nonResourceURLs: ["*"], verbs: [get]`), "permit ann get /x; deny ann get pods"},
-		"authenticated":      {pods + bindAll("r", "{kind: Group, name: system:authenticated}"), "permit x get pods; permit system:anon get pods; permit system:anonymous2 get pods; deny system:anonymous get pods"},
-		"unauthenticated":    {pods + bindAll("r", "{kind: Group, name: system:unauthenticated}"), "deny x get pods; permit system:anonymous get pods"},
-		"service accounts":   {pods + bindAll("r", "{kind: Group, name: system:serviceaccounts}"), "permit system:serviceaccount:a:b get pods; deny system:serviceaccount:a get pods"},
-		"one namespace's":    {pods + bindAll("r", "{kind: Group, name: 'system:serviceaccounts:a'}"), "permit system:serviceaccount:a:b get pods; deny system:serviceaccount:ab:b get pods"},
+		"pods/*": {
+			annHas(`apiGroups: [""], resources: ["pods/*"], verbs: [get]`),
+			"deny ann get pods:log; deny ann get pods; deny ann get pods/a",
+		},
+		"the core wildcard": {
+			annHas(`apiGroups: [""], resources: ["*"], verbs: ["*"]`),
+			"permit ann x pods:log/a.b; deny ann get deployments.apps",
+		},
+		"everything": {
+			annHas(`apiGroups: ["*"], resources: ["*"], verbs: ["*"]`),
+			"permit ann get pods; permit ann get a.b.c:d/e; deny ann get /healthz",
+		},
+		"a group misplaced": {
+			annHas(`apiGroups: [""], resources: [deployments.apps], verbs: [get]`), "deny ann get deployments.apps",
+		},
+		"a star in a verb": {annHas(`apiGroups: [""], resources: [pods], verbs: ["g*"]`), "deny ann get pods"},
+		"URL prefixes": {
+			annHas(`nonResourceURLs: ["/apis/*", pods], verbs: [get]`),
+			"permit ann get /apis/apps/v1; deny ann get /apis; deny ann get pods",
+		},
+		"every URL": {annHas(`nonResourceURLs: ["*"], verbs: [get]`), "permit ann get /x; deny ann get pods"},
+		"authenticated": {
+			pods + bindAll("r", "{kind: Group, name: system:authenticated}"),
+			"permit x get pods; permit system:anon get pods; permit system:anonymous2 get pods; " +
+				"deny system:anonymous get pods",
+		},
+		"unauthenticated": {
+			pods + bindAll("r", "{kind: Group, name: system:unauthenticated}"),
+			"deny x get pods; permit system:anonymous get pods",
+		},
+		"service accounts": {
+			pods + bindAll("r", "{kind: Group, name: system:serviceaccounts}"),
+			"permit system:serviceaccount:a:b get pods; deny system:serviceaccount:a get pods",
+		},
+		"one namespace's": {
+			pods + bindAll("r", "{kind: Group, name: 'system:serviceaccounts:a'}"),
+			"permit system:serviceaccount:a:b get pods; deny system:serviceaccount:ab:b get pods",
+		},
 		"a group is no user": {pods + bindAll("r", "{kind: Group, name: ann}"), "deny ann get pods"},
 		"aggregation": {
-			clusterRole("top", selecting("to: top")+getOn("own")) + clusterRole("mid, labels: {to: top}", selecting("to: mid")+getOn("own")) +
-				clusterRole("leaf, labels: {to: mid}", getOn("pods")) + clusterRole("other", getOn("secrets")) + bindAll("top", ann),
+			clusterRole("top", selecting("to: top")+getOn("own")) +
+				clusterRole("mid, labels: {to: top}", selecting("to: mid")+getOn("own")) +
+				clusterRole("leaf, labels: {to: mid}", getOn("pods")) + clusterRole("other", getOn("secrets")) +
+				bindAll("top", ann),
 			"permit ann get pods; deny ann get own; deny ann get secrets",
 		},
 		"expressions": {
-			clusterRole("top", "aggregationRule: {clusterRoleSelectors: [{matchExpressions: [{key: a, operator: Exists}, {key: b, operator: NotIn, values: [x]}]}]}") +
-				clusterRole("p, labels: {a: ''}", getOn("pods")) + clusterRole("q, labels: {a: y, b: x}", getOn("secrets")) + clusterRole("s", getOn("nodes")) + bindAll("top", ann),
+			clusterRole(
+				"top",
+				"aggregationRule: {clusterRoleSelectors: [{matchExpressions: [{key: a, operator: Exists}, {key: b, "+
+					"operator: NotIn, values: [x]}]}]}",
+			) +
+				clusterRole("p, labels: {a: ''}", getOn("pods")) +
+				clusterRole("q, labels: {a: y, b: x}", getOn("secrets")) + clusterRole("s", getOn("nodes")) +
+				bindAll("top", ann),
 			"permit ann get pods; deny ann get secrets; deny ann get nodes",
 		},
 		"what a workspace adds to a built-in role": {
-			clusterRole("r, labels: {rbac.authorization.k8s.io/aggregate-to-view: 'true'}", getOn("widgets")) + bindAll("admin", ann), "permit ann get widgets",
+			clusterRole("r, labels: {rbac.authorization.k8s.io/aggregate-to-view: 'true'}", getOn("widgets")) +
+				bindAll("admin", ann),
+			"permit ann get widgets",
 		},
-		"merge keys": {clusterRole("r", `rules: [&a {apiGroups: [""], resources: [pods], verbs: [get]}, {<<: *a, resources: [nodes]}]`) + bindAll("r", ann), "permit ann get nodes"},
+		"merge keys": {
+			clusterRole(
+				"r", `rules: [&a {apiGroups: [""], resources: [pods], verbs: [get]}, {<<: *a, resources: [nodes]}]`,
+			) + bindAll("r", ann),
+			"permit ann get nodes",
+		},
 		"typed lists, v1beta1 and JSON streams": {
-			`{"apiVersion": "rbac.authorization.k8s.io/v1beta1", "kind": "ClusterRoleList", "items": [{"metadata": {"name": "r", "annotations": {"a": "\ud83d\ude00"}},
+			`{"apiVersion": "rbac.authorization.k8s.io/v1beta1", "kind": "ClusterRoleList",
+			"items": [{"metadata": {"name": "r", "annotations": {"a": "\ud83d\ude00"}},
 			"rules": [{"nonResourceURLs": ["\/x"], "verbs": ["get"]}]}]}
-			{"apiVersion": "v1", "kind": "List", "items": [{"apiVersion": "rbac.authorization.k8s.io/v1", "kind": "ClusterRoleBinding", "metadata": {"name": "b"},
+			{"apiVersion": "v1", "kind": "List", "items": [{"apiVersion": "rbac.authorization.k8s.io/v1",
+			"kind": "ClusterRoleBinding", "metadata": {"name": "b"},
 			"roleRef": {"kind": "ClusterRole", "name": "r"}, "subjects": [{"kind": "User", "name": "ann"}]}]}`,
 			"permit ann get /x",
 		},
 		"other kinds and repeats": {
-			pods + pods + bindAll("r", ann) + "---\napiVersion: iam.example.org/v1\nkind: Role\nspec: {}\n---\napiVersion: v1\nkind: ConfigMap\ndata:\n  a: |\n    {{ .x }}\n",
+			pods + pods + bindAll("r", ann) +
+				"---\napiVersion: iam.example.org/v1\nkind: Role\nspec: {}\n---\napiVersion: v1\nkind: ConfigMap\n" +
+				"data:\n  a: |\n    {{ .x }}\n",
 			"permit ann get pods",
 		},
 	} {

@@ -62,7 +62,8 @@ func TestShapes(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	for source, want := range map[string]string{
-		"user,role\na,\nb,c\n,d":                    "f:2: the role is empty (column \"role\"); fill it in or remove the row\nf:4: the user is empty",
+		"user,role\na,\nb,c\n,d": "f:2: the role is empty (column \"role\"); " +
+			"fill it in or remove the row\nf:4: the user is empty",
 		"user,role,note\na,b,\"x\ny\"\nc,":          "f:4: the role is empty",
 		"user,role\nDoe, Jo,admin":                  `"admin" has no column`,
 		"user,role\na,\"b\nc,d":                     "f:2: a quote is never closed",
@@ -107,7 +108,11 @@ func TestRefusals(t *testing.T) {
 }
 
 func TestChoicesAreAnnounced(t *testing.T) {
-	for _, source := range []string{"user_id,username,role\n1,lisa,admin", "user,role,Secondary Role\nlisa,admin,clerk", "Roles, March\n\nuser,role\nlisa,admin"} {
+	for _, source := range []string{
+		"user_id,username,role\n1,lisa,admin",
+		"user,role,Secondary Role\nlisa,admin,clerk",
+		"Roles, March\n\nuser,role\nlisa,admin",
+	} {
 		if list, notices, err := table.Read(
 			"f",
 			source,

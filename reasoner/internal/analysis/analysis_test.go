@@ -33,8 +33,14 @@ func TestClassesJoinOnlyUsersWhoAreTreatedAlike(t *testing.T) {
 		files analysistest.Files
 		want  [][]string
 	}{
-		{analysistest.Files{"f.yaml": office}, [][]string{{"ann"}, {"bob", "cat", "dan"}, {"eve"}, {"*"}, {"group:temps"}}},
-		{analysistest.Files{"f.yaml": office, "p.rego": lowLevels}, [][]string{{"ann"}, {"bob", "dan"}, {"cat"}, {"eve"}, {"*"}, {"group:temps"}}},
+		{
+			analysistest.Files{"f.yaml": office},
+			[][]string{{"ann"}, {"bob", "cat", "dan"}, {"eve"}, {"*"}, {"group:temps"}},
+		},
+		{
+			analysistest.Files{"f.yaml": office, "p.rego": lowLevels},
+			[][]string{{"ann"}, {"bob", "dan"}, {"cat"}, {"eve"}, {"*"}, {"group:temps"}},
+		},
 	} {
 		var got [][]string
 		for _, class := range analysis.New(t.Context(), c.files.Load(t)).Classes() {
@@ -79,7 +85,9 @@ func TestAWitnessMustBeConfirmed(t *testing.T) {
 
 func TestAFactAboutARoleReachesTheHoldersOfItsSeniors(t *testing.T) {
 	a := analysis.New(t.Context(), analysistest.Files{"f.yaml": office}.Load(t))
-	for role, want := range map[string][]string{"manager": {"ann", "eve"}, "clerk": {"ann", "bob", "cat", "dan", "eve"}} {
+	for role, want := range map[string][]string{
+		"manager": {"ann", "eve"}, "clerk": {"ann", "bob", "cat", "dan", "eve"},
+	} {
 		_, got, _ := a.ClassesReachedBy([]facts.Fact{{Kind: facts.Possesses, Subject: role, Name: "a", Object: "b"}})
 		if diff := cmp.Diff(want, got); diff != "" {
 			t.Error(role, diff)

@@ -33,9 +33,15 @@ func TestRules(t *testing.T) {
 		want  []string
 	}{
 		{files{"f.yaml": office}, nil},
-		{withPolicy(`permit if input.user == "bob"`, "exclusive: true"), []string{"error contradiction 1", "warning ineffective-grant 1"}},
+		{
+			withPolicy(`permit if input.user == "bob"`, "exclusive: true"),
+			[]string{"error contradiction 1", "warning ineffective-grant 1"},
+		},
 		{with("objects: {doc: {actions: [read, burn]}}"), []string{"error gap 1"}},
-		{with("users: {cat: {roles: [a, b]}}\nconstraints: [{id: c, exclusive_roles: [a, b]}]"), []string{"error separation-of-duty 1"}},
+		{
+			with("users: {cat: {roles: [a, b]}}\nconstraints: [{id: c, exclusive_roles: [a, b]}]"),
+			[]string{"error separation-of-duty 1"},
+		},
 		{with("constraints: [{id: c, exclusive_roles: [a, b]}]"), nil},
 		{with("expect: [{action: read, object: doc, only: [ann]}]"), []string{"error expectation 1"}},
 		{with("expect: [{action: read, object: doc, only: [bob]}]"), nil},

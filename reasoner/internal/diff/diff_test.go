@@ -59,7 +59,9 @@ func TestCompare(t *testing.T) {
 			staff("{ann: {}, bob: {}}"), staff("{ann: {roles: [a]}, bob: {roles: [a]}}"),
 			[]string{"gain [ann bob] read doc +holds(ann, a) +holds(bob, a)"},
 		},
-		"a loss":                            {staff("{ann: {roles: [a]}}"), staff("{ann: {}}"), []string{"loss [ann] read doc -holds(ann, a)"}},
+		"a loss": {
+			staff("{ann: {roles: [a]}}"), staff("{ann: {}}"), []string{"loss [ann] read doc -holds(ann, a)"},
+		},
 		"another role with the same access": {staff("{ann: {roles: [a]}}"), staff("{ann: {roles: [b]}}"), nil},
 		"only a policy changes": {
 			lending("permit := false"), lending("permit if { " + ann + "; input.context.n > 5 }"),

@@ -18,7 +18,8 @@ const (
 	rows     = "user,role\nlisa,admin\n"
 	policy   = "package policies.p\npermit if true\n"
 	manifest = "apiVersion: rbac.authorization.k8s.io/v1\nkind: Role\nmetadata: {name: r}\nrules: []\n"
-	model    = "[request_definition]\nr = sub, obj, act\n[policy_definition]\np = sub, obj, act\n[policy_effect]\ne = some(where (p.eft == allow))\n[matchers]\nm = r.sub == p.sub && r.obj == p.obj && r.act == p.act\n"
+	model    = "[request_definition]\nr = sub, obj, act\n[policy_definition]\np = sub, obj, act\n[policy_effect]\n" +
+		"e = some(where (p.eft == allow))\n[matchers]\nm = r.sub == p.sub && r.obj == p.obj && r.act == p.act\n"
 )
 
 // files maps names to contents; "-> TARGET" makes a symbolic link.
@@ -54,31 +55,75 @@ func TestWhatIsRead(t *testing.T) {
 		want  string
 	}{
 		"formats": {files{
-			"a.CSV": rows, "b.json": `{"users": {"a": {}}}`, "c.yml": "roles: {a: }", "d.rego": "package facts\nusers.a := {}", "e.rego": policy,
-			"f.rego": "package lib", "g.yaml": manifest, "model.conf": model, "policy.csv": "p, a, o, r\n", "u.txt": "user\trole\na\tb",
-		}, "", ". a.CSV=table/1 b.json=json/1 c.yml=yaml/1 d.rego=rego/1 e.rego=policy/0 f.rego=helper/0 g.yaml=kubernetes/1 model.conf=casbin/0 policy.csv=casbin/1 u.txt=table/1"},
+			"a.CSV":      rows,
+			"b.json":     `{"users": {"a": {}}}`,
+			"c.yml":      "roles: {a: }",
+			"d.rego":     "package facts\nusers.a := {}",
+			"e.rego":     policy,
+			"f.rego":     "package lib",
+			"g.yaml":     manifest,
+			"model.conf": model,
+			"policy.csv": "p, a, o, r\n",
+			"u.txt":      "user\trole\na\tb",
+		}, "",
+			". a.CSV=table/1 b.json=json/1 c.yml=yaml/1 d.rego=rego/1 e.rego=policy/0 f.rego=helper/0 " +
+				"g.yaml=kubernetes/1 model.conf=casbin/0 policy.csv=casbin/1 u.txt=table/1"},
 		"passed over": {files{
-			"a.csv": rows, ".git/a.csv": rows, "changes/p.rego": policy, "p_test.rego": "?", "README.md": "?", "needs.txt": "a==1", "notes.txt": "On\nuser, role\n?", ".lint.yml": "a: b", "~$a.xlsx": "?",
-			"ci.yaml": "jobs: {}", "old.xls": "?", "sales.csv": "day,sum",
+			"a.csv":          rows,
+			".git/a.csv":     rows,
+			"changes/p.rego": policy,
+			"p_test.rego":    "?",
+			"README.md":      "?",
+			"needs.txt":      "a==1",
+			"notes.txt":      "On\nuser, role\n?",
+			".lint.yml":      "a: b",
+			"~$a.xlsx":       "?",
+			"ci.yaml":        "jobs: {}", "old.xls": "?", "sales.csv": "day,sum",
 		}, "", ". a.csv=table/1 !ci.yaml !notes.txt !old.xls !sales.csv"},
 		"guessed encoding": {files{"a.csv": "user,role\nzo\xeb,a"}, "", ". a.csv=table/1 !a.csv"},
-		"named":            {files{"r/x/a": rows, "r/y/.h/p.rego": policy, "r/b.csv": rows}, "r/x/a r/y/.h r/x/a", "r x/a=table/1 y/.h/p.rego=policy/0"},
-		"standard input":   {files{"stdin.yaml": rows}, "stdin.yaml", ". stdin.yaml=table/1"},
-		"exclude": {files{"w/proviso.yaml": "exclude: [old, '**/tmp/*.csv', /b.csv]", "w/old/proviso.yaml": "?", "w/x/tmp/a.csv": "?", "w/b.csv": "?", "w/x/b.csv": rows},
+		"named": {
+			files{"r/x/a": rows, "r/y/.h/p.rego": policy, "r/b.csv": rows},
+			"r/x/a r/y/.h r/x/a",
+			"r x/a=table/1 y/.h/p.rego=policy/0",
+		},
+		"standard input": {files{"stdin.yaml": rows}, "stdin.yaml", ". stdin.yaml=table/1"},
+		"exclude": {files{
+			"w/proviso.yaml":     "exclude: [old, '**/tmp/*.csv', /b.csv]",
+			"w/old/proviso.yaml": "?",
+			"w/x/tmp/a.csv":      "?",
+			"w/b.csv":            "?",
+			"w/x/b.csv":          rows,
+		},
 			"w", "w proviso.yaml=settings/0 x/b.csv=table/1"},
 		"sources outside add": {files{"w/proviso.yaml": "sources: [../s]", "w/p.rego": policy, "s/a.csv": rows},
 			"w", "w ../s/a.csv=table/1 p.rego=policy/0 proviso.yaml=settings/0"},
-		"sources inside choose": {files{"proviso.yaml": "sources: [s]", "p.rego": policy, "alerts.yaml": "groups: [a]", "s/a.csv": rows},
+		"sources inside choose": {files{
+			"proviso.yaml": "sources: [s]", "p.rego": policy, "alerts.yaml": "groups: [a]", "s/a.csv": rows,
+		},
 			"", ". proviso.yaml=settings/0 s/a.csv=table/1 !p.rego"},
-		"settings below": {files{"w/proviso.yaml": "exclude: [b.csv]", "w/a.csv": rows, "w/b.csv": "?"}, "", ". w/a.csv=table/1 w/proviso.yaml=settings/0"},
+		"settings below": {
+			files{"w/proviso.yaml": "exclude: [b.csv]", "w/a.csv": rows, "w/b.csv": "?"},
+			"",
+			". w/a.csv=table/1 w/proviso.yaml=settings/0",
+		},
 		"links": {files{"w/z.csv": rows, "w/a.csv": "-> z.csv", "w/self": "-> .", "w/more": "-> ../s", "s/b.csv": rows},
 			"w", "w more/b.csv=table/1 z.csv=table/1"},
-		"Casbin from a spreadsheet": {files{"m.conf": model, "a.csv": "type,subject,object,action\np,a,o,r", "b.csv": "Export;;;\np;b;o;r"},
+		"Casbin from a spreadsheet": {files{
+			"m.conf": model, "a.csv": "type,subject,object,action\np,a,o,r", "b.csv": "Export;;;\np;b;o;r",
+		},
 			"", ". a.csv=casbin/1 b.csv=casbin/1 m.conf=casbin/0 !a.csv !b.csv"},
-		"Casbin from standard input": {files{"m.conf": model, "stdin.yaml": "p, a, o, r"}, "m.conf stdin.yaml", ". m.conf=casbin/0 stdin.yaml=casbin/1"},
-		"rows like Casbin's":         {files{"a.csv": rows, "units.csv": "unit,low,high\ng,1,2"}, "", ". a.csv=table/1 !units.csv"},
-		"saved by Notepad":           {files{"a.csv": rows, "p.rego.txt": policy}, "", ". a.csv=table/1 !p.rego.txt"},
-		"two models": {files{"a_model.conf": model, "a_policy.csv": "p, a, o, r", "b_model.conf": model, "b_policy.csv": "p, b, o, r"},
+		"Casbin from standard input": {
+			files{"m.conf": model, "stdin.yaml": "p, a, o, r"},
+			"m.conf stdin.yaml",
+			". m.conf=casbin/0 stdin.yaml=casbin/1",
+		},
+		"rows like Casbin's": {
+			files{"a.csv": rows, "units.csv": "unit,low,high\ng,1,2"}, "", ". a.csv=table/1 !units.csv",
+		},
+		"saved by Notepad": {files{"a.csv": rows, "p.rego.txt": policy}, "", ". a.csv=table/1 !p.rego.txt"},
+		"two models": {files{
+			"a_model.conf": model, "a_policy.csv": "p, a, o, r", "b_model.conf": model, "b_policy.csv": "p, b, o, r",
+		},
 			"", ". a_model.conf=casbin/0 a_policy.csv=casbin/1 b_model.conf=casbin/0 b_policy.csv=casbin/1"},
 	} {
 		if c, err := workspace.Read(test.files.fs(), workspace.Options{Paths: strings.Fields(test.paths)}); err != nil {
@@ -92,17 +137,19 @@ func TestWhatIsRead(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	limits := workspace.Limits{FileBytes: 220, Nesting: 5, AliasNodes: 2, PatternLength: 8}
 	for want, given := range map[string]files{
-		"no facts or policies":                 {"a.csv": "user,role", "proviso.yaml": ""},
-		"a.yaml:1:1: unknown key \"user\"":     {"a.yaml": "user: {a: {}}", "b.csv": rows},
-		"remove the row\nb.csv:2:":             {"a.csv": "user,role\na,", "b.csv": "user,role\na,"},
-		"a.xlsx:1: this is a Git LFS pointer":  {"a.xlsx": "version https://git-lfs.github.com/spec/v1\n"},
-		"a.xlsx: cannot open the workbook":     {"a.xlsx": rows},
-		"opa fmt --write --v0-v1 p.rego":       {"p.rego": "package policies.p\npermit { true }"},
-		"p.rego:2:6: unexpected":               {"p.rego": "package p\nx := }"},
-		"decomposed accent":                    {"p.rego": "package p\nx := \"e\\u0301\""},
-		"p.rego:2: brackets are nested":        {"p.rego": "package p # [[[[[[\nx := [[[[[[1]]]]]]"},
-		"policy.csv: this is a Casbin policy":  {"a.csv": rows, "policy.csv": "p;a;o;r;deny"},
-		`b.csv:2: the model defines no rows`:   {"m.conf": model, "a.csv": "p,a,o,r", "b.csv": "id,ptype,v0,v1,v2\n1,p,a,o,r"},
+		"no facts or policies":                {"a.csv": "user,role", "proviso.yaml": ""},
+		"a.yaml:1:1: unknown key \"user\"":    {"a.yaml": "user: {a: {}}", "b.csv": rows},
+		"remove the row\nb.csv:2:":            {"a.csv": "user,role\na,", "b.csv": "user,role\na,"},
+		"a.xlsx:1: this is a Git LFS pointer": {"a.xlsx": "version https://git-lfs.github.com/spec/v1\n"},
+		"a.xlsx: cannot open the workbook":    {"a.xlsx": rows},
+		"opa fmt --write --v0-v1 p.rego":      {"p.rego": "package policies.p\npermit { true }"},
+		"p.rego:2:6: unexpected":              {"p.rego": "package p\nx := }"},
+		"decomposed accent":                   {"p.rego": "package p\nx := \"e\\u0301\""},
+		"p.rego:2: brackets are nested":       {"p.rego": "package p # [[[[[[\nx := [[[[[[1]]]]]]"},
+		"policy.csv: this is a Casbin policy": {"a.csv": rows, "policy.csv": "p;a;o;r;deny"},
+		`b.csv:2: the model defines no rows`: {
+			"m.conf": model, "a.csv": "p,a,o,r", "b.csv": "id,ptype,v0,v1,v2\n1,p,a,o,r",
+		},
 		"f.rego:1: only package facts":         {"a.csv": rows, "f.rego": "package fact\nusers.a := {}"},
 		"rename the file to proviso.yaml":      {"a.csv": rows, ".proviso.yaml": "rbac: false"},
 		"k.yaml:4:13: values are nested":       {"k.yaml": strings.Replace(manifest, "[]", "[[[[[[1]]]]]]", 1)},

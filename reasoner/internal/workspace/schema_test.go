@@ -52,7 +52,8 @@ constraints:
   - {id: c, exclusive_roles: [r, s], at_most: 1, when: active}
   - {id: d, exclusive_permissions: {o: [a, b]}}
 expect:
-  - {user: a, action: a, object: o, decision: deny, reason: forbidden, namespace: n, context: {x: 1}, roles: [r], groups: [g]}
+  - {user: a, action: a, object: o, decision: deny, reason: forbidden, namespace: n, context: {x: 1},
+     roles: [r], groups: [g]}
   - {action: a, object: o, only: []}`: true,
 		"users: {a: {role: [r]}}":                             false,
 		"users: {a: {roles: r}}":                              false,
@@ -70,7 +71,8 @@ expect:
 
 func TestSettingsSchema(t *testing.T) {
 	agree(t, "settings.schema.json", "proviso.yaml", map[string]bool{
-		`{rbac: false, sources: [.], exclude: [x], default_namespace: n, require_active_roles: true, on_permit: [a], on_deny: [b],
+		`{rbac: false, sources: [.], exclude: [x], default_namespace: n, require_active_roles: true,
+  on_permit: [a], on_deny: [b],
 		  mutex: {window: 2, sensitivity_threshold: 4, risk_threshold: 0.6, slope: 2, weights: [0.5, 0.3, 0.2]},
 		  silence: [{rule: r, reason: why, user: "group:g", role: r, namespace: n}]}`: true,
 		"": true,

@@ -17,10 +17,19 @@ func TestEscapes(t *testing.T) {
 	for _, c := range [][2]string{
 		{escapeFormula("=1+1") + escapeFormula("a;@b") + escapeFormula("a-b"), "'=1+1a;'@ba-b"},
 		{
-			CanCommand(reasoner.Request{User: "o'neil", Action: "get", Object: "a/*", Namespace: "web", Context: map[string]any{"a": map[string]any{"b": 1}}}),
+			CanCommand(reasoner.Request{
+				User:      "o'neil",
+				Action:    "get",
+				Object:    "a/*",
+				Namespace: "web",
+				Context:   map[string]any{"a": map[string]any{"b": 1}},
+			}),
 			`proviso can 'o'\''neil' get 'a/*' -n web --context a.b=1`,
 		},
-		{CanCommand(reasoner.Request{User: "-w", Action: "a", Object: "o", Roles: []string{"r"}}), "proviso can --as r -- -w a o"},
+		{
+			CanCommand(reasoner.Request{User: "-w", Action: "a", Object: "o", Roles: []string{"r"}}),
+			"proviso can --as r -- -w a o",
+		},
 	} {
 		if c[0] != c[1] {
 			t.Errorf("got %q, want %q", c[0], c[1])

@@ -164,7 +164,8 @@ func TestMermaidLabelsHaveNoSyntax(t *testing.T) {
 		t.Errorf("Mermaid would act on %q", trap)
 	}
 	var got []string
-	for _, node := range regexp.MustCompile(`(?m)^  n\d+\["((?:[\pL\d /,-]|#\d+;)+)<br>[\w .#;-]+"\]$`).FindAllStringSubmatch(source.String(), -1) {
+	nodeLine := regexp.MustCompile(`(?m)^  n\d+\["((?:[\pL\d /,-]|#\d+;)+)<br>[\w .#;-]+"\]$`)
+	for _, node := range nodeLine.FindAllStringSubmatch(source.String(), -1) {
 		got = append(got, regexp.MustCompile(`#\d+;`).ReplaceAllStringFunc(node[1], func(entity string) string {
 			code, _ := strconv.Atoi(strings.Trim(entity, "#;"))
 			return strings.Trim(fmt.Sprintf("%c", code), "\u2060")

@@ -139,8 +139,12 @@ func (p page) showAll() {
 func (p page) wantTidyGraph() {
 	p.t.Helper()
 	equal(p.t, "faults in the layout", []string{}, browsertest.Eval[[]string](p.Page, `{
-		const boxes = [...document.querySelectorAll('.node')].map(n => ({name: n.textContent, box: n.querySelector('rect').getBBox(), label: n.querySelector('text').getBBox()}));
-		const meet = (a, b) => a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
-		boxes.filter(a => a.label.width > a.box.width || boxes.some(b => a !== b && meet(a.box, b.box))).map(a => a.name);
+		const boxes = [...document.querySelectorAll('.node')].map(n => ({
+			name: n.textContent, box: n.querySelector('rect').getBBox(), label: n.querySelector('text').getBBox(),
+		}));
+		const meet = (a, b) => a.x < b.x + b.width && b.x < a.x + a.width &&
+			a.y < b.y + b.height && b.y < a.y + a.height;
+		boxes.filter(a => a.label.width > a.box.width || boxes.some(b => a !== b && meet(a.box, b.box)))
+			.map(a => a.name);
 	}`))
 }

@@ -181,7 +181,8 @@ func TestHostileNamesStayText(t *testing.T) {
 	p.search("mirror", `User "mirror\u202etxt"`)
 	equal(t, "harm", []int{0, 1, 0, 0}, browsertest.Eval[[]int](
 		p.Page,
-		`[window.hacked ?? 0, document.scripts.length, document.images.length, document.querySelectorAll('a:not([href^="#"])').length]`,
+		`[window.hacked ?? 0, document.scripts.length, document.images.length, `+
+			`document.querySelectorAll('a:not([href^="#"])').length]`,
 	))
 }
 
@@ -233,7 +234,11 @@ func TestPublicData(t *testing.T) {
 		users          []string
 	}{
 		"tables/americas_large": {"use", "p1870", []string{"u1", "u3417"}},
-		"kubernetes/cluster":    {"get", "secrets", []string{"system:kube-scheduler", "system:serviceaccount:kube-system:generic-garbage-collector"}},
+		"kubernetes/cluster": {
+			"get",
+			"secrets",
+			[]string{"system:kube-scheduler", "system:serviceaccount:kube-system:generic-garbage-collector"},
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			in := corpus(t, name)
@@ -275,7 +280,11 @@ func TestPublicData(t *testing.T) {
 }
 
 func TestEveryViewOfTheExamples(t *testing.T) {
-	for _, pair := range [][2]string{{"rego/finance", "testdata/lending"}, {"testdata/casbin", "testdata/damage"}, {"testdata/kubernetes/new", "testdata/kubernetes/old"}} {
+	for _, pair := range [][2]string{
+		{"rego/finance", "testdata/lending"},
+		{"testdata/casbin", "testdata/damage"},
+		{"testdata/kubernetes/new", "testdata/kubernetes/old"},
+	} {
 		t.Run(pair[0], func(t *testing.T) {
 			p := open(
 				t,

@@ -27,9 +27,13 @@ func TestHeadlines(t *testing.T) {
 		return g
 	}
 	for want, m := range map[string]reasoner.Movement{
-		"ann gains 2 permissions and loses 1":                  {Gained: []reasoner.Group{group("ann", "a", "b")}, Lost: []reasoner.Group{group("ann", "c")}},
-		"2 users gain 1 permission":                            {Gained: []reasoner.Group{group("ann", "a"), group("bo", "a")}},
-		"2 permissions gained across 1 user and 1 group":       {Gained: []reasoner.Group{group("ann", "a"), group("group:ops", "b")}},
+		"ann gains 2 permissions and loses 1": {
+			Gained: []reasoner.Group{group("ann", "a", "b")}, Lost: []reasoner.Group{group("ann", "c")},
+		},
+		"2 users gain 1 permission": {Gained: []reasoner.Group{group("ann", "a"), group("bo", "a")}},
+		"2 permissions gained across 1 user and 1 group": {
+			Gained: []reasoner.Group{group("ann", "a"), group("group:ops", "b")},
+		},
 		"1 user, 1 group and any other user lose 1 permission": {Lost: []reasoner.Group{group("* ann group:ops", "a")}},
 	} {
 		got := OfDiff(reasoner.Diff{Movement: m}, gate.Gate{}).Summary()
