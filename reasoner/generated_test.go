@@ -118,9 +118,7 @@ func drawCase(t *rapid.T, totals *tally) *generatedCase {
 	err := cmp.Or(c.load(&c.before, before), c.load(&c.after, after))
 	c.count(refusedCases, err != nil)
 	if err != nil {
-		if *survey {
-			fmt.Println("does not load:", err)
-		}
+		t.Log(err)
 		return nil
 	}
 	return c

@@ -1,5 +1,7 @@
 package regogen
 
+import "slices"
+
 // This file has the productions that do not depend on the shape of the input. An atom is one expression, which
 // may stand under a not; a test is one or more.
 
@@ -69,6 +71,8 @@ var exact = grammar{
 	},
 }
 
+var full = merged(fullTests, comparisons, fullTerms)
+
 var fullTests = grammar{
 	"test": {
 		`$n := <num>; <test+>`,
@@ -136,6 +140,28 @@ var fullTests = grammar{
 		`<str> in #[<key>] => #[$s] contains <str+> if { some $s in <set> }`,
 		`count(data.lib.#) <order> <small> => package a if { <test> } ;; b := 1 if { <test> } else := 2`,
 		`"a" in object.keys(data.lib.#) => package a if { <test> } ;; b contains <str>`,
+	},
+}
+
+// comparisons are repeated, since it is through them that most of the terms come to decide something.
+var comparisons = grammar{
+	"test": slices.Repeat([]string{`<atom>`, `<atom>`, `not <atom>`}, 4),
+	"atom": slices.Repeat([]string{
+		`<amount> <order> <computed>`,
+		`<amount> <order> <computed>`,
+		`<text> in <set>`,
+		`<str> <equals> <str>`,
+		`lower(<text>) == <any>`,
+		`count(<nums>) <order> <small>`,
+		`# => # if { <test> } ;; # if { <test> }`,
+	}, 5),
+	"computed": {
+		`<num>`,
+		`<num>`,
+		`<number>`,
+		`<obj>[<key>]`,
+		`# => # := <number> if { <test> } ;; # := <number> if { <test> }`,
+		`# => # := $n if { {[<name>, <number>], ["read", <number>], ["read", 5]}[[<key>, $n]] }`,
 	},
 }
 

@@ -53,7 +53,7 @@ var ordinaryOnly = grammar{
 	"obj":  {`input.labels`, `{$i.name: $i.size | some $i in input.items}`},
 }
 
-var ordinary = merged(constants, monotone, ordinaryOnly, exact, fullTests, fullTerms).withLeaves()
+var ordinary = merged(constants, monotone, ordinaryOnly, exact, full).withLeaves()
 
 // OrdinaryEntry is the rule that decides in the files of [OrdinaryPolicy].
 const OrdinaryEntry = "data.authz.allow"

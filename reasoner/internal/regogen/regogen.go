@@ -46,7 +46,7 @@ func merged(parts ...grammar) grammar {
 
 var (
 	mark          = regexp.MustCompile(`<[a-z]+\+?>|\$[a-z]|#| => `)
-	nestingHole   = regexp.MustCompile(`<(test|atom|str|num|strs|nums|set|obj|any)\+?>`)
+	nestingHole   = regexp.MustCompile(`<(test|atom|str|num|strs|nums|set|obj|any|computed)\+?>`)
 	variableSorts = map[string]string{"$s": "str", "$t": "str", "$n": "num", "$m": "num", "$v": "any"}
 )
 
@@ -85,7 +85,7 @@ func (g grammar) draw(t *rapid.T, sort string, depth int, scope []variable) *nod
 		return n
 	}
 	productions := g[sort]
-	if depth <= 0 || sort != "test" && sort != "atom" && Choose(t, 3) < 2 {
+	if depth <= 0 || !slices.Contains([]string{"test", "atom", "computed"}, sort) && Choose(t, 2) == 0 {
 		productions = g[sort+leafSuffix]
 	}
 	n.production = Pick(t, productions...)
@@ -100,6 +100,9 @@ func (g grammar) draw(t *rapid.T, sort string, depth int, scope []variable) *nod
 		switch {
 		case m == " => ":
 			scope = nil
+		case m == "<atom>" && sort == "test", m == "<computed>":
+			// These only pass on to other productions, which is no nesting.
+			n.holes = append(n.holes, g.draw(t, m[1:len(m)-1], depth, scope))
 		case m[0] == '<' && m[len(m)-2] == '+':
 			n.holes = append(n.holes, g.draw(t, m[1:len(m)-2], depth-1, slices.Concat(scope, own)))
 		case m[0] == '<':
@@ -137,7 +140,7 @@ type Rule struct {
 }
 
 func (g grammar) rule(t *rapid.T, name, sort string) Rule {
-	return Rule{Name: name, body: g.draw(t, sort, 2+Choose(t, 3), nil), grammar: g}
+	return Rule{Name: name, body: g.draw(t, sort, Pick(t, 1, 2, 2, 2, 3, 3), nil), grammar: g}
 }
 
 // Edited returns the rule with one part drawn anew: a constant, a term or a test, in its body or in a helper.

@@ -77,7 +77,7 @@ var workspaceFull = grammar{
 var workspaceGrammars = [...]grammar{
 	Monotone: merged(constants, monotone, workspaceMonotone).withLeaves(),
 	Exact:    merged(constants, monotone, workspaceMonotone, exact).withLeaves(),
-	Full:     merged(constants, monotone, workspaceMonotone, exact, fullTests, fullTerms, workspaceFull).withLeaves(),
+	Full:     merged(constants, monotone, workspaceMonotone, exact, full, workspaceFull).withLeaves(),
 }
 
 // PolicyRule draws a permit, forbid or delegable rule of a Proviso policy. It reads the request, the role library,
