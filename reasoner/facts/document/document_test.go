@@ -36,8 +36,8 @@ func TestYAML(t *testing.T) {
       null]
     roles_in: {paris: [manager]}
     forbidden: {payroll: ["*"]}
-    attributes: {a: no, b: 1.10, c: True, d: 2024-01-02, e: [0x10, 1_000, .5],
-      f: 123456789012345678901234567890, g: "7"}
+    attributes: {a: no, b: 1.10, c: True, d: 2024-01-02, e: [0x10, 1_000, .5], `+
+		`f: 123456789012345678901234567890, g: "7"}
 groups:
   it: {members: [tom, "group:ops"], roles: [clerk]}
 ---
