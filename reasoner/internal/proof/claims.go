@@ -67,7 +67,8 @@ func (e *Explainer) withValues(expr *ast.Expr, s scope) string {
 			return ""
 		}
 		value := e.valueOf(operand, s)
-		if value == nil {
+		// A pattern that did not match still has its variables, under the names that the compiler gave them.
+		if value == nil || !value.IsGround() {
 			return ""
 		}
 		texts = append(texts, abridged(value))
