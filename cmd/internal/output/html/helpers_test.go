@@ -39,8 +39,8 @@ func files(list ...string) fs.FS {
 func company(t *testing.T) html.Input {
 	t.Helper()
 	return html.Input{
-		Workspace: load(t, os.DirFS("../../../testdata/company/new")), Title: "company", Version: "(devel)",
-		Base: load(t, os.DirFS("../../../testdata/company/old")), BaseName: "main",
+		Workspace: load(t, os.DirFS("../../../../testdata/company/new")), Title: "company", Version: "(devel)",
+		Base: load(t, os.DirFS("../../../../testdata/company/old")), BaseName: "main",
 	}
 }
 

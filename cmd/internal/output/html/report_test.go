@@ -289,8 +289,8 @@ func TestEveryViewOfTheExamples(t *testing.T) {
 			p := open(
 				t,
 				html.Input{
-					Workspace: load(t, os.DirFS("../../../"+pair[0])),
-					Base:      load(t, os.DirFS("../../../"+pair[1])),
+					Workspace: load(t, os.DirFS("../../../../"+pair[0])),
+					Base:      load(t, os.DirFS("../../../../"+pair[1])),
 				},
 			)
 			equal(
