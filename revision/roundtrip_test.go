@@ -224,16 +224,21 @@ func TestEveryKindOfFactComesAndGoes(t *testing.T) {
 				strings.Split(strings.ReplaceAll(strings.TrimSpace(change.String()), "+ ", ""), "\n"),
 			)
 			slices.Sort(want)
-			for _, c := range []revision.Change{change, must(change.Inverse())} {
-				v := must(revision.Revise(t.Context(), must(reasoner.Load(disk)), c, revision.Options{}))
-				if _, err := v.Write(disk, dir); err != nil {
-					t.Fatal(err)
+			apply := func(want []string, changes ...revision.Change) {
+				for _, c := range changes {
+					v := must(revision.Revise(t.Context(), must(reasoner.Load(disk)), c, revision.Options{}))
+					if _, err := v.Write(disk, dir); err != nil {
+						t.Fatal(err)
+					}
 				}
 				if diff := cmp.Diff(want, contents(must(reasoner.Load(disk)), disk)); diff != "" {
 					t.Fatal(diff)
 				}
-				want = first
 			}
+			apply(want, change)
+			// The expectation must go in a change of its own, before the access that it expects.
+			back := must(change.Inverse())
+			apply(first, back[:1], back[1:])
 		})
 	}
 }

@@ -45,7 +45,8 @@ func TestASignalWaitsUntilEveryFileIsWritten(t *testing.T) {
 			t.Fatalf("after %v there are %d files, want %d: %v", signal, len(entries), users, err)
 		}
 		for _, entry := range entries {
-			if content, _ := os.ReadFile(filepath.Join(dir, entry.Name())); !strings.Contains(string(content), "admin") {
+			content, err := os.ReadFile(filepath.Join(dir, entry.Name()))
+			if err != nil || !strings.Contains(string(content), "admin") {
 				t.Fatalf("after %v, %s is not changed", signal, entry.Name())
 			}
 		}

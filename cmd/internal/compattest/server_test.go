@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -52,7 +53,11 @@ func (r release) testRoutes(t *testing.T) {
 		t.Fatal("the entries of the release were changed")
 	}
 	unique := regexp.MustCompile(`"(id|time)":"[^"]+"`)
-	blank := func(log []byte) []byte { return unique.ReplaceAll(log, []byte(`"$1":""`)) }
+	blank := func(log []byte) []byte {
+		// The items of a batch are recorded at the same time, and so in any order.
+		entries := bytes.Lines(unique.ReplaceAll(log, []byte(`"$1":""`)))
+		return bytes.Join(slices.SortedFunc(entries, bytes.Compare), nil)
+	}
 	for _, broken := range brokenInOutput(t, blank(released), blank(appended)) {
 		t.Errorf("the audit log: %s", broken)
 	}

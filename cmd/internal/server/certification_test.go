@@ -168,8 +168,12 @@ func TestCertificationDiscovery(t *testing.T) {
 	var metadata map[string]string
 	must(t, json.Unmarshal([]byte(s.get("/.well-known/authzen-configuration").text), &metadata))
 	for key, path := range map[string]string{
-		"policy_decision_point": "", "access_evaluation_endpoint": "/access/v1/evaluation", "access_evaluations_endpoint": "/access/v1/evaluations",
-		"search_subject_endpoint": "/access/v1/search/subject", "search_resource_endpoint": "/access/v1/search/resource", "search_action_endpoint": "/access/v1/search/action",
+		"policy_decision_point":       "",
+		"access_evaluation_endpoint":  "/access/v1/evaluation",
+		"access_evaluations_endpoint": "/access/v1/evaluations",
+		"search_subject_endpoint":     "/access/v1/search/subject",
+		"search_resource_endpoint":    "/access/v1/search/resource",
+		"search_action_endpoint":      "/access/v1/search/action",
 	} {
 		if want := "https://" + s.listener.Addr().String() + path; metadata[key] != want {
 			t.Errorf("%s is %q, want %q", key, metadata[key], want)

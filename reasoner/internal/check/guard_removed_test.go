@@ -18,6 +18,7 @@ func TestDroppedGuards(t *testing.T) {
 		notCat  = "expect: [{user: cat, action: read, object: doc, decision: deny}]\n"
 		mayCat  = "expect: [{user: cat, action: read, object: doc, decision: permit}]\n"
 		both    = "users: {cat: {roles: [a, b]}}\n"
+		andDan  = "users: {cat: {roles: [a, b]}, dan: {roles: [a, b]}}\n"
 		reads   = "users: {cat: {permissions: {doc: [read]}}}\n"
 		nothing = "users: {cat: {}}\n"
 	)
@@ -28,7 +29,7 @@ func TestDroppedGuards(t *testing.T) {
 		"removed and broken":          {apart, both, []Level{Error}},
 		"removed alone":               {apart, nothing, []Level{Warning}},
 		"removed when already broken": {apart + both, both, []Level{Warning}},
-		"broken by one more":          {apart + both, "users: {cat: {roles: [a, b]}, dan: {roles: [a, b]}}", []Level{Error}},
+		"broken by one more":          {apart + both, andDan, []Level{Error}},
 		"kept and broken":             {apart, apart + both, nil},
 		"renamed":                     {apart, "constraints: [{id: d, exclusive_roles: [a, b]}]", nil},
 		"widened to a third role":     {apart, three, nil},
@@ -46,7 +47,8 @@ func TestDroppedGuards(t *testing.T) {
 		"permit removed and revoked":  {mayCat + reads, nothing, []Level{Error}},
 		"permit removed":              {mayCat + reads, reads, []Level{Warning}},
 	} {
-		findings, err := Run(t.Context(), Workspace{Decider: with(c.after).Load(t)}, Workspace{Decider: with(c.before).Load(t)})
+		base := Workspace{Decider: with(c.before).Load(t)}
+		findings, err := Run(t.Context(), Workspace{Decider: with(c.after).Load(t)}, base)
 		var got []Level
 		for _, f := range findings {
 			if f.Rule == GuardRemoved && f.New > 0 {

@@ -102,7 +102,8 @@ func ruleOf(f reasoner.Finding) Rule {
 		return Rule{f.Rule, rule.Summary, rule.Help}
 	}
 	// The readers of input formats bring rules that have only an id.
-	return Rule{f.Rule, strings.ReplaceAll(f.Rule, "-", " "), "The reader of a file warns of this. The message says why."}
+	const help = "The reader of a file warns of this. The message says why."
+	return Rule{f.Rule, strings.ReplaceAll(f.Rule, "-", " "), help}
 }
 
 func (r *Review) movementResults() []Result {

@@ -69,11 +69,12 @@ func gravest(all []review.Result) []review.Result {
 	if len(all) <= maxResults {
 		return all
 	}
+	levels := []reasoner.Level{reasoner.LevelError, reasoner.LevelWarning, reasoner.LevelNote}
 	rank := func(found review.Result) int {
 		if found.Fails {
 			return -1
 		}
-		return slices.Index([]reasoner.Level{reasoner.LevelError, reasoner.LevelWarning, reasoner.LevelNote}, found.Level)
+		return slices.Index(levels, found.Level)
 	}
 	byRank := func(a, b review.Result) int { return cmp.Compare(rank(a), rank(b)) }
 	return slices.SortedStableFunc(slices.Values(all), byRank)[:maxResults]

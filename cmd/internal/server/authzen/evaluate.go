@@ -191,5 +191,7 @@ func (p *DecisionPoint) item(ctx context.Context, item object, proof bool) *answ
 
 // denial answers a question that was not put to the workspace.
 func denial(fault Fault) *answer {
-	return &answer{Context: details{Reason: reasoner.Error, Obligations: []string{}, Policies: []string{}, Error: &fault}}
+	return &answer{
+		Context: details{Reason: reasoner.Error, Obligations: []string{}, Policies: []string{}, Error: &fault},
+	}
 }
