@@ -32,7 +32,7 @@ var engineOrder = importOrder{
 	{"internal/decide"},
 	{"internal/prove", "internal/risk"},
 	{"internal/analysis", "internal/bundle"},
-	{"internal/access", "internal/check", "internal/diff"},
+	{"internal/access", "internal/check", "internal/diff", "internal/analysis/analysistest"},
 	{"."},
 	{"enforce"},
 }
