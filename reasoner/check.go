@@ -7,7 +7,9 @@ import (
 	"slices"
 
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/facts/kubernetes"
 	"github.com/proviso/proviso/reasoner/internal/check"
+	"github.com/proviso/proviso/reasoner/internal/check/escalation"
 )
 
 // Level is how much a finding matters.
@@ -42,6 +44,13 @@ type Finding struct {
 	Fingerprint string `json:"fingerprint"`
 	// Repairs is left for package revision to fill in.
 	Repairs []Repair `json:"repairs,omitempty"`
+	// Grade is set if the finding is about a risky binding. So are the next three, where there is one to name.
+	Grade Grade `json:"grade,omitempty"`
+	// Grant is the place of the rule that carries the risk.
+	Grant *facts.Source `json:"grant,omitempty"`
+	// Binding is the object that binds the role, and Workloads run as the service account that it binds.
+	Binding   *kubernetes.Object  `json:"binding,omitempty"`
+	Workloads []kubernetes.Object `json:"workloads,omitempty"`
 	// Kubernetes holds the parts of Message if the finding is about a risky binding, and is nil otherwise.
 	Kubernetes *KubernetesRisk `json:"-"`
 }
@@ -55,7 +64,21 @@ type KubernetesRisk struct {
 	Role    string
 	// Namespace is empty for a binding that holds in every namespace.
 	Namespace string
+	// Everything is set if the subject may do anything there.
+	Everything bool
+	// Newcomer is set if the risk is new only because this user has joined the group that is bound.
+	Newcomer string
 }
+
+// Grade is how far a Kubernetes risk can lead.
+type Grade string
+
+// The grades, the gravest first.
+const (
+	GradeCritical = Grade(escalation.Critical) // everything in the cluster, or a way to get it
+	GradeHigh     = Grade(escalation.High)     // the same in one namespace or on named objects, or a large step towards it
+	GradeMedium   = Grade(escalation.Medium)   // harmful together with something else
+)
 
 // Repair is a change that was seen to mend something, and what else it does.
 type Repair struct {
@@ -133,10 +156,12 @@ func report(findings []check.Finding, err error) (Report, error) {
 			Witness: (*Request)(
 				f.Witness,
 			),
-			Kubernetes:  (*KubernetesRisk)(f.Risk),
 			Users:       f.Users,
 			New:         f.New,
 			Fingerprint: hex.EncodeToString(sum[:16]),
+		}
+		if f.Risk != nil {
+			result.Findings[i].setRisk(f.Risk)
 		}
 		contradicts = contradicts || f.Rule == check.Contradiction
 		open = open || f.OpensConsistency
@@ -146,6 +171,24 @@ func report(findings []check.Finding, err error) (Report, error) {
 		result.Consistent = &consistent
 	}
 	return result, nil
+}
+
+func (f *Finding) setRisk(r *check.KubernetesRisk) {
+	f.Grade = Grade(r.Grade)
+	f.Binding = r.Binding
+	f.Workloads = r.Workloads
+	if r.Grant.Kind == facts.Possesses && !r.Grant.Source.BuiltIn() {
+		f.Grant = new(r.Grant.Source)
+	}
+	f.Kubernetes = &KubernetesRisk{
+		Title:      r.Title,
+		Advice:     r.Description,
+		Subject:    r.Subject,
+		Role:       r.Role,
+		Namespace:  r.Namespace,
+		Everything: r.Everything,
+		Newcomer:   r.Newcomer,
+	}
 }
 
 // SoundnessAlong returns the soundness of the workspace after each of some edits, made in

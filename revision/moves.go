@@ -148,7 +148,7 @@ func movesFor(state *facts.State, steps []Step, witness string, users []string) 
 	seen := map[Step]bool{}
 	for _, step := range steps {
 		own := step.Fact.Kind.About() == facts.Users && step.Fact.Subject == witness
-		if seen[step] || own && len(users) > maxLifted {
+		if seen[step] || editsBuiltIn(state, step) || own && len(users) > maxLifted {
 			continue
 		}
 		seen[step] = true
@@ -163,4 +163,14 @@ func movesFor(state *facts.State, steps []Step, witness string, users []string) 
 		moves = append(moves, m)
 	}
 	return moves
+}
+
+// editsBuiltIn reports whether a step would change what no file states, such as a default role of Kubernetes.
+func editsBuiltIn(state *facts.State, step Step) bool {
+	f := step.Fact
+	if step.Add {
+		f = facts.Declaration(f.Kind.About(), f.Subject)
+	}
+	found, _ := state.Find(f)
+	return found.Source.BuiltIn()
 }

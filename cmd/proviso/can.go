@@ -76,6 +76,8 @@ func (c *canCommand) run(s *session, args []string) error {
 	asked.User = args[0]
 	asked.Action = args[1]
 	asked.Object = s.resolve(r, args[2], *c.subresource)
+	scope := s.scope(r, asked.Action, asked.Object, asked.Namespace)
+	asked.Namespace = scope.Namespace
 	var warnings []string
 	if asked.Context, warnings, err = request.Context(
 		c.context,
@@ -88,7 +90,9 @@ func (c *canCommand) run(s *session, args []string) error {
 	}
 	spelling := advice.NewSpelling(r)
 	decision, failure := spelling.Hinting(c.prover(r))(s.ctx, asked)
-	decision.Hints = append(decision.Hints, advice.OnDenial(s.ctx, r, asked, decision)...)
+	if !scope.ClusterOnly {
+		decision.Hints = append(decision.Hints, advice.OnDenial(s.ctx, r, asked, decision)...)
+	}
 	result := text.Answer{Decision: decision}
 	// A misspelled name is mended in the request, not in the workspace.
 	if !decision.Permitted() && failure == nil && spelling.Hints(asked) == nil {

@@ -18,11 +18,20 @@ func subresourceFlag(flags *pflag.FlagSet) *string {
 
 // resolve reads an object as kubectl would, and says so where that changes it.
 func (s *session) resolve(r *reasoner.Reasoner, object, subresource string) string {
-	resolved, note := kubectl.Resolve(r.Facts(), object, subresource)
+	resolved, note := kubectl.NewVocabulary(r.Facts(), r.Cluster()).Resolve(object, subresource)
 	if note != "" {
 		s.notef("%s", note)
 	}
 	return resolved
+}
+
+// scope returns the namespace that Kubernetes gives a request, and says so where that is not the one asked for.
+func (s *session) scope(r *reasoner.Reasoner, action, object, namespace string) kubectl.Scope {
+	scope := kubectl.NewVocabulary(r.Facts(), r.Cluster()).Scope(action, object, namespace)
+	if scope.Note != "" {
+		s.notef("%s", scope.Note)
+	}
+	return scope
 }
 
 // listingFlags are those that who-can, what-can and access share.
@@ -51,13 +60,17 @@ func (l *listingFlags) list(s *session, args []string) error {
 	if err != nil {
 		return err
 	}
+	var scope kubectl.Scope
 	if l.query.Object != "" {
 		l.query.Object = s.resolve(r, l.query.Object, l.subresource)
+		scope = s.scope(r, l.query.Action, l.query.Object, l.query.Namespace)
+		l.query.Namespace = scope.Namespace
 	}
 	listing, err := r.Access(s.ctx, l.query)
 	if err != nil {
 		return err
 	}
+	listing = scope.Narrow(listing)
 	listing.Hints = append(listing.Hints, advice.OnListing(s.ctx, r, l.query, listing)...)
 	view := text.Listing{Listing: listing, Query: l.query, Whole: l.all}
 	if s.format == output.CSV {

@@ -28,6 +28,9 @@ func Closest(name string, known []string) (string, bool) {
 	return best, best != ""
 }
 
+// OneEditApart reports whether two names differ by at most one slip of the hand.
+func OneEditApart(a, b string) bool { return distance(a, b) <= 1 }
+
 // distance counts two neighbouring letters in the wrong order as one edit.
 func distance(a, b string) int {
 	i := 0

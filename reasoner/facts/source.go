@@ -15,6 +15,15 @@ type Source struct {
 	Sheet string `json:"sheet,omitempty"`
 }
 
+// builtInFile takes the place of a file's name for what no file states.
+const builtInFile = "(built in)"
+
+// BuiltInSource returns the source of the facts that Proviso knows by itself, such as Kubernetes' default roles.
+func BuiltInSource() Source { return Source{File: builtInFile} }
+
+// BuiltIn reports whether the source is [BuiltInSource].
+func (s Source) BuiltIn() bool { return s == BuiltInSource() }
+
 // String returns "file:line", or "file[sheet]:row".
 func (s Source) String() string {
 	place := s.File

@@ -3,20 +3,18 @@ package kubectl
 
 import (
 	"fmt"
-	"iter"
-	"maps"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/proviso/proviso/internal/kubeobject"
-	"github.com/proviso/proviso/reasoner/facts"
 )
 
 // Resolve spells an object as kubectl would take it: deploy, Deployment and
 // deployments are all deployments.apps when only that fits. The note, if any,
 // says what was assumed or what may have been meant. A subresource is always
-// added; the rest happens only where state has Kubernetes facts.
-func Resolve(state *facts.State, object, subresource string) (resolved, note string) {
+// added; the rest happens only where the workspace has Kubernetes facts.
+func (v Vocabulary) Resolve(object, subresource string) (resolved, note string) {
 	o := kubeobject.Parse(object)
 	if o.Resource == "" {
 		if subresource != "" {
@@ -24,15 +22,15 @@ func Resolve(state *facts.State, object, subresource string) (resolved, note str
 		}
 		return object, note
 	}
-	v := vocabularyOf(state)
 	var notes []string
 	if !v.written[object] && v.written != nil {
 		switch fits := v.fits(o); {
 		case len(fits) > 1:
-			notes = append(
-				notes,
-				fmt.Sprintf("%s is taken as written; it could be short for %s", object, strings.Join(fits, " or ")),
-			)
+			meant := strings.Join(fits, " or ")
+			notes = append(notes, fmt.Sprintf("%s is taken as written; it could be short for %s", object, meant))
+		case len(fits) == 0 && o.Group == "" && o.Resource != "*" && v.hasWildcard && !v.resources[base(o)]:
+			notes = append(notes, fmt.Sprintf(
+				"no resource %s is known, so it is taken to be in the core group; write %[1]s.GROUP", base(o)))
 		case len(fits) == 1 && fits[0] != base(o):
 			typed := base(o)
 			full := kubeobject.Parse(fits[0])
@@ -56,74 +54,51 @@ func Resolve(state *facts.State, object, subresource string) (resolved, note str
 	return object, strings.Join(notes, "; ")
 }
 
-// vocabulary is what a workspace's rules name.
-type vocabulary struct {
-	written      map[string]bool // whole objects, native ones too; nil without Kubernetes facts
-	resources    map[string]bool // RESOURCE[.GROUP]
-	subresources map[string]bool
-}
-
-func vocabularyOf(state *facts.State) vocabulary {
-	v := vocabulary{map[string]bool{}, map[string]bool{}, map[string]bool{}}
-	for _, name := range commonSubresources {
-		v.subresources[name] = true
-	}
-	found := false
-	for _, own := range state.Subjects(facts.Roles) {
-		for _, f := range own {
-			found = found || f.Kind == facts.IsExternal || f.ObjectSyntax == facts.KubernetesResource ||
-				f.ObjectSyntax == facts.KubernetesURL
-			if f.ObjectSyntax != facts.KubernetesResource {
-				v.written[f.Object] = true
-				continue
-			}
-			o := kubeobject.Parse(f.Object)
-			v.resources[base(o)] = true
-			if o.Subresource != "" {
-				v.subresources[o.Subresource] = true
-			}
-		}
-	}
-	if !found {
-		return vocabulary{}
-	}
-	return v
-}
-
 // fits returns the resources that o may be short for. As in kubectl, a resource
 // that Kubernetes serves itself comes before others of the same name.
-func (v vocabulary) fits(o kubeobject.Object) []string {
+func (v Vocabulary) fits(o kubeobject.Object) []string {
 	if o.Resource == "*" || o.Group != "" && v.resources[base(o)] {
 		return nil
 	}
 	typed := strings.ToLower(o.Resource)
 	group := apiVersionPrefix.ReplaceAllString(o.Group, "")
-	fits := func(resource string) bool {
-		full := kubeobject.Parse(resource)
-		return full.Group != "*" && (group == "" || strings.HasPrefix(full.Group+".", group+".")) &&
-			(slices.Contains(plurals(typed), full.Resource) || slices.Contains(strings.Fields(servedResources[resource]), typed))
+	fits := func(r kubeobject.Resource) bool {
+		return r.Group != "*" && (group == "" || strings.HasPrefix(r.Group+".", group+".")) && r.IsCalled(typed)
 	}
-	if served := filter(maps.Keys(servedResources), fits); len(served) > 0 {
-		// An old manifest may know deployments only in the group extensions.
-		others := filter(maps.Keys(v.resources), fits)
-		if !v.resources[served[0]] && len(others) == 1 && strings.HasSuffix(others[0], ".extensions") {
-			return others
+	var others, unserved []string
+	for _, r := range v.catalog.All {
+		switch {
+		case !fits(r):
+		case r.Custom:
+			others = append(others, r.String())
+		case r.Virtual || r.Removed:
+			unserved = append(unserved, r.String())
+		default:
+			return []string{r.String()}
 		}
-		return served[:1]
 	}
-	if v.resources[base(o)] {
+	if others == nil && v.resources[base(o)] {
 		return nil
 	}
-	return filter(maps.Keys(v.resources), fits)
+	for name := range v.resources {
+		named := kubeobject.Parse(name)
+		if named.Group != "" && fits(kubeobject.Resource{Name: named.Resource, Group: named.Group}) {
+			others = append(others, name)
+		}
+	}
+	// The verb impersonate names users and groups in the core group, whatever else has those names.
+	if slices.Contains(unserved, base(o)) && (others == nil || v.resources[base(o)]) {
+		return []string{base(o)}
+	}
+	if others == nil {
+		return unserved[:min(1, len(unserved))]
+	}
+	slices.Sort(others)
+	return slices.Compact(others)
 }
 
-func filter(names iter.Seq[string], keep func(string) bool) []string {
-	return slices.DeleteFunc(slices.Sorted(names), func(name string) bool { return !keep(name) })
-}
-
-func plurals(name string) []string {
-	return []string{name, name + "s", name + "es", strings.TrimSuffix(name, "y") + "ies"}
-}
+// apiVersionPrefix is the version in kubectl's RESOURCE.VERSION.GROUP.
+var apiVersionPrefix = regexp.MustCompile(`^v\d+(?:(?:alpha|beta)\d+)?(?:\.|$)`)
 
 func base(o kubeobject.Object) string {
 	return kubeobject.Object{Resource: o.Resource, Group: o.Group}.String()

@@ -6,6 +6,7 @@ import (
 
 	"github.com/proviso/proviso/cmd/internal/kubectl"
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/facts/kubernetes"
 )
 
 func TestResolve(t *testing.T) {
@@ -26,9 +27,15 @@ func TestResolve(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	cluster := kubernetes.Cluster{
+		CustomResources: []kubernetes.CustomResource{{Name: "vases", Group: "c.io", OtherNames: []string{"vs"}}},
+	}
 	for _, c := range []struct{ object, subresource, want, note string }{
 		{"deploy/web", "scale", "deployments.apps:scale/web", "deploy is read as deployments.apps"},
 		{"Deployment.v1.apps", "", "deployments.apps", "read as"},
+		{"vs", "", "vases.c.io", "read as"},
+		{"flowschemas", "", "flowschemas.flowcontrol.apiserver.k8s.io", "read as"},
+		{"users", "", "users", ""},
 		{"po", "", "pods", "read as"},
 		{"services", "", "services", ""},
 		{"services.a.io", "", "services.a.io", ""},
@@ -39,13 +46,13 @@ func TestResolve(t *testing.T) {
 		{"*.*", "", "*.*", ""},
 		{"/healthz", "", "/healthz", ""},
 	} {
-		got, note := kubectl.Resolve(state, c.object, c.subresource)
+		got, note := kubectl.NewVocabulary(state, &cluster).Resolve(c.object, c.subresource)
 		if got != c.want || !strings.Contains(note, c.note) || (note == "") != (c.note == "") {
 			t.Errorf("Resolve(%q, %q) = %q, %q", c.object, c.subresource, got, note)
 		}
 	}
 	native, _ := facts.NewState([]facts.Fact{{Kind: facts.Possesses, Subject: "r", Name: "get", Object: "x"}})
-	if got, note := kubectl.Resolve(native, "deploy", ""); got != "deploy" || note != "" {
+	if got, note := kubectl.NewVocabulary(native, &kubernetes.Cluster{}).Resolve("deploy", ""); got != "deploy" || note != "" {
 		t.Errorf("without Kubernetes facts: %q, %q", got, note)
 	}
 }

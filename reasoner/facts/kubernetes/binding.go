@@ -16,20 +16,25 @@ const (
 )
 
 func (r *reader) binding(o object, top mapping) {
+	failures := r.failures
 	role := r.roleRef(o, top.get("roleRef"))
-	b := Binding{Object: Object{o.kind, o.namespace, o.name, o.at}, Role: role.text, RoleSource: role.at}
+	if r.tolerant && r.failures > failures {
+		return
+	}
+	var subjects []facts.Fact
+	if o.openShift && (top.has("userNames") || top.has("groupNames")) {
+		subjects = r.openShiftSubjects(top)
+	} else {
+		subjects = r.subjects(o, top)
+	}
+	b := newBinding(Object{o.kind, o.namespace, o.name, o.at}, role, o.namespace, subjects)
 	content := []string{b.Role}
-	for _, n := range r.list(top, "subjects") {
-		f := r.subject(o, n)
-		f.Name = b.Role
-		f.Namespace = o.namespace
-		f.Source = r.at(n)
-		if f.Kind == facts.GroupHolds && f.Subject == "system:masters" && (f.Name != "cluster-admin" ||
-			f.Namespace != "") {
+	for _, f := range b.Holders {
+		isDefault := f.Name == "cluster-admin" && f.Namespace == ""
+		if f.Kind == facts.GroupHolds && f.Subject == "system:masters" && !isDefault {
 			r.warn(ruleManifest, f.Source,
 				"the API server permits system:masters everything, whatever it is bound to; bind another group")
 		}
-		b.Holders = append(b.Holders, f)
 		content = append(content, f.String())
 	}
 	if r.define(o, definition{content: content}) {
@@ -37,10 +42,35 @@ func (r *reader) binding(o object, top mapping) {
 	}
 }
 
+// newBinding has subjects hold a role in a namespace, or everywhere if that is empty.
+func newBinding(o Object, role word, namespace string, subjects []facts.Fact) Binding {
+	b := Binding{Object: o, Role: role.text, RoleSource: role.at}
+	for _, f := range subjects {
+		f.Name = role.text
+		f.Namespace = namespace
+		b.Holders = append(b.Holders, f)
+	}
+	return b
+}
+
+// subjects returns, for each subject that a mapping lists, a fact that lacks only the role and the namespace.
+func (r *reader) subjects(o object, m mapping) (subjects []facts.Fact) {
+	for _, n := range r.list(m, "subjects") {
+		f, ok := r.subject(o, n)
+		if ok {
+			subjects = append(subjects, f)
+		}
+	}
+	return subjects
+}
+
 func (r *reader) roleRef(o object, n *yaml.Node) word {
 	if n == nil {
 		r.fail(o.at, "this %s has no roleRef; add one or, if it is a patch, render the overlay first", o.kind)
 		return word{}
+	}
+	if o.openShift {
+		return r.openShiftRoleRef(o, n)
 	}
 	m := r.lenient(n, "roleRef", "apiGroup", "kind", "name")
 	at := r.at(n)
@@ -61,19 +91,31 @@ func (r *reader) roleRef(o object, n *yaml.Node) word {
 	return word{ref.qualified(), at}
 }
 
-// subject returns the kind and subject of the fact that has it hold the role.
-func (r *reader) subject(o object, n *yaml.Node) facts.Fact {
-	m := r.lenient(n, "a subject", "kind", "name", "namespace", "apiGroup", "apiVersion")
+func (r *reader) subject(o object, n *yaml.Node) (facts.Fact, bool) {
+	keys := []string{"kind", "name", "namespace", "apiGroup", "apiVersion"}
+	if o.kind == kindDefinition {
+		keys = append(keys, "imagePullSecrets", "automountServiceAccountToken")
+	}
+	m := r.lenient(n, "a subject", keys...)
 	at := r.at(n)
-	f := facts.Fact{Kind: facts.Holds, Subject: r.text(m, "name")}
+	failures := r.failures
+	f := facts.Fact{Kind: facts.Holds, Subject: r.text(m, "name"), Source: at}
 	if f.Subject == "" {
 		r.fail(at, "this subject has no name; add one")
 	}
-	switch kind := r.text(m, "kind"); kind {
+	kind := r.text(m, "kind")
+	if o.openShift {
+		kind = strings.TrimPrefix(kind, "System") // SystemUser and SystemGroup
+	}
+	switch kind {
 	case "User":
+		r.checkSubjectGroup(m, kind, rbacGroup)
 	case "Group":
+		r.checkSubjectGroup(m, kind, rbacGroup)
 		f.Kind = facts.GroupHolds
 	case kindServiceAccount:
+		r.checkSubjectGroup(m, kind, "")
+		r.checkAccountName(f.Subject, at)
 		namespace := r.namespace(m, o.namespace)
 		if namespace == "" {
 			namespace = r.defaultNamespace
@@ -82,7 +124,10 @@ func (r *reader) subject(o object, n *yaml.Node) facts.Fact {
 					"but Kubernetes refuses it in a ClusterRoleBinding without one; add namespace",
 				f.Subject, namespace)
 		}
-		f.Subject = serviceAccountPrefix + namespace + ":" + f.Subject
+		if o.kind == kindDefinition && r.failures == failures {
+			r.declareAccount(namespace, f.Subject, at) // rbac-manager creates it.
+		}
+		f.Subject = accountUser(namespace, f.Subject)
 	default:
 		hint := wording.Hint(kind, []string{"User", "Group", kindServiceAccount})
 		r.fail(at, "unknown kind of subject %q%s", kind, cmp.Or(hint, "; use User, Group or ServiceAccount"))
@@ -92,7 +137,7 @@ func (r *reader) subject(o object, n *yaml.Node) facts.Fact {
 			"* is no wildcard in a subject, so %q matches only itself; "+
 				"bind a group such as system:serviceaccounts:NAMESPACE", f.Subject)
 	}
-	return f
+	return f, r.failures == failures
 }
 
 // implicitMembers returns the facts on whom the API server puts in a group unasked.

@@ -8,10 +8,14 @@ import (
 // acts on. None of it decides a request, so none of it is listed as a fact or counts as an edit.
 type Cluster struct {
 	// Accounts are the service accounts that are declared. Every namespace also has one named default.
-	Accounts     []Account
-	Workloads    []Workload
-	TokenSecrets []TokenSecret
-	Bindings     []Binding
+	Accounts        []Account
+	Workloads       []Workload
+	TokenSecrets    []TokenSecret
+	Bindings        []Binding
+	CustomResources []CustomResource
+	// StandIns are the external roles that no manifest names. Each stands for access of unknown extent, such as
+	// manager[addon=true] for the ClusterRoles outside the workspace that the role manager selects.
+	StandIns []string
 }
 
 // Object is an object of a cluster, and where it is written.
@@ -65,4 +69,9 @@ func (c *Cluster) WorkloadsByUser() map[string][]Workload {
 		byUser[w.User] = append(byUser[w.User], w)
 	}
 	return byUser
+}
+
+// Is reports whether two objects are the same one in a cluster, wherever they are written.
+func (o Object) Is(other Object) bool {
+	return o.Kind == other.Kind && o.Namespace == other.Namespace && o.Name == other.Name
 }

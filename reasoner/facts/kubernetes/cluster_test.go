@@ -10,13 +10,13 @@ import (
 	"github.com/proviso/proviso/reasoner/facts/kubernetes"
 )
 
-const clusterObjects = `{apiVersion: v1, kind: ServiceAccount, metadata: {name: a, namespace: n}}
+const clusterObjects = `{apiVersion: v1, kind: ServiceAccount, metadata: {name: a, namespace: m}}
 ---
 {apiVersion: v1, kind: Pod, metadata: {name: p}, spec: {containers: []}}
 ---
 apiVersion: batch/v1
 kind: CronJob
-metadata: {name: c, namespace: n}
+metadata: {name: c, namespace: m}
 spec: {jobTemplate: {spec: {template: {spec: {serviceAccount: a}}}}}
 ---
 {apiVersion: apps/v1, kind: Deployment, metadata: {name: patch}, spec: {replicas: 2}}
@@ -24,7 +24,7 @@ spec: {jobTemplate: {spec: {template: {spec: {serviceAccount: a}}}}}
 apiVersion: v1
 kind: Secret
 type: kubernetes.io/service-account-token
-metadata: {name: t, namespace: n, annotations: {kubernetes.io/service-account.name: a}}
+metadata: {name: t, namespace: m, annotations: {kubernetes.io/service-account.name: a}}
 ---
 {apiVersion: v1, kind: Secret, metadata: {name: plain}}
 `
@@ -48,11 +48,11 @@ func TestClusterObjectsCiteTheirOrigin(t *testing.T) {
 		got = append(got, fmt.Sprint(s.Object, " ", s.User, " ", s.Source))
 	}
 	want := []string{
-		"is_user(system:serviceaccount:n:a) template:101",
-		"ServiceAccount n/a system:serviceaccount:n:a template:101",
+		"is_user(system:serviceaccount:m:a) template:101",
+		"ServiceAccount m/a system:serviceaccount:m:a template:101",
 		"Pod default/p pods system:serviceaccount:default:default template:103",
-		"CronJob n/c cronjobs.batch system:serviceaccount:n:a template:105",
-		"Secret n/t system:serviceaccount:n:a template:112",
+		"CronJob m/c cronjobs.batch system:serviceaccount:m:a template:105",
+		"Secret m/t system:serviceaccount:m:a template:112",
 	}
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)

@@ -38,8 +38,26 @@ func (r *reader) define(o object, d definition) bool {
 	d.at = o.at
 	slices.Sort(d.content)
 	d.content = slices.Compact(d.content)
+	if r.tolerant {
+		return r.tolerate(o, d)
+	}
 	r.defined[o.identity] = append(r.defined[o.identity], d)
 	return len(r.defined[o.identity]) == 1
+}
+
+// tolerate is define for another tool's object. Every way in which it is defined counts.
+func (r *reader) tolerate(o object, d definition) bool {
+	first, repeated := r.tolerated[o.identity]
+	if !repeated {
+		r.tolerated[o.identity] = d
+		return true
+	}
+	if slices.Equal(first.content, d.content) && maps.Equal(first.labels, d.labels) {
+		return false
+	}
+	r.warn(ruleManifest, o.at, "%s %s is defined in more than one way, and is read as having what any of them has",
+		o.kind, o.qualified())
+	return true
 }
 
 // compareCopies refuses the objects whose copies differ. It runs last, as a label matters only if a selector reads it.
@@ -73,7 +91,7 @@ func (r *reader) variants(copies []definition) [][]facts.Source {
 	for _, d := range copies {
 		labels := maps.Clone(d.labels)
 		maps.DeleteFunc(labels, func(key, _ string) bool {
-			return !strings.HasPrefix(key, rbacGroup+"/aggregate-to-") && !slices.Contains(r.selectorKeys, key)
+			return !strings.Contains(key, aggregateTo) && !slices.Contains(r.selectorKeys, key)
 		})
 		meaning := fmt.Sprintf("%q %q", d.content, labels)
 		i, seen := position[meaning]

@@ -2,7 +2,9 @@
 //
 // A ClusterRole is the role NAME and a Role is NAMESPACE/NAME. Rules are what a
 // role possesses, aggregation is inheritance, and a binding has its subjects hold
-// the role, in one namespace if it is a RoleBinding. Other kinds are passed over.
+// the role, in one namespace if it is a RoleBinding. A default role such as edit
+// is added where it is bound. OpenShift's groups, roles and bindings, the permissions of
+// a ClusterServiceVersion and an RBACDefinition are read as the objects that they stand for.
 package kubernetes
 
 import (
@@ -51,14 +53,24 @@ type reader struct {
 	limits           tree.Limits
 	otherRoles       []string
 	manifest         Manifest // the one being read
+	object           string   // the kind and name of the one being read
 
 	defined      map[identity][]definition
-	selectorKeys []string    // the labels that some aggregation rule reads
-	passedOver   *[]Document // set only by [PassedOver]
+	tolerated    map[identity]definition // the first definition of each of another tool's objects
+	selectorKeys []string                // the labels that some aggregation rule reads
+	passedOver   *[]Document             // set only by [PassedOver]
 
 	roles   []*role
 	cluster Cluster
 	granted int // the grants in roles
+
+	operators  []operator
+	namespaces map[string]map[string]string // their labels
+	selecting  []selectingBinding
+
+	// tolerant is set while reading another tool's object, in which a fault is only a warning.
+	tolerant bool
+	failures int // the calls of fail, whether they reported anything or not
 
 	facts    []facts.Fact
 	notices  []facts.Notice
@@ -95,13 +107,8 @@ type Contents struct {
 // ReadManifests is [Read] for manifests that may be rendered, and also returns the objects of the cluster.
 // otherRoles are the roles that files in other formats define. A default role of such a name yields to them.
 func ReadManifests(manifests []Manifest, options Options, otherRoles ...string) (Contents, error) {
-	r := &reader{
-		defaultNamespace: text.Name(cmp.Or(options.DefaultNamespace, "default")),
-		limits:           tree.Limits{Nesting: options.Nesting, AliasNodes: options.AliasNodes},
-		otherRoles:       otherRoles,
-		defined:          map[identity][]definition{},
-		reported:         map[facts.Notice]bool{},
-	}
+	r := newReader(options)
+	r.otherRoles = otherRoles
 	for _, manifest := range manifests {
 		r.readManifest(manifest)
 	}
@@ -111,6 +118,17 @@ func ReadManifests(manifests []Manifest, options Options, otherRoles ...string) 
 	}
 	r.link()
 	return Contents{r.facts, r.notices, r.cluster}, nil
+}
+
+func newReader(options Options) *reader {
+	return &reader{
+		defaultNamespace: text.Name(cmp.Or(options.DefaultNamespace, "default")),
+		limits:           tree.Limits{Nesting: options.Nesting, AliasNodes: options.AliasNodes},
+		defined:          map[identity][]definition{},
+		tolerated:        map[identity]definition{},
+		namespaces:       map[string]map[string]string{},
+		reported:         map[facts.Notice]bool{},
+	}
 }
 
 func (r *reader) readManifest(manifest Manifest) {
@@ -135,7 +153,19 @@ func (r *reader) readManifest(manifest Manifest) {
 	}
 }
 
+// tolerantly reads another tool's object. What is faulty in it is left out with a warning, and the rest counts.
+func (r *reader) tolerantly(read func()) {
+	r.tolerant = true
+	read()
+	r.tolerant = false
+}
+
 func (r *reader) fail(at facts.Source, format string, args ...any) {
+	r.failures++
+	if r.tolerant {
+		r.warn(ruleManifest, at, "this was not read as written: "+format, args...)
+		return
+	}
 	n := facts.Notice{Source: at, Message: fmt.Sprintf(format, args...)}
 	if !r.reported[n] {
 		r.reported[n] = true

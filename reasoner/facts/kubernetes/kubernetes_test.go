@@ -202,21 +202,21 @@ func TestLinesAndExternalRoles(t *testing.T) {
 			"r",
 			"rules:\n- apiGroups: [apps]\n  resources:\n  - a\n  - b/c\n  verbs: [get]",
 		)+bindAll(
-			"edit",
+			"other",
 			ann,
 		),
 	)
 	want := []string{
 		"possesses(r, get, a.apps) by kubernetes f:8",
 		"possesses(r, get, b.apps:c) by kubernetes f:9",
-		"holds(ann, edit) f:16",
-		"is_external(edit) f:15",
+		"holds(ann, other) f:16",
+		"is_external(other) f:15",
 	}
 	if diff := cmp.Diff(want, spelled(all, facts.Possesses, facts.Holds, facts.IsExternal)); diff != "" {
 		t.Error(diff)
 	}
 	all, _ = read(t, clusterRole("r", selecting("")))
-	if got := spelled(all, facts.IsExternal); !slices.Contains(got, "is_external(cluster-admin) f:5") {
+	if got := spelled(all, facts.Inherits); !slices.Contains(got, "inherits(r, cluster-admin) f:5") {
 		t.Errorf("an empty selector takes in cluster-admin; got %v", got)
 	}
 }

@@ -6,30 +6,6 @@ import (
 	"github.com/proviso/proviso/reasoner/facts"
 )
 
-// builtInRoles are the roles of every cluster that take part in aggregation. Their
-// rules vary with the cluster's version; their labels and selectors do not.
-func builtInRoles() []*role {
-	const aggregateTo = rbacGroup + "/aggregate-to-"
-	var roles []*role
-	for _, b := range []struct{ name, into, gathers string }{
-		{"cluster-admin", "", ""},
-		{"admin", "", "admin"}, {"edit", "admin", "edit"}, {"view", "edit", "view"},
-		{"system:aggregate-to-admin", "admin", ""}, {"system:aggregate-to-edit", "edit", ""},
-		{"system:aggregate-to-view", "view", ""},
-	} {
-		ro := &role{name: b.name, cluster: true, external: true,
-			labels: map[string]string{"kubernetes.io/bootstrapping": "rbac-defaults"}}
-		if b.into != "" {
-			ro.labels[aggregateTo+b.into] = "true"
-		}
-		if b.gathers != "" {
-			ro.selectors = []selector{{requirements: []requirement{{aggregateTo + b.gathers, "In", []string{"true"}}}}}
-		}
-		roles = append(roles, ro)
-	}
-	return roles
-}
-
 // linker turns the objects of all files into facts.
 type linker struct {
 	*reader
@@ -37,36 +13,23 @@ type linker struct {
 	clusterRoles []*role
 	selected     map[*role][]choice
 	reached      map[*role]map[*role]bool
-	outside      map[string]bool // the roles already stated to be external
-}
-
-// choice is a role that a selector picks.
-type choice struct {
-	role *role
-	at   facts.Source
+	referred     map[string]bool // the roles from outside the workspace that are stated already
 }
 
 func (r *reader) link() {
-	l := linker{r, map[string]*role{}, nil, map[*role][]choice{}, map[*role]map[*role]bool{}, map[string]bool{}}
-	for _, ro := range slices.Concat(r.roles, builtInRoles()) {
-		if l.byName[ro.name] == nil {
-			l.byName[ro.name] = ro
-			if ro.cluster {
-				l.clusterRoles = append(l.clusterRoles, ro)
-			}
-		}
+	l := linker{
+		reader:   r,
+		byName:   map[string]*role{},
+		selected: map[*role][]choice{},
+		reached:  map[*role]map[*role]bool{},
+		referred: map[string]bool{},
 	}
-	for _, ro := range l.clusterRoles {
-		l.selected[ro] = l.choices(ro)
-	}
+	l.bindOperators()
+	l.bindInSelectedNamespaces()
+	l.index()
 	r.facts = slices.Grow(r.facts, r.granted+len(r.roles)+len(r.cluster.Bindings))
 	for _, ro := range r.roles {
-		r.facts = append(r.facts, facts.Fact{Kind: facts.IsRole, Subject: ro.name, Source: ro.at})
-		if ro.selectors == nil {
-			r.facts = append(r.facts, ro.grants...)
-			continue
-		}
-		l.aggregate(ro)
+		l.state(ro)
 		l.checkAggregated(ro)
 	}
 	for _, b := range r.cluster.Bindings {
@@ -78,102 +41,61 @@ func (r *reader) link() {
 			l.refer(b.Role, b.RoleSource)
 		}
 	}
+	for _, ro := range r.roles {
+		l.addUnnamedHolders(ro)
+	}
+	l.warnOfDeadRules()
 }
 
-func (l *linker) choices(ro *role) []choice {
-	if ro.selectors == nil {
-		return nil
+// index finds each role by name, and what each selects. A default role yields to one in the workspace.
+func (l *linker) index() {
+	defaults := defaultRoles()
+	for _, ro := range defaults {
+		ro.external = slices.Contains(l.otherRoles, ro.name)
 	}
-	var choices []choice
-	for _, other := range l.clusterRoles {
-		if i := slices.IndexFunc(
-			ro.selectors,
-			func(s selector) bool { return s.matches(other.labels) },
-		); i >= 0 &&
-			other != ro {
-			c := choice{other, ro.selectors[i].at}
-			if ro.external {
-				c.at = other.at
-			}
-			choices = append(choices, c)
+	for _, ro := range slices.Concat(l.roles, defaults) {
+		if l.byName[ro.name] == nil {
+			l.byName[ro.name] = ro
+		}
+		if ro.cluster && (ro.builtIn == nil || l.byName[ro.name] == ro) {
+			l.clusterRoles = append(l.clusterRoles, ro)
 		}
 	}
-	return choices
+	for _, ro := range l.clusterRoles {
+		l.selected[ro] = l.choices(ro)
+	}
 }
 
-// refer marks a role that the workspace does not define. If it is a built-in one
-// such as edit, the part that the workspace adds to it is known all the same.
+// state adds the facts of a role.
+func (l *linker) state(ro *role) {
+	l.facts = append(l.facts, facts.Fact{Kind: facts.IsRole, Subject: ro.name, Source: ro.at})
+	if ro.selectors == nil {
+		l.facts = append(l.facts, ro.ownGrants()...)
+	} else {
+		l.aggregate(ro)
+	}
+}
+
+// refer states a role that the manifests use and do not define: a default role whole, and any other as external.
 func (l *linker) refer(name string, at facts.Source) {
 	ro := l.byName[name]
-	if ro != nil && !ro.external || l.outside[name] {
+	if ro != nil && ro.builtIn == nil || l.referred[name] {
 		return
 	}
-	l.outside[name] = true
+	l.referred[name] = true
+	if ro != nil && !ro.external {
+		l.state(ro)
+		return
+	}
 	l.facts = append(l.facts, facts.Fact{Kind: facts.IsExternal, Subject: name, Source: at})
 	if ro != nil {
 		l.aggregate(ro)
 	}
 }
 
-// aggregate has a role inherit those that it selects. It looks through the roles
-// that select it in turn, which is legal and must not become a cycle of inheritance,
-// and through one external role to the next, for which there is no line to cite.
-func (l *linker) aggregate(ro *role) {
-	seen := map[*role]bool{ro: true}
-	for queue := slices.Clone(l.selected[ro]); len(queue) > 0; queue = queue[1:] {
-		c := queue[0]
-		if seen[c.role] {
-			continue
-		}
-		seen[c.role] = true
-		if ro.external && c.role.external || l.reach(c.role)[ro] {
-			queue = append(queue, l.selected[c.role]...)
-			continue
-		}
-		if c.at.File == "" {
-			c.at = ro.at
-		}
-		l.facts = append(l.facts, facts.Fact{Kind: facts.Inherits, Subject: ro.name, Name: c.role.name, Source: c.at})
-		l.refer(c.role.name, c.at)
-	}
-}
-
-// reach returns the roles that one selects, directly or through others.
-func (l *linker) reach(ro *role) map[*role]bool {
-	if known, ok := l.reached[ro]; ok || ro.selectors == nil {
-		return known
-	}
-	found := map[*role]bool{}
-	for queue := []*role{ro}; len(queue) > 0; queue = queue[1:] {
-		for _, c := range l.selected[queue[0]] {
-			if !found[c.role] {
-				found[c.role] = true
-				queue = append(queue, c.role)
-			}
-		}
-	}
-	l.reached[ro] = found
-	return found
-}
-
-// checkAggregated warns where the rules that a reader of the manifest expects are not
-// those that count. A dump of a cluster repeats the selected rules, which is no fault.
-func (l *linker) checkAggregated(ro *role) {
-	gathered := map[facts.Permission]bool{}
-	for other := range l.reach(ro) {
-		if other.selectors == nil {
-			for _, f := range other.grants {
-				gathered[f.Permission()] = true
-			}
-		}
-	}
-	if i := slices.IndexFunc(ro.grants, func(f facts.Fact) bool { return !gathered[f.Permission()] }); i >= 0 {
-		l.warn(ruleAggregation, ro.grants[i].Source,
-			"the rules of %s do not count, as aggregation replaces them; put them in a ClusterRole that it selects",
-			ro.name)
-	} else if len(l.selected[ro]) == 0 {
-		l.warn(ruleAggregation, ro.selectors[0].at,
-			"%s selects no ClusterRole in this workspace, so it is read as granting nothing; "+
-				"add those that it selects in the cluster", ro.name)
-	}
+// standIn names access whose extent the workspace does not show, so that it is treated as an external role.
+func (l *linker) standIn(role, extent string) string {
+	name := role + "[" + extent + "]"
+	l.cluster.StandIns = append(l.cluster.StandIns, name)
+	return name
 }

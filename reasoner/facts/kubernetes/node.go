@@ -204,11 +204,18 @@ func (r *reader) scalar(n *yaml.Node, what string) string {
 	return text.Name(n.Value)
 }
 
-func (r *reader) text(m mapping, key string) string { return r.scalar(m.get(key), key) }
+func (r *reader) text(m mapping, key string) string {
+	n := m.get(key)
+	if n != nil {
+		r.checkString(n)
+	}
+	return r.scalar(n, key)
+}
 
 func (r *reader) words(m mapping, key string) []word {
 	var words []word
 	for _, item := range r.list(m, key) {
+		r.checkString(item)
 		words = append(words, word{r.scalar(item, "an entry of "+key), r.at(item)})
 	}
 	return words

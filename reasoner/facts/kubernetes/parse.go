@@ -56,8 +56,13 @@ func (b *jsonBuilder) node(first strictjson.Token) *yaml.Node {
 		node = &yaml.Node{Kind: yaml.SequenceNode, Tag: "!!seq", Line: b.line}
 	case strictjson.Null:
 		return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!null", Line: b.line}
+	case strictjson.Number:
+		return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!float", Line: b.line, Value: strings.Clone(first.Text)}
+	case strictjson.Bool:
+		return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!bool", Line: b.line, Value: strings.Clone(first.Text)}
 	default:
-		return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Line: b.line, Value: strings.Clone(first.Text)}
+		value := strings.Clone(first.Text)
+		return &yaml.Node{Kind: yaml.ScalarNode, Style: yaml.DoubleQuotedStyle, Tag: "!!str", Line: b.line, Value: value}
 	}
 	for token := b.scanner.Next(); token.Kind != strictjson.Close; token = b.scanner.Next() {
 		node.Content = append(node.Content, b.node(token))

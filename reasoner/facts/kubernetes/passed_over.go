@@ -4,8 +4,6 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
-
-	"github.com/proviso/proviso/reasoner/facts"
 )
 
 // Document is an object in a file of manifests.
@@ -17,11 +15,8 @@ type Document struct {
 // PassedOver returns the objects in a file of which [Read] makes nothing.
 func PassedOver(file File) []Document {
 	var documents []Document
-	r := &reader{
-		defined:    map[identity][]definition{},
-		reported:   map[facts.Notice]bool{},
-		passedOver: &documents,
-	}
+	r := newReader(Options{})
+	r.passedOver = &documents
 	r.readManifest(Manifest{File: file})
 	return documents
 }

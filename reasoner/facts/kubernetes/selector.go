@@ -3,6 +3,7 @@ package kubernetes
 import (
 	"maps"
 	"slices"
+	"strings"
 
 	"go.yaml.in/yaml/v3"
 
@@ -31,29 +32,53 @@ func (s selector) matches(labels map[string]string) bool {
 	return true
 }
 
+// String spells a selector much as kubectl does, without spaces: a=b,c!=d|e,f,!g.
+func (s selector) String() string {
+	parts := make([]string, len(s.requirements))
+	for i, q := range s.requirements {
+		values := strings.Join(q.values, "|")
+		switch q.operator {
+		case "In":
+			parts[i] = q.key + "=" + values
+		case "NotIn":
+			parts[i] = q.key + "!=" + values
+		case "Exists":
+			parts[i] = q.key
+		default:
+			parts[i] = "!" + q.key
+		}
+	}
+	return strings.Join(parts, ",")
+}
+
 func (r *reader) selectors(aggregationRule *yaml.Node) []selector {
 	if aggregationRule == nil {
 		return nil
 	}
 	var selectors []selector
-	faults := len(r.faults)
+	failures := r.failures
 	for _, n := range r.list(r.strict(aggregationRule, "aggregationRule", "clusterRoleSelectors"),
 		"clusterRoleSelectors") {
-		m := r.strict(n, "a selector", "matchLabels", "matchExpressions")
-		s := selector{at: r.at(n)}
-		labels := r.labels(m, "matchLabels")
-		for _, key := range slices.Sorted(maps.Keys(labels)) {
-			s.requirements = append(s.requirements, requirement{key, "In", []string{labels[key]}})
-		}
-		for _, expression := range r.list(m, "matchExpressions") {
-			s.requirements = append(s.requirements, r.requirement(expression))
-		}
-		selectors = append(selectors, s)
+		selectors = append(selectors, r.selector(n))
 	}
-	if len(selectors) == 0 && len(r.faults) == faults {
+	if len(selectors) == 0 && r.failures == failures {
 		r.fail(r.at(aggregationRule), "Kubernetes refuses an aggregationRule without clusterRoleSelectors; add one")
 	}
 	return selectors
+}
+
+func (r *reader) selector(n *yaml.Node) selector {
+	m := r.strict(n, "a selector", "matchLabels", "matchExpressions")
+	s := selector{at: r.at(n)}
+	labels := r.labels(m, "matchLabels")
+	r.checkLabels(m.below("matchLabels"))
+	for _, key := range slices.Sorted(maps.Keys(labels)) {
+		s.requirements = append(s.requirements, requirement{key, "In", []string{labels[key]}})
+	}
+	for _, expression := range r.list(m, "matchExpressions") {
+		s.requirements = append(s.requirements, r.requirement(expression))
+	}
+	return s
 }
 
 func (r *reader) requirement(n *yaml.Node) requirement {

@@ -61,15 +61,15 @@ func (r *reader) namespaced(kind string, top mapping, at facts.Source) Object {
 	}
 }
 
-func (r *reader) workload(o Object, kind workloadKind, top mapping) {
+func appendWorkload(workloads []Workload, o Object, kind workloadKind, top mapping) []Workload {
 	spec := top.below(kind.podSpec...)
 	// The key serviceAccount is the older spelling, and still works.
 	account := cmp.Or(spec.peek("serviceAccountName"), spec.peek("serviceAccount"))
 	if account == "" && !spec.has("containers") {
-		return // It is a patch, which leaves the account as it is.
+		return workloads // It is a patch, which leaves the account as it is.
 	}
 	user := accountUser(o.Namespace, cmp.Or(account, "default"))
-	r.cluster.Workloads = append(r.cluster.Workloads, Workload{o, kind.resource, user})
+	return append(workloads, Workload{o, kind.resource, user})
 }
 
 func (r *reader) secret(o Object, top mapping) {
@@ -83,6 +83,7 @@ func (r *reader) serviceAccount(top mapping, at facts.Source) {
 	metadata := top.below("metadata")
 	name := r.text(metadata, "name")
 	if name != "" {
+		r.checkAccountName(name, at)
 		r.declareAccount(r.namespace(metadata, r.defaultNamespace), name, at)
 	}
 }

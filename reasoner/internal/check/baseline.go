@@ -9,6 +9,17 @@ import (
 	"github.com/proviso/proviso/reasoner/internal/logic"
 )
 
+// novelty says whether a violation is new.
+type novelty uint8
+
+const (
+	askBaseline novelty = iota
+	knownNew
+	knownOld
+)
+
+func needsBaseline(v violation) bool { return v.novelty == askBaseline }
+
 // baseline holds the violations of a base, to tell which of another workspace's are new.
 type baseline map[violationKey]*baselineEntry
 
@@ -70,7 +81,9 @@ func (base baseline) newUsers(ctx context.Context, v *violation) []string {
 	same := func(f *logic.Formula) bool { return f.ID() == v.requests().ID() }
 	p := base[v.key()]
 	switch {
-	case p == nil:
+	case v.novelty == knownOld:
+		return nil
+	case p == nil || v.novelty == knownNew:
 		return v.countedUsers()
 	case same(p.violations[0].requests()) && slices.Equal(p.violations[0].users, v.users):
 		return nil

@@ -5,6 +5,7 @@
 package check
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"sync"
@@ -29,8 +30,12 @@ type Workspace struct {
 	Silence []workspace.Silence
 	Cluster *kubernetes.Cluster
 
-	dropped []guard // by the change that is being checked
+	bases   []Workspace // what the change that is being checked starts from
+	dropped []guard     // by the change that is being checked
 }
+
+// cluster returns the Kubernetes objects, of which there may be none.
+func (w Workspace) cluster() *kubernetes.Cluster { return cmp.Or(w.Cluster, &kubernetes.Cluster{}) }
 
 // runRules returns the violations of each check for which wanted is true.
 func runRules(ctx context.Context, w Workspace, wanted func(i int) bool) ([][]violation, error) {
@@ -101,6 +106,7 @@ func RunSoundness(ctx context.Context, w Workspace) ([]Finding, error) {
 
 // Run returns every finding, the gravest first. With bases, it counts in each the violations that none of them has.
 func Run(ctx context.Context, w Workspace, bases ...Workspace) ([]Finding, error) {
+	w.bases = bases
 	w.dropped = droppedGuards(w, bases)
 	violations, err := runRules(ctx, w, func(int) bool { return true })
 	if err != nil || len(bases) == 0 {
@@ -109,7 +115,7 @@ func Run(ctx context.Context, w Workspace, bases ...Workspace) ([]Finding, error
 	var old [][]violation
 	for _, base := range bases {
 		base.dropped = w.dropped
-		found, err := runRules(ctx, base, func(i int) bool { return len(violations[i]) > 0 })
+		found, err := runRules(ctx, base, func(i int) bool { return slices.ContainsFunc(violations[i], needsBaseline) })
 		if err != nil {
 			return nil, err
 		}

@@ -28,7 +28,7 @@ func checkExpectations(a *analysis.Analysis, all []facts.Expectation) checker {
 		c.visit = func(cl *analysis.Class, sa *analysis.SubjectAccess) (found []violation) {
 			for _, e := range all {
 				if e.Only != nil {
-					found = append(found, unexpectedAccess(sa, e, cl.Labels)...)
+					found = append(found, unexpectedOrUnknown(sa, e, cl.Labels)...)
 				}
 			}
 			return found
@@ -42,7 +42,7 @@ func checkExpectations(a *analysis.Analysis, all []facts.Expectation) checker {
 				found = append(found, checkRequest(a, e)...)
 			default:
 				subject := &analysis.Subject{Label: e.User, User: e.User, Groups: e.Groups}
-				broken := unexpectedAccess(a.AccessOf(subject), e, []string{e.User})
+				broken := unexpectedOrUnknown(a.AccessOf(subject), e, []string{e.User})
 				if broken == nil {
 					broken = checkRequest(a, e) // A request that fails is not denied on purpose.
 				}
@@ -80,9 +80,13 @@ func checkRequest(a *analysis.Analysis, e facts.Expectation) []violation {
 		v.detail = "permitted" // That is new even where the reason was wrong before.
 	}
 	what := userPhrase(e.User) + " to " + wording.Permission(e.Action, e.Object) + wording.In(e.Namespace)
+	outside := externalRoleThatMayGrant(s, request, r.Reason)
 	switch permitted := r.Reason == decide.Granted; {
 	case r.Reason == decide.Error && e.Reason != string(decide.Error):
 		v.message = fmt.Sprintf("the request of %s fails: %v", what, r.Err)
+	case outside != "":
+		v.rule = Undecided
+		v.message = fmt.Sprintf("cannot tell whether the workspace permits %s: %s", what, definedElsewhere(outside))
 	case permitted && e.Decision == "deny":
 		v.message = fmt.Sprintf("the workspace permits %s, which is expected to be denied", what)
 	case !permitted && e.Decision == "permit":
@@ -142,16 +146,19 @@ func withPermittingContext(a *analysis.Analysis, request decide.Request, r *deci
 	return s.WithActiveRoles(whole)
 }
 
+// unlisted returns those of a class's users whom an expectation does not allow the access.
+func unlisted(sa *analysis.SubjectAccess, e facts.Expectation, users []string) []string {
+	groups := sa.Sides[0].Index.Groups(sa.Subject.Session(""))
+	listed := func(group string) bool { return slices.Contains(e.Only, facts.GroupPrefix+group) }
+	if slices.ContainsFunc(groups, listed) {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(users), func(user string) bool { return slices.Contains(e.Only, user) })
+}
+
 // unexpectedAccess finds the access that users have although an expectation does not list them.
 func unexpectedAccess(sa *analysis.SubjectAccess, e facts.Expectation, users []string) (found []violation) {
 	s := sa.Sides[0]
-	users = slices.DeleteFunc(slices.Clone(users), func(user string) bool {
-		listed := func(group string) bool { return slices.Contains(e.Only, facts.GroupPrefix+group) }
-		return slices.Contains(e.Only, user) || slices.ContainsFunc(s.Index.Groups(sa.Subject.Session("")), listed)
-	})
-	if len(users) == 0 {
-		return nil
-	}
 	known := s.ContextOf(requestOf(e).Context)
 	asked := s.PermissionTest(e.Action, e.Object)
 	if e.Namespace != "" || e.Only == nil {

@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/facts/kubernetes"
 	"github.com/proviso/proviso/reasoner/internal/analysis"
 	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
@@ -15,7 +17,7 @@ func redundantFacts(_ *analysis.Analysis, w Workspace) checker {
 	return checker{finish: func() (found []violation) {
 		for _, of := range []facts.Entity{facts.Users, facts.Groups, facts.Roles} {
 			for name, own := range w.Index.State.Subjects(of) {
-				if len(own) < 2 {
+				if len(own) < 2 || slices.ContainsFunc(own, isBuiltIn) || standsForHolders(of, name) {
 					continue
 				}
 				h := subjectFacts{index: w.Index, of: of, name: name, own: own}
@@ -34,6 +36,12 @@ func redundantFacts(_ *analysis.Analysis, w Workspace) checker {
 		})
 		return found
 	}}
+}
+
+func isBuiltIn(f *facts.Fact) bool { return f.Source.BuiltIn() }
+
+func standsForHolders(of facts.Entity, name string) bool {
+	return of == facts.Groups && strings.HasPrefix(name, kubernetes.HoldersPrefix)
 }
 
 // subjectFacts is the facts about one subject.

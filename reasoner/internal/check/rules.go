@@ -38,7 +38,7 @@ type Rule struct {
 }
 
 // rules lists every check, in the order in which findings of one level are reported. An entry without an id passes
-// on findings that name their own rule: those of rego/checks and those of the readers.
+// on findings that name their own rule: those about Kubernetes and those of the readers.
 var rules = []Rule{
 	{
 		ID:      Contradiction,
@@ -143,6 +143,8 @@ var rules = []Rule{
 		start:   unreachablePermissions,
 	},
 	{start: readerWarnings},
+	{start: changedRoleRefs},
+	{start: undeclaredAccounts},
 	{
 		ID:      SimilarNames,
 		Level:   Warning,

@@ -25,7 +25,8 @@ func undefinedNames(_ *analysis.Analysis, w Workspace) checker {
 					if !analysis.LinksRole(f) {
 						continue
 					}
-					if r := w.Index.Role(f.Name); !r.Defined() || r.External() && !w.Index.Role(f.Subject).External() {
+					r := w.Index.Role(f.Name)
+					if !r.Defined() || r.External() && !isImplied(f, w) {
 						use(f.Name, f.String(), f.Source)
 					}
 				}
@@ -65,6 +66,12 @@ func undefinedNames(_ *analysis.Analysis, w Workspace) checker {
 		}
 		return append(found, unknownUsers(w)...)
 	}}
+}
+
+// isImplied reports whether a link to an external role is one that nobody wrote by its name.
+func isImplied(link *facts.Fact, w Workspace) bool {
+	return w.Index.Role(link.Subject).External() || link.Source.BuiltIn() ||
+		slices.Contains(w.cluster().StandIns, link.Name)
 }
 
 // unknownUsers finds denials that are expected of a misspelled user, and so guard nothing.

@@ -1,6 +1,8 @@
 package check
 
 import (
+	"slices"
+
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/analysis"
 )
@@ -28,7 +30,10 @@ func unusedRoles(_ *analysis.Analysis, w Workspace) checker {
 			reach(state.About(facts.Roles, queue[i]))
 		}
 		for _, role := range state.Names(facts.Roles) {
-			if !used[role] && !w.Index.Role(role).External() {
+			if used[role] || w.Index.Role(role).External() {
+				continue
+			}
+			if !slices.ContainsFunc(state.About(facts.Roles, role), isBuiltIn) {
 				found = append(found, violation{
 					cause: role, role: role, source: state.About(facts.Roles, role)[0].Source,
 					message: "nobody holds the role " + facts.Quote(role),

@@ -34,7 +34,9 @@ type violation struct {
 	expected bool
 	// opensConsistency is set if the violation is undecided and may be a contradiction.
 	opensConsistency bool
-	risk             *KubernetesRisk
+	// novelty is set by a check that compares with the bases itself.
+	novelty novelty
+	risk    *KubernetesRisk
 }
 
 func unsilenced(list []violation, silences []workspace.Silence) []violation {

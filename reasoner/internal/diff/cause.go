@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/facts/kubernetes"
 	"github.com/proviso/proviso/reasoner/internal/analysis"
 	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/logic"
@@ -16,7 +17,8 @@ import (
 func (c *Change) causesOf(sa *analysis.SubjectAccess, w *analysis.Witness, has int) []Edit {
 	inProof := func(side int) (found []Edit) {
 		prove.Decision(sa.Ctx, sa.Sides[side].Decider, w.Decisions[side], false).Facts(func(f *facts.Fact) {
-			if part := (Edit{side: side, Fact: f.Key()}); c.facts[side][part.Fact] && !slices.Contains(found, part) {
+			part := Edit{side: side, Fact: c.sharedByHolders(side, f.Key())}
+			if c.facts[side][part.Fact] && !slices.Contains(found, part) {
 				found = append(found, part)
 			}
 		})
@@ -40,6 +42,21 @@ func (c *Change) causesOf(sa *analysis.SubjectAccess, w *analysis.Witness, has i
 		return c.possibleCauses(sa)
 	}
 	return causes
+}
+
+// sharedByHolders returns the edit that a fact follows from. A role that is aggregated into view also goes to
+// the holders of edit and admin, which is one edit, and puts all three in one entry.
+func (c *Change) sharedByHolders(side int, f facts.Fact) facts.Fact {
+	groups := kubernetes.UserFacingHolders()
+	if f.Kind != facts.GroupHolds || !slices.Contains(groups, f.Subject) || !c.facts[side][f] {
+		return f
+	}
+	for _, f.Subject = range groups {
+		if c.facts[side][f] {
+			break
+		}
+	}
+	return f
 }
 
 // resultOf spells what a policy said of a request.

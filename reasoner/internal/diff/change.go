@@ -39,14 +39,17 @@ type Change struct {
 	Policies, Helpers [2][]string
 	Settings          [2][]Edit
 
-	facts  [2]map[facts.Fact]bool
-	byUser map[string][]Edit
+	// builtIn holds the facts of the default roles that come or go with a binding. Nobody has edited them.
+	builtIn []facts.Fact
+	facts   [2]map[facts.Fact]bool
+	byUser  map[string][]Edit
 }
 
 // Changed lists the facts, policies, helper packages and settings that differ.
 func Changed(old, next *decide.Decider, settings [2]*workspace.Settings) *Change {
 	c := &Change{byUser: map[string][]Edit{}}
 	c.Facts[before], c.Facts[after] = facts.Difference(old.Index.State, next.Index.State)
+	c.setBuiltInAside()
 	deciders := [2]*decide.Decider{old, next}
 	for side, decider := range deciders {
 		other := deciders[1-side]
@@ -72,6 +75,24 @@ func Changed(old, next *decide.Decider, settings [2]*workspace.Settings) *Change
 		c.Settings[side] = slices.DeleteFunc(settingsOf(settings[side], side), shared)
 	}
 	return c
+}
+
+// setBuiltInAside leaves only what was edited in Facts. Where nothing else differs, a default role
+// has taken the place of a definition, and its facts are all that shows the change.
+func (c *Change) setBuiltInAside() {
+	isBuiltIn := func(f facts.Fact) bool { return f.Source.BuiltIn() }
+	isWritten := func(f facts.Fact) bool { return !isBuiltIn(f) }
+	if !slices.ContainsFunc(c.Facts[before], isWritten) && !slices.ContainsFunc(c.Facts[after], isWritten) {
+		return
+	}
+	for side := range 2 {
+		for _, f := range c.Facts[side] {
+			if isBuiltIn(f) {
+				c.builtIn = append(c.builtIn, f)
+			}
+		}
+		c.Facts[side] = slices.DeleteFunc(c.Facts[side], isBuiltIn)
+	}
 }
 
 // Edits returns the whole change.

@@ -53,7 +53,7 @@ func Compare(ctx context.Context, old, next *decide.Decider, change *Change) (*C
 	if delegation || len(change.besidesFacts(before))+len(change.besidesFacts(after)) > 0 {
 		classes = a.Classes()
 	} else {
-		classes, _, _ = a.ClassesReachedBy(slices.Concat(change.Facts[:]...))
+		classes, _, _ = a.ClassesReachedBy(slices.Concat(change.Facts[before], change.Facts[after], change.builtIn))
 	}
 	rights := []right{{of: func(v *analysis.View) *logic.Formula { return v.Granted }}}
 	if delegation {

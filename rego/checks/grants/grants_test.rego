@@ -6,6 +6,12 @@ grant(verb, resource, group, subresource) := only(resource, fields(verb, resourc
 
 named(verb, resource, group, subresource) := only(resource, fields(verb, resource, group, subresource, true))
 
+called(verb, resource, group, name) := only(resource, values) if {
+	values := object.union(fields(verb, resource, group, "", true), {"name": name})
+}
+
+built_in(role) := only("", {"built_in": role})
+
 url(path) := only("", {"verb": "get", "url": path})
 
 external(role) := only("", {"external": role})

@@ -5,6 +5,7 @@
 #   system:authenticated or to a narrower group.
 # custom:
 #   rule: kubernetes-anonymous
+#   grade: high
 package proviso.checks.kubernetes.anonymous
 
 import data.proviso.checks.grants
@@ -18,9 +19,10 @@ matches contains grants.example(grant, 0) if {
 }
 
 # Every cluster lets anyone ask for its health and version.
-public(grant) if grant.external == "system:public-info-viewer"
-
 public(grant) if {
 	grant.verb == "get"
 	grant.url in {"/healthz", "/livez", "/readyz", "/version", "/version/"}
 }
+
+# A default role is judged by its rules.
+public(grant) if grant.built_in

@@ -5,6 +5,7 @@
 #   component. Leave approval to the control plane, or confine the signers with resourceNames.
 # custom:
 #   rule: kubernetes-certificates
+#   grade: critical
 package proviso.checks.kubernetes.certificates
 
 import data.proviso.checks.grants

@@ -5,6 +5,7 @@
 #   role can be given only what its author has.
 # custom:
 #   rule: kubernetes-escalate
+#   grade: critical
 package proviso.checks.kubernetes.escalate
 
 import data.proviso.checks.grants

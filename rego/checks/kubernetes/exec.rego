@@ -5,6 +5,7 @@
 #   Remove the subresource, or name the pods with resourceNames.
 # custom:
 #   rule: kubernetes-exec
+#   grade: critical
 package proviso.checks.kubernetes.exec
 
 import data.proviso.checks.grants

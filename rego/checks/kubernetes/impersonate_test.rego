@@ -10,3 +10,7 @@ test_flags_group if {
 test_passes_get if {
 	count(impersonate.matches) == 0 with input as fixture.grant("get", "serviceaccounts", "", "")
 }
+
+test_flags_constrained if {
+	count(impersonate.matches) > 0 with input as fixture.grant("impersonate:user-info", "users", "authentication.k8s.io", "")
+}

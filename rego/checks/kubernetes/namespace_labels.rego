@@ -5,6 +5,7 @@
 #   Remove patch and update on namespaces.
 # custom:
 #   rule: kubernetes-namespace-labels
+#   grade: medium
 package proviso.checks.kubernetes.namespace_labels
 
 import data.proviso.checks.grants

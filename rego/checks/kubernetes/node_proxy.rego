@@ -5,6 +5,7 @@
 #   audit log. Grant nodes/metrics or nodes/stats instead.
 # custom:
 #   rule: kubernetes-node-proxy
+#   grade: critical
 package proviso.checks.kubernetes.node_proxy
 
 import data.proviso.checks.grants

@@ -10,3 +10,11 @@ test_flags_edit if {
 test_passes_view if {
 	count(powerful_role.matches) == 0 with input as fixture.external("view")
 }
+
+test_flags_default_role if {
+	count(powerful_role.matches) > 0 with input as fixture.built_in("admin")
+}
+
+test_passes_other_default_role if {
+	count(powerful_role.matches) == 0 with input as fixture.built_in("view")
+}

@@ -5,6 +5,7 @@
 #   the secrets that are needed with resourceNames, or move them to a namespace of their own.
 # custom:
 #   rule: kubernetes-secrets
+#   grade: critical
 package proviso.checks.kubernetes.secrets
 
 import data.proviso.checks.grants

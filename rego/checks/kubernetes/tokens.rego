@@ -5,6 +5,7 @@
 #   name only less powerful accounts with resourceNames.
 # custom:
 #   rule: kubernetes-tokens
+#   grade: critical
 package proviso.checks.kubernetes.tokens
 
 import data.proviso.checks.grants

@@ -10,3 +10,7 @@ test_flags_create if {
 test_passes_claim if {
 	count(volumes.matches) == 0 with input as fixture.grant("create", "persistentvolumeclaims", "", "")
 }
+
+test_flags_patch if {
+	count(volumes.matches) > 0 with input as fixture.grant("patch", "persistentvolumes", "", "")
+}

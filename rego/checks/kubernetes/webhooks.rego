@@ -5,6 +5,7 @@
 #   Leave webhook configurations to cluster administrators.
 # custom:
 #   rule: kubernetes-webhooks
+#   grade: critical
 package proviso.checks.kubernetes.webhooks
 
 import data.proviso.checks.grants

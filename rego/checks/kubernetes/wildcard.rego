@@ -5,15 +5,17 @@
 #   are needed.
 # custom:
 #   rule: kubernetes-wildcard
+#   grade: medium
 package proviso.checks.kubernetes.wildcard
 
 import data.proviso.checks.grants
 
-matches contains object.union(grants.example(grant, rank), {"total": rank == 0}) if {
+matches contains object.union(grants.example(grant, rank), verdict) if {
 	some resource, list in input.grants
 	resource != ""
 	some grant in list
 	rank := narrowness(grant)
+	verdict := {"total": rank == 0, "everything": rank == 0, "grade": ["critical", "high", "medium"][rank]}
 }
 
 narrowness(grant) := 0 if {

@@ -6,6 +6,7 @@
 #   Security Standard there.
 # custom:
 #   rule: kubernetes-workloads
+#   grade: critical
 package proviso.checks.kubernetes.workloads
 
 import data.proviso.checks.grants

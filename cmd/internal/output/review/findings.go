@@ -127,8 +127,7 @@ func (r *Review) findingEntries(findings []reasoner.Finding, limits Limits) []En
 	for _, same := range byBinding {
 		e := r.findingEntry(same[0], limits)
 		if same[0].Kubernetes != nil {
-			risks := Detail{Label: "risks", Text: wording.Few(same, len(same), riskName)}
-			e.Details = slices.Insert(e.Details, 0, risks)
+			e.Details = slices.Insert(e.Details, 0, riskDetails(same, limits)...)
 		}
 		also := consequences[same[0].Fingerprint]
 		if len(also) > 0 {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner"
+	"github.com/proviso/proviso/reasoner/facts/kubernetes"
 )
 
 // riskPrefix starts the rule id of each Kubernetes risk. Lists of risks leave it out.
@@ -21,7 +22,7 @@ func riskWeight(f reasoner.Finding) int {
 	if f.Kubernetes == nil {
 		return 0
 	}
-	weight := 1
+	weight := 1 + 4*slices.Index(grades, f.Grade)
 	if slices.Contains(broadRisks, riskName(f)) {
 		weight++
 	}
@@ -29,6 +30,40 @@ func riskWeight(f reasoner.Finding) int {
 		weight += 2
 	}
 	return weight
+}
+
+// grades lists the grades of risks, the gravest last.
+var grades = []reasoner.Grade{reasoner.GradeMedium, reasoner.GradeHigh, reasoner.GradeCritical}
+
+// riskDetails describes the risks of one binding, which come the gravest first.
+func riskDetails(same []reasoner.Finding, limits Limits) []Detail {
+	first := same[0]
+	grade := string(first.Grade)
+	if first.Kubernetes.Everything {
+		grade += ": may do anything" + wording.In(first.Kubernetes.Namespace)
+	}
+	details := []Detail{
+		{Label: "risks", Text: wording.Few(same, len(same), riskName)},
+		{Label: "grade", Text: grade},
+	}
+	var rules []string
+	for _, f := range same {
+		if f.Grant != nil && *f.Grant != first.Source && !slices.Contains(rules, SaySource(*f.Grant)) {
+			rules = append(rules, SaySource(*f.Grant))
+		}
+	}
+	if rules != nil {
+		details = append(details, Detail{Label: "rules", Text: wording.List(rules, limits.Names)})
+	}
+	if first.Binding != nil {
+		text := wording.Safe(first.Binding.String()) + " at " + SaySource(first.Binding.Source)
+		details = append(details, Detail{Label: "binding", Text: text})
+	}
+	if first.Workloads != nil {
+		say := func(o kubernetes.Object) string { return wording.Safe(o.String()) }
+		details = append(details, Detail{Label: "used by", Text: wording.Few(first.Workloads, limits.Names, say)})
+	}
+	return details
 }
 
 // riskSection explains each Kubernetes risk once, however many bindings have it.
@@ -50,5 +85,9 @@ func riskSection(findings []reasoner.Finding) Section {
 
 // sayBinding returns "ann, through admin in web".
 func sayBinding(risk *reasoner.KubernetesRisk) string {
-	return wording.Binding(risk.Subject, risk.Role, risk.Namespace)
+	text := wording.Binding(risk.Subject, risk.Role, risk.Namespace)
+	if risk.Newcomer != "" {
+		text += "; " + wording.Quote(risk.Newcomer) + " joins that group"
+	}
+	return text
 }

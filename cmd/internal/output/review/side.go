@@ -30,6 +30,9 @@ func (s Side) IsEmpty() bool {
 
 // InRepository returns a source with its file named from the root of the repository.
 func (s Side) InRepository(source facts.Source) facts.Source {
+	if source.BuiltIn() {
+		return facts.Source{}
+	}
 	if source.File != "" && s.Path != nil {
 		source.File = s.Path(source.File)
 	}

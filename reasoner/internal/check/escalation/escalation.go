@@ -11,7 +11,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/proviso/proviso/internal/kubeobject"
 	"github.com/proviso/proviso/reasoner/facts"
 )
 
@@ -19,18 +18,23 @@ import (
 type Risk struct {
 	Rule, Title string
 	Description string // why it matters, then the way out
+	Grade       Grade
+	Everything  bool // the subject may do anything, in Namespace
 
 	Subject   string // a user, or group:NAME
 	Role      string // the role that is bound
 	Namespace string
 	Source    facts.Source // the subject in the binding
-	Grant     facts.Source // the rule, in Role or a role that it aggregates
+	Grant     *facts.Fact  // in Role or a role that it aggregates
 
-	// Action and Object are a request that the binding permits in Namespace. They
+	// Action and Object are a request that the binding permits in RequestNamespace. They
 	// are empty when the risk lies in a role that the workspace does not define.
-	Action, Object string
+	Action, Object, RequestNamespace string
 	// BuiltIn marks a binding that Kubernetes makes for its own control plane.
 	BuiltIn bool
+
+	binding *facts.Fact
+	hits    []hit // all of the check's, the most telling first
 }
 
 // Find returns one risk for each rule, subject, role and namespace, sorted by those.
@@ -43,7 +47,7 @@ func Find(ctx context.Context, state *facts.State) ([]Risk, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := finder{state, verdicts, map[scope][]hit{}}
+	f := finder{state, verdicts, map[scope][][]hit{}}
 	var risks []Risk
 	for _, of := range []facts.Entity{facts.Users, facts.Groups} {
 		for _, own := range state.Subjects(of) {
@@ -59,10 +63,7 @@ func Find(ctx context.Context, state *facts.State) ([]Risk, error) {
 			cmp.Compare(a.Rule, b.Rule),
 			cmp.Compare(a.Subject, b.Subject),
 			cmp.Compare(a.Role, b.Role),
-			cmp.Compare(
-				a.Namespace,
-				b.Namespace,
-			),
+			cmp.Compare(a.Namespace, b.Namespace),
 			cmp.Compare(a.Source.File, b.Source.File),
 			cmp.Compare(a.Source.Line, b.Source.Line),
 		)
@@ -72,98 +73,43 @@ func Find(ctx context.Context, state *facts.State) ([]Risk, error) {
 	}), nil
 }
 
-type finder struct {
-	state    *facts.State
-	verdicts map[shape][]match
-	known    map[scope][]hit
-}
-
-// scope is a role as it is bound: everywhere, or in some namespace.
-type scope struct {
-	role        string
-	clusterWide bool
-}
-
-// hit is a match with the fact that has its shape.
-type hit struct {
-	match
-	grant *facts.Fact
-}
-
 func (f *finder) risks(binding *facts.Fact) []Risk {
 	subject := binding.Subject
 	if binding.Kind == facts.GroupHolds {
 		subject = facts.GroupPrefix + subject
 	}
-	hits := f.hits(scope{binding.Name, binding.Namespace == ""})
-	total := slices.ContainsFunc(hits, func(h hit) bool { return h.Total })
 	var risks []Risk
-	for _, h := range hits {
-		applies := h.Total || !total
-		if h.check.subjects != nil {
-			applies = slices.Contains(h.check.subjects, subject)
+	for _, hits := range f.hits(scope{binding.Name, binding.Namespace}) {
+		c := hits[0].check
+		if c.subjects != nil && !slices.Contains(c.subjects, subject) {
+			continue
 		}
-		namespace := cmp.Or(binding.Namespace, h.grant.Namespace)
-		if applies && (h.grant.Namespace == "" || h.grant.Namespace == namespace) {
-			risks = append(risks, Risk{
-				Rule:        h.check.rule,
-				Title:       h.check.title,
-				Description: h.check.description,
-				Subject:     subject,
-				Role:        binding.Name,
-				Namespace:   namespace,
-				Source:      binding.Source,
-				Grant:       h.grant.Source,
-				Action:      h.Action,
-				Object:      h.object(),
-				BuiltIn:     builtIn(subject, binding.Name),
-			})
+		r := Risk{
+			Rule:        c.rule,
+			Title:       c.title,
+			Description: c.description,
+			Subject:     subject,
+			Role:        binding.Name,
+			Source:      binding.Source,
+			BuiltIn:     IsBootstrap(subject, binding.Name),
+			binding:     binding,
+			hits:        hits,
 		}
+		risks = append(risks, r.shownBy(hits[0]))
 	}
 	return risks
 }
 
-// hits returns each check's most telling match in a role and those that it aggregates.
-func (f *finder) hits(s scope) []hit {
-	hits, ok := f.known[s]
-	if ok {
-		return hits
-	}
-	seen := map[string]bool{s.role: true}
-	for queue := []string{s.role}; len(queue) > 0; queue = queue[1:] {
-		for _, fact := range f.state.About(facts.Roles, queue[0]) {
-			if fact.Kind == facts.Inherits && fact.Namespace == "" && !seen[fact.Name] {
-				seen[fact.Name] = true
-				queue = append(queue, fact.Name)
-			}
-			grant, _ := shapeOf(fact)
-			for _, m := range f.verdicts[grant] {
-				switch i := slices.IndexFunc(hits, func(h hit) bool { return h.check == m.check }); {
-				case m.ClusterOnly && (!s.clusterWide || fact.Namespace != ""):
-				case i < 0:
-					hits = append(hits, hit{m, fact})
-				case m.Rank < hits[i].Rank:
-					hits[i] = hit{m, fact}
-				}
-			}
-		}
-	}
-	f.known[s] = hits
-	return hits
-}
-
-func (h hit) object() string {
-	if h.Resource == "" {
-		return h.URL
-	}
-	name := kubeobject.Parse(h.grant.Object).Name
-	return kubeobject.Object{
-		Resource:    h.Resource,
-		Group:       h.Group,
-		Subresource: h.Subresource,
-		Name:        name,
-		Named:       name != "",
-	}.String()
+// shownBy returns the risk with one of its hits as the example.
+func (r Risk) shownBy(h hit) Risk {
+	r.Namespace = cmp.Or(r.binding.Namespace, h.grant.Namespace)
+	r.Grade = h.Grade
+	r.Everything = h.Everything
+	r.Grant = h.grant
+	r.Action = h.Action
+	r.Object = h.object()
+	r.RequestNamespace = cmp.Or(r.Namespace, h.match.Namespace)
+	return r
 }
 
 // otherBootstrapRoles are those that Kubernetes binds to a subject of another name.
@@ -174,8 +120,9 @@ var otherBootstrapRoles = map[string][]string{
 	"system:kube-controller-manager": {"kube-system/system::leader-locking-kube-controller-manager"},
 }
 
-// builtIn goes by subject and role together: a system role that is bound to anyone else is not built in.
-func builtIn(subject, role string) bool {
+// IsBootstrap reports whether Kubernetes makes a binding for its own control plane.
+// It goes by subject and role together: a system role that is bound to anyone else is not built in.
+func IsBootstrap(subject, role string) bool {
 	if account, ok := strings.CutPrefix(subject, "system:serviceaccount:kube-system:"); ok {
 		role = strings.TrimPrefix(strings.TrimPrefix(role, "kube-system/"), "kube-public/")
 		return role == "system:controller:"+account || role == "system::leader-locking-"+account

@@ -29,11 +29,11 @@ func find(t *testing.T, files ...kubernetes.File) []escalation.Risk {
 		t.Fatal(err)
 	}
 	for _, r := range risks {
-		q := plaintest.Request{User: r.Subject, Action: r.Action, Object: r.Object, Namespace: r.Namespace}
+		q := plaintest.Request{User: r.Subject, Action: r.Action, Object: r.Object, Namespace: r.RequestNamespace}
 		if group, ok := strings.CutPrefix(r.Subject, "group:"); ok {
 			q.Groups = []string{group}
 		}
-		if r.Action != "" && !plaintest.Permits(all, q) || r.Title == "" || r.Description == "" {
+		if r.Action != "" && !plaintest.Permits(all, q) || r.Title == "" || r.Description == "" || r.Grade == "" {
 			t.Errorf("unsound or incomplete: %+v", r)
 		}
 	}
@@ -86,7 +86,7 @@ func TestFind(t *testing.T) {
 		"kubernetes-exec ann get pods:exec/a shop false",
 		"kubernetes-exec system:serviceaccount:kube-system:job get pods:exec/a true",
 		"kubernetes-node-proxy system:serviceaccount:kube-system:job get nodes:proxy/a true",
-		"kubernetes-powerful-role bob shop false",
+		"kubernetes-powerful-role bob get secrets shop false",
 		"kubernetes-wildcard system:anonymous delete secrets false",
 	}
 	if diff := cmp.Diff(want, got); diff != "" {

@@ -1,6 +1,7 @@
 package escalation
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -19,7 +20,7 @@ import (
 	"github.com/proviso/proviso/rego/checks"
 )
 
-// shape is a grant without its role, namespace and resource name, as
+// shape is a grant without its role and namespace, as
 // rego/checks/grants describes it.
 type shape struct {
 	Verb        string `json:"verb"`
@@ -27,12 +28,16 @@ type shape struct {
 	Group       string `json:"group"`
 	Subresource string `json:"subresource"`
 	Named       bool   `json:"named"`
+	Name        string `json:"name"`
+	BuiltIn     string `json:"built_in,omitempty"`
 	URL         string `json:"url,omitempty"`
 	External    string `json:"external,omitempty"`
 }
 
 func shapeOf(f *facts.Fact) (shape, bool) {
 	switch {
+	case f.Kind == facts.IsRole && f.Source.BuiltIn():
+		return shape{BuiltIn: f.Subject}, true
 	case f.Kind == facts.IsExternal:
 		return shape{External: f.Subject}, true
 	case f.Kind == facts.Possesses && f.ObjectSyntax == facts.KubernetesURL:
@@ -45,6 +50,7 @@ func shapeOf(f *facts.Fact) (shape, bool) {
 			Group:       o.Group,
 			Subresource: o.Subresource,
 			Named:       o.Name != "",
+			Name:        o.Name,
 		}, true
 	}
 	return shape{}, false
@@ -64,15 +70,19 @@ func distinctGrants(state *facts.State) []shape {
 
 type check struct {
 	rule, title, description string
+	grade                    Grade
 	subjects                 []string // nil for all
 }
 
-// match is a check's verdict on a shape.
+// match is a check's verdict on a shape, as rego/checks/grants describes it.
 type match struct {
-	Grant, Rank                               int
-	Action, Resource, Group, Subresource, URL string
-	ClusterOnly                               bool `json:"cluster_only"`
-	Total                                     bool
+	Grant, Rank                                     int
+	Action, Resource, Group, Subresource, Name, URL string
+	Namespace                                       string
+	Grade                                           Grade
+	ClusterOnly                                     bool `json:"cluster_only"`
+	SumsUp                                          bool `json:"sums_up"`
+	Whole, Everything, Total                        bool
 
 	check *check
 }
@@ -106,7 +116,8 @@ func compile() (program, error) {
 			if rule, ok := a.Custom["rule"].(string); ok {
 				path := module.Package.Path
 				last := strings.Trim(path[len(path)-1].String(), `"`)
-				p.checks[last] = check{rule: rule, title: a.Title, description: a.Description}
+				grade, _ := a.Custom["grade"].(string)
+				p.checks[last] = check{rule: rule, title: a.Title, description: a.Description, grade: Grade(grade)}
 			}
 		}
 	}
@@ -147,6 +158,7 @@ func evaluate(ctx context.Context, shapes []shape) (map[shape][]match, error) {
 		c.subjects = output[name].Subjects
 		for _, m := range output[name].Matches {
 			m.check = &c
+			m.Grade = cmp.Or(m.Grade, c.grade)
 			verdicts[shapes[m.Grant]] = append(verdicts[shapes[m.Grant]], m)
 		}
 	}
