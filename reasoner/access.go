@@ -37,6 +37,8 @@ type Access struct {
 	Except []Permission `json:"except,omitempty"`
 	// Via holds the roles that carry the permission, then "direct grant" and "policy ID" where they apply.
 	Via []string `json:"via"`
+	// Targets names those that have the line, if a [Repository] has several.
+	Targets []string `json:"targets,omitempty"`
 	// Grounds is what Via spells. It is set in every line that [Reasoner.Access] returns.
 	Grounds *Grounds `json:"-"`
 }

@@ -2,8 +2,6 @@ package reasoner
 
 import (
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"slices"
 
 	"github.com/proviso/proviso/reasoner/facts"
@@ -51,6 +49,8 @@ type Finding struct {
 	// Binding is the object that binds the role, and Workloads run as the service account that it binds.
 	Binding   *kubernetes.Object  `json:"binding,omitempty"`
 	Workloads []kubernetes.Object `json:"workloads,omitempty"`
+	// Targets names those that have the finding, if a [Repository] has several.
+	Targets []string `json:"targets,omitempty"`
 	// Kubernetes holds the parts of Message if the finding is about a risky binding, and is nil otherwise.
 	Kubernetes *KubernetesRisk `json:"-"`
 }
@@ -105,6 +105,8 @@ type Soundness struct {
 type Report struct {
 	Soundness
 	Findings []Finding `json:"findings"`
+	// Unread is what [Repository.Check] warns of: it may bear on access, and was not read.
+	Unread []Unread `json:"unread,omitempty"`
 }
 
 func (r *Reasoner) workspace() check.Workspace {
@@ -142,11 +144,10 @@ func report(findings []check.Finding, err error) (Report, error) {
 	if err != nil {
 		return Report{}, err
 	}
-	result := Report{Soundness{Complete: true}, make([]Finding, len(findings))}
+	result := Report{Soundness: Soundness{Complete: true}, Findings: make([]Finding, len(findings))}
 	contradicts := false
 	open := false
 	for i, f := range findings {
-		sum := sha256.Sum256([]byte(f.Rule + "\x00" + f.Cause))
 		result.Findings[i] = Finding{
 			Rule:    f.Rule,
 			Level:   levels[f.Level],
@@ -158,7 +159,7 @@ func report(findings []check.Finding, err error) (Report, error) {
 			),
 			Users:       f.Users,
 			New:         f.New,
-			Fingerprint: hex.EncodeToString(sum[:16]),
+			Fingerprint: fingerprint(f.Rule, f.Cause),
 		}
 		if f.Risk != nil {
 			result.Findings[i].setRisk(f.Risk)

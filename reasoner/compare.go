@@ -52,6 +52,11 @@ type Group struct {
 	Causes []Difference `json:"-"`
 	// Direction is set in [Diff.Undecided], to [DirectionGain] or one of the constants beside it.
 	Direction string `json:"direction,omitempty"`
+	// Targets names those in which it moves, if a [Repository] has several.
+	Targets []string `json:"targets,omitempty"`
+	// Unread is set, in [Diff.Undecided], for a changed file that was not read. The group then says
+	// that any user may gain the action "?" on the object "?".
+	Unread *Unread `json:"unread,omitempty"`
 	// Gain is true for a gain and false for a loss, whether it is certain or undecided.
 	Gain bool `json:"-"`
 	// Delegation is true if what moves is the right to pass the permissions on.

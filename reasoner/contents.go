@@ -7,6 +7,7 @@ import (
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/facts/kubernetes"
 	"github.com/proviso/proviso/reasoner/internal/bundle"
+	"github.com/proviso/proviso/reasoner/internal/workspace"
 )
 
 // Facts returns the facts that were read.
@@ -16,7 +17,9 @@ func (r *Reasoner) Facts() *facts.State { return r.state }
 func (r *Reasoner) Cluster() *kubernetes.Cluster { return r.cluster }
 
 // Notices returns what the readers want the user to know, such as a file that was passed over.
-func (r *Reasoner) Notices() []facts.Notice { return slices.Clone(r.notices) }
+func (r *Reasoner) Notices() []facts.Notice {
+	return slices.Concat(r.notices, mapped(r.unread, workspace.Unread.Notice))
+}
 
 // Dir returns the folder of the file system to which the names of files are relative.
 func (r *Reasoner) Dir() string { return r.dir }

@@ -44,8 +44,8 @@ func normalFact(f facts.Fact) facts.Fact {
 	return f
 }
 
-func mapped[T any](list []T, convert func(T) T) []T {
-	var all []T
+func mapped[T, U any](list []T, convert func(T) U) []U {
+	var all []U
 	for _, item := range list {
 		all = append(all, convert(item))
 	}

@@ -38,7 +38,11 @@ type Reasoner struct {
 	files   []workspace.File
 	notices []facts.Notice
 	cluster *kubernetes.Cluster
+	unread  []workspace.Unread
+	spare   []workspace.Module // Rego that nothing imports yet
 	hash    string
+	target  string
+	empty   bool // its files state nothing
 }
 
 // Option adjusts how [Load] reads a workspace.
@@ -72,16 +76,26 @@ func WithLimits(limits Limits) Option {
 }
 
 // Load reads the workspace in a file system. Its error joins a [*facts.Error] for each fault found.
+// Of several targets it takes the one that [WithTarget] names, or else "."; [Open] takes them all.
 func Load(fsys fs.FS, options ...Option) (*Reasoner, error) {
+	o := applyOptions(options)
+	contents, err := workspace.Read(fsys, o)
+	if err != nil {
+		return nil, err
+	}
+	return newReasoner(contents, o.Limits)
+}
+
+func applyOptions(options []Option) workspace.Options {
 	var o workspace.Options
 	for _, option := range options {
 		option(&o)
 	}
 	o.Limits = o.Limits.WithDefaults()
-	contents, err := workspace.Read(fsys, o)
-	if err != nil {
-		return nil, err
-	}
+	return o
+}
+
+func newReasoner(contents *workspace.Contents, limits workspace.Limits) (*Reasoner, error) {
 	state, err := facts.NewState(contents.Facts...)
 	if err != nil {
 		return nil, err
@@ -92,7 +106,10 @@ func Load(fsys fs.FS, options ...Option) (*Reasoner, error) {
 	}
 	r := &Reasoner{
 		settings: contents.Settings,
-		limits:   o.Limits,
+		limits:   limits,
+		unread:   contents.Unread,
+		spare:    contents.Spare,
+		empty:    contents.Empty(),
 		dir:      contents.Dir,
 		files:    contents.Files,
 		notices:  contents.Notices,

@@ -5,6 +5,8 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/open-policy-agent/opa/v1/ast"
+
 	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/policy"
@@ -31,7 +33,7 @@ func (r *Reasoner) Revised(edit Edit) (*Reasoner, error) {
 	}
 	policies := r.decider.Set
 	if len(edit.AddPolicies)+len(edit.RemovePolicies) > 0 {
-		if policies, err = revisedPolicies(policies, edit); err != nil {
+		if policies, err = revisedPolicies(policies, edit, r.spare); err != nil {
 			return nil, err
 		}
 	}
@@ -46,10 +48,12 @@ func (r *Reasoner) Revised(edit Edit) (*Reasoner, error) {
 func (r *Reasoner) derived(index *rbac.Index, policies *policy.Set) *Reasoner {
 	next := &Reasoner{settings: r.settings, limits: r.limits, dir: r.dir, files: r.files, notices: r.notices}
 	next.cluster = r.cluster
+	next.unread = r.unread
+	next.spare = r.spare
 	return next.ready(index, policies)
 }
 
-func revisedPolicies(set *policy.Set, edit Edit) (*policy.Set, error) {
+func revisedPolicies(set *policy.Set, edit Edit, spare []workspace.Module) (*policy.Set, error) {
 	modules := slices.Clone(set.Modules)
 	for _, id := range edit.RemovePolicies {
 		p := set.Find(id)
@@ -81,7 +85,21 @@ func revisedPolicies(set *policy.Set, edit Edit) (*policy.Set, error) {
 		}
 		modules = append(modules, policy.Module{File: added.File, Text: added.Text, Parsed: added.Parsed})
 	}
-	return policy.Load(modules)
+	return policy.Load(withImported(modules, spare))
+}
+
+// withImported adds the spare modules that a new policy has come to import.
+func withImported(modules []policy.Module, spare []workspace.Module) []policy.Module {
+	parsed := func(m policy.Module) *ast.Module { return m.Parsed }
+	candidates := slices.DeleteFunc(policyModules(spare), func(m policy.Module) bool {
+		return slices.ContainsFunc(modules, func(own policy.Module) bool { return own.File == m.File })
+	})
+	for i, reached := range workspace.Reached(mapped(modules, parsed), mapped(candidates, parsed)) {
+		if reached {
+			modules = append(modules, candidates[i])
+		}
+	}
+	return modules
 }
 
 // WithFacts returns the same policies and settings over other facts, such as those

@@ -19,6 +19,9 @@ const (
 	RuleUnnamedOnly           = check.UnnamedOnly
 	RuleUnreachablePermission = check.UnreachablePermission
 	RuleSimilarNames          = check.SimilarNames
+	RuleTargetError           = check.TargetError
+	RuleNotRead               = check.NotRead
+	RuleOutsideSource         = check.OutsideSource
 	RuleUnusedRole            = check.UnusedRole
 	RuleRedundantFact         = check.RedundantFact
 )

@@ -78,4 +78,6 @@ type Notice struct {
 	Rule    string
 	Source  Source
 	Message string
+	// Unread is set when the notice says that its file was not read.
+	Unread bool
 }

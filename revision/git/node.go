@@ -30,7 +30,8 @@ func (n *node) add(e entry) {
 		n = n.children[part]
 	}
 	switch e.mode {
-	case "160000":
+	case submoduleMode:
+		n.id = e.id
 		n.fault = errSubmodule
 	case "120000":
 		*n = node{mode: fs.ModeSymlink | 0o777, id: e.id}

@@ -23,6 +23,9 @@ const (
 	UnnamedOnly           = "unnamed-only"
 	UnreachablePermission = "unreachable-permission"
 	SimilarNames          = "similar-names"
+	TargetError           = "target-error"
+	NotRead               = "not-read"
+	OutsideSource         = "outside-source"
 	UnusedRole            = "unused-role"
 	RedundantFact         = "redundant-fact"
 )
@@ -97,6 +100,24 @@ var rules = []Rule{
 		Help: "A rule fails on the facts, so that requests are denied by an error. A warning if it takes odd " +
 			"context.",
 		start: policyErrors,
+	},
+	{
+		ID:      TargetError,
+		Level:   Error,
+		Summary: "A target does not load",
+		Help:    "One of several targets does not load. The others are checked.",
+	},
+	{
+		ID:      NotRead,
+		Level:   Warning,
+		Summary: "A file that may bear on access was not read",
+		Help:    "A file has the marks of a format that holds access, or feeds a target that was not rendered.",
+	},
+	{
+		ID:      OutsideSource,
+		Level:   Warning,
+		Summary: "A base or chart is outside the repository",
+		Help:    "A file refers to a base or chart that the repository does not hold.",
 	},
 	{start: kubernetesRisks},
 	{

@@ -1,8 +1,9 @@
 // Package workspace finds the files of a workspace and reads them, in three steps.
 //
-// [NewSurvey] walks the folders and recognises the format of each file. [Survey.Targets] groups
-// the files into things that decide on their own. [Survey.Read] hands the files of one target
-// to their readers. The table in readers.go lists the formats.
+// [NewSurvey] walks the folders, recognises the format of each file, and groups the files into
+// targets, which decide on their own. [Survey.Read] hands the files of one target to their readers.
+// [Survey.Unread] tells what no target reads. The table in readers.go lists the formats, and the
+// one in grouping.go the ways to find targets.
 package workspace
 
 import (
@@ -17,6 +18,7 @@ type Options struct {
 	Paths      []string // folders and files in the file system; none means "."
 	AllowEmpty bool     // one side of a diff may be empty or absent
 	Limits     Limits
+	Target     string // the name of the one target to read; none means all
 }
 
 // Contents is everything that a target's files say.
@@ -25,8 +27,10 @@ type Contents struct {
 	Files    []File         // every file that was read and used, sorted by name
 	Facts    [][]facts.Fact // in the order of Files
 	Modules  []Module       // policies and helper rules, but not package facts
+	Spare    []Module       // Rego that nothing imports, which a policy that is added may
 	Settings Settings
 	Notices  []facts.Notice
+	Unread   []Unread // set by [Survey.ReadOne]
 	Cluster  kubernetes.Cluster
 }
 
@@ -53,6 +57,7 @@ type Settings struct {
 	OnPermit, OnDeny   []string
 	Mutex              Mutex
 	Silence            []Silence
+	Targets            []DeclaredTarget
 	Source             facts.Source
 }
 

@@ -6,8 +6,8 @@ import (
 	"strings"
 )
 
-// excluded reports whether a pattern of the setting exclude matches a path.
-func (w *walker) excluded(p string) bool {
+// excludes reports whether a pattern of the setting exclude matches a path.
+func (w *walker) excludes(p string) bool {
 	if len(w.settings.Exclude) == 0 {
 		return false
 	}

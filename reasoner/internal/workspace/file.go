@@ -19,8 +19,12 @@ type file struct {
 	raw             []byte // kept only for a format that is not decoded
 	module          Module // set for Rego
 	guessedEncoding bool
+	unreadable      bool    // its error is that it has no text
+	unread          *Unread // why it has no format, if that is worth saying
+	refers          bool    // its text, which is not kept, may refer to a source outside the repository
+	claimed         bool    // it belongs to a target, and so is not one of the workspace's own files
 
-	// Reading a target sets these, on a copy of its own.
+	// For a format whose files are read together, each target sets these on a copy of its own.
 	facts   []facts.Fact
 	notices []facts.Notice
 }
@@ -32,24 +36,17 @@ func (f *file) errorf(format string, args ...any) error {
 }
 
 // skip gives up a file that is in no known format. That is an error if the user named the file,
-// and otherwise worth a notice unless the file is plainly another tool's.
+// and otherwise worth listing unless the file is plainly another tool's.
 func (f *file) skip(why error) {
-	f.Format = ""
-	f.text = ""
-	switch {
-	case f.named:
+	if f.named {
+		f.Format = ""
 		f.err = f.placed(why)
-	case !f.kind.oftenForeign() && !strings.HasPrefix(path.Base(f.path), "."):
-		f.leaveUnread(why)
+		return
 	}
-}
-
-// leaveUnread takes a file out of the workspace, with a notice that says why.
-func (f *file) leaveUnread(why error) {
-	fault := f.placed(why)
-	f.Format = ""
-	f.text = ""
-	f.notices = []facts.Notice{{Source: fault.Source, Message: "not read: " + fault.Message}}
+	f.leaveUnread(why)
+	if !f.unread.BearsOnAccess && (f.kind.oftenForeign() || strings.HasPrefix(path.Base(f.path), ".")) {
+		f.unread = nil
+	}
 }
 
 // placed returns the first error in err that has a place, or else err at this file.

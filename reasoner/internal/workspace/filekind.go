@@ -46,6 +46,8 @@ func kindOf(filePath string) fileKind {
 	extension := path.Ext(name)
 	inner := kindOfExtension(path.Ext(strings.TrimSuffix(name, extension)))
 	switch {
+	case path.Base(filePath) == "Kustomization":
+		return yamlFile
 	case slices.Contains(settingsNames, name):
 		return settingsFile
 	case slices.Contains(settingsNames, strings.TrimPrefix(name, ".")):

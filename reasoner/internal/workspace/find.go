@@ -5,8 +5,6 @@ import (
 	"path"
 	"slices"
 	"strings"
-
-	"github.com/proviso/proviso/reasoner/facts"
 )
 
 // find returns the files of the workspace. It reads the settings first, as they say what to walk.
@@ -19,14 +17,14 @@ func (s *Survey) find(roots []entry) ([]*file, error) {
 			return files, nil
 		}
 	}
-	sources, err := s.readSettings(settings)
+	named, err := s.readSettings(settings)
 	if err != nil {
 		return nil, err
 	}
 	home := path.Dir(settings.path)
 	settings.named = true
-	files := s.walk(slices.Concat(roots, sources, []entry{settings}), home)
-	files = s.keepSources(files, sources, roots, home)
+	files := s.walk(slices.Concat(roots, named.sources, named.declared, []entry{settings}), home)
+	files = s.keepSources(files, named.sources, slices.Concat(roots, named.declared), home)
 	for _, f := range files {
 		if kindOf(f.path) == settingsFile && f.real != settings.real {
 			f.err = f.errorf("a workspace has one file of settings, and %s is the first; "+
@@ -78,18 +76,37 @@ func (s *Survey) keepSources(files []*file, sources, roots []entry, home string)
 	// What the user names on the command line is read in any case.
 	named := slices.DeleteFunc(slices.Clone(roots), func(e entry) bool { return inside(home, e.path) })
 	sources = slices.Concat(sources, named)
-	return slices.DeleteFunc(files, func(f *file) bool {
-		listed := slices.ContainsFunc(sources, func(e entry) bool {
-			return inside(f.path, e.path) || inside(f.real, e.real)
+	s.walker.unlisted = func(e entry) bool {
+		listed := slices.ContainsFunc(sources, func(source entry) bool {
+			return inside(e.path, source.path) || inside(e.real, source.real)
 		})
-		ownSettings := kindOf(f.path) == settingsFile && path.Dir(f.path) == home
-		if listed || f.named || ownSettings || !inside(f.path, home) {
+		ownSettings := kindOf(e.path) == settingsFile && path.Dir(e.path) == home
+		return !listed && !e.named && !ownSettings && inside(e.path, home)
+	}
+	s.skipped = slices.DeleteFunc(s.skipped, s.walker.unlisted)
+	s.leftOut = slices.DeleteFunc(s.leftOut, func(u Unread) bool {
+		return s.walker.unlisted(entry{path: path.Join(s.dir, u.Source.File)})
+	})
+	return slices.DeleteFunc(files, func(f *file) bool {
+		if !s.walker.unlisted(f.entry) {
 			return false
 		}
+		s.excluded = append(s.excluded, f.entry)
 		if kindOf(f.path) == regoFile {
-			why := "it is not under sources in " + s.settings.Source.File + "; add it there, or to exclude"
-			s.notices = append(s.notices, facts.Notice{Source: f.source(), Message: "not read: " + why})
+			input, content := s.input(f.path)
+			s.leftOut = append(s.leftOut, Unread{
+				Source:        f.source(),
+				Why:           "it is not under sources in " + s.settings.Source.File + "; add it there, or to exclude",
+				BearsOnAccess: bearsOnAccess(f.path, content),
+				Sum:           input.Sum,
+			})
 		}
 		return true
 	})
+}
+
+// leavesOut reports whether the settings leave a file out, by exclude or by sources.
+func (s *Survey) leavesOut(at string) bool {
+	unlisted := s.walker.unlisted != nil && kindOf(at) != unknownKind && s.walker.unlisted(entry{path: at})
+	return unlisted || s.walker.excludes(at)
 }

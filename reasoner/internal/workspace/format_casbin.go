@@ -41,10 +41,6 @@ func readCasbin(t *targetReader, own []*file) error {
 		if slices.Contains(models, f) {
 			continue
 		}
-		if len(models) == 0 && !f.named && !casbin.IsPolicy(f.text) {
-			f.leaveUnread(errRowsWithoutModel)
-			continue
-		}
 		model, err := modelOf(f, models)
 		if err != nil {
 			faults = append(faults, err)
@@ -54,9 +50,7 @@ func readCasbin(t *targetReader, own []*file) error {
 	}
 	for _, model := range models {
 		if policies[model] == nil {
-			earlier := model.notices
-			model.leaveUnread(errModelWithoutRows)
-			model.notices = append(model.notices, earlier...)
+			faults = append(faults, model.placed(errModelWithoutRows))
 			continue
 		}
 		all, notices, err := casbin.Read(casbin.File{Name: model.Name, Text: model.text}, policies[model])

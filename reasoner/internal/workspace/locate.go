@@ -15,12 +15,13 @@ import (
 
 // entry is a file or folder that the walk has come to.
 type entry struct {
-	path    string // as it was reached
-	real    string // with no symbolic link in it
-	folder  bool
-	special bool // a pipe, socket or device
-	named   bool // the user asked for it, so it must be read
-	err     error
+	path     string // as it was reached
+	real     string // with no symbolic link in it
+	folder   bool
+	special  bool // a pipe, socket or device
+	vendored bool // below a folder of borrowed code or test data that the user did not name
+	named    bool // the user asked for it, so it must be read
+	err      error
 }
 
 const maxLinks = 40

@@ -18,13 +18,38 @@ var ErrEmpty = errors.New("no facts or policies")
 
 const guessedEncodingNotice = "not UTF-8, so read as Windows-1252; save it as UTF-8 to be sure of its accents"
 
-// Read surveys a workspace and reads its target ".".
+// Read surveys a workspace and reads the target that the options name, or else as [Survey.ReadSole] does.
 func Read(fsys fs.FS, opts Options) (*Contents, error) {
 	survey, err := NewSurvey(fsys, opts)
 	if err != nil {
 		return nil, err
 	}
-	return survey.Read(survey.Targets()[0])
+	return survey.ReadOne(opts.Target)
+}
+
+// ReadOne reads the target of a name, or else as [Survey.ReadSole] does. It refuses one that states nothing.
+func (s *Survey) ReadOne(name string) (contents *Contents, err error) {
+	if name == "" {
+		contents, err = s.ReadSole()
+	} else {
+		contents, err = s.readNamed(name)
+	}
+	if err != nil {
+		return nil, err
+	}
+	contents.Unread = s.PassedOver()
+	if !s.allowEmpty && contents.Empty() {
+		return nil, EmptyError(contents.Unread)
+	}
+	return contents, nil
+}
+
+func (s *Survey) readNamed(name string) (*Contents, error) {
+	target, err := s.Find(name)
+	if err != nil {
+		return nil, err
+	}
+	return s.Read(target)
 }
 
 // targetReader is the state of one [Survey.Read].
@@ -32,57 +57,72 @@ type targetReader struct {
 	settings Settings
 	limits   Limits
 	files    []*file
-	notices  []facts.Notice // those that no single file keeps
 	cluster  kubernetes.Cluster
+	notices  []facts.Notice // those that no single file keeps
 }
 
 // Read reads one target. The error joins the faults of all its files, each a [facts.Error].
-func (s *Survey) Read(target Target) (*Contents, error) {
-	t := &targetReader{settings: s.settings, limits: s.limits, notices: slices.Clone(s.notices)}
-	for _, surveyed := range target.files {
+// Each target is to be read once. Several may be read at a time, if the file system allows that.
+func (s *Survey) Read(target *Target) (*Contents, error) {
+	contents := target.trial
+	target.trial = nil
+	if contents != nil {
+		return contents, nil
+	}
+	contents, err := s.read(target)
+	if target == s.base && len(s.targets) == 1 && s.targets[0] == target {
+		// No other target needs these facts, and they can be most of the memory in use.
+		for _, f := range target.shared {
+			f.facts = nil
+		}
+	}
+	return contents, err
+}
+
+func (s *Survey) read(target *Target) (*Contents, error) {
+	t := &targetReader{settings: s.settings, limits: s.limits}
+	var faults []error
+	for _, surveyed := range slices.Concat(target.shared, target.files) {
 		own := *surveyed
+		own.notices = slices.Clip(own.notices)
 		t.files = append(t.files, &own)
 	}
+	slices.SortFunc(t.files, func(a, b *file) int { return cmp.Compare(a.Name, b.Name) })
+	for _, f := range t.files {
+		faults = append(faults, f.err)
+	}
 	// Reading on without a broken file would only bring errors that follow from it.
-	if err := t.readEachAlone(); err != nil {
+	if err := errors.Join(faults...); err != nil {
 		return nil, err
 	}
-	faults := t.readEachFormatTogether()
-	faults = append(faults, t.checkPatternLengths()...)
+	if target.render != nil {
+		if err := target.render(t); err != nil {
+			return nil, err
+		}
+	}
+	faults = append(t.readEachFormatTogether(), t.checkPatternLengths()...)
 	if err := errors.Join(faults...); err != nil {
 		return nil, err
 	}
 	contents := t.contents(s.dir)
-	if !s.allowEmpty && contents.empty() {
-		return nil, emptyError(contents.Notices)
-	}
+	contents.Spare = s.spare
 	return contents, nil
 }
 
-func (t *targetReader) readEachAlone() error {
-	pool := newPool()
-	for _, f := range t.files {
-		pool.Go(func() error {
-			f.readAlone(t.limits)
-			return nil
-		})
-	}
-	_ = pool.Wait() // Each file keeps its own error.
-	var faults []error
-	for _, f := range t.files {
-		faults = append(faults, f.err)
-	}
-	return errors.Join(faults...)
-}
-
 func (f *file) readAlone(limits Limits) {
-	if read := readerOf(f.Format).readAlone; read != nil {
+	read := readerOf(f.Format).readAlone
+	if read != nil && f.err == nil {
 		switch err := read(f, limits); {
+		case err == nil && f.kind != regoFile:
+			f.text = ""
+			f.raw = nil
 		case err == nil:
 		case errors.Is(err, document.ErrUnrecognised), errors.Is(err, table.ErrUnrecognised):
 			f.skip(err)
 		case f.Format == facts.FormatTable && f.kind == textFile && !startsWithHeader(f.text):
 			f.leaveUnread(err) // It is probably prose, with a line that looks like a header.
+		case f.kind.isDocument() && !f.named && !meantAsFacts(f, limits):
+			f.skip(errOtherShape)
 		default:
 			f.err = err
 		}
@@ -161,17 +201,23 @@ func (t *targetReader) contents(dir string) *Contents {
 	return c
 }
 
-func (c *Contents) empty() bool {
+// Empty reports whether the files state nothing.
+func (c *Contents) Empty() bool {
 	hasFacts := slices.ContainsFunc(c.Facts, func(list []facts.Fact) bool { return len(list) > 0 })
 	return !hasFacts && len(c.Modules) == 0
 }
 
-// emptyError includes the notices, as they say why files were not read.
-func emptyError(notices []facts.Notice) error {
+// EmptyError is the error for a workspace that states nothing. It says why files were not read.
+func EmptyError(unread []Unread) error {
 	const advice = "name another with -w, or start one with `proviso init`"
+	const listed = 20
 	faults := []error{fmt.Errorf("%w in the workspace; %s", ErrEmpty, advice)}
-	for _, notice := range notices {
-		faults = append(faults, facts.Errorf(notice.Source, "%s", notice.Message))
+	bearing := slices.DeleteFunc(slices.Clone(unread), func(u Unread) bool { return !u.BearsOnAccess })
+	if len(bearing) > 0 {
+		unread = bearing
+	}
+	for _, u := range unread[:min(len(unread), listed)] {
+		faults = append(faults, facts.Errorf(u.Source, "%s", u.Notice().Message))
 	}
 	return errors.Join(faults...)
 }

@@ -45,6 +45,9 @@ func outline(c *workspace.Contents) string {
 	for _, notice := range c.Notices {
 		words = append(words, "!"+notice.Source.File)
 	}
+	for _, u := range c.Unread {
+		words = append(words, "!"+u.Source.File)
+	}
 	return strings.Join(words, " ")
 }
 
@@ -124,7 +127,7 @@ func TestWhatIsRead(t *testing.T) {
 		"two models": {files{
 			"a_model.conf": model, "a_policy.csv": "p, a, o, r", "b_model.conf": model, "b_policy.csv": "p, b, o, r",
 		},
-			"", ". a_model.conf=casbin/0 a_policy.csv=casbin/1 b_model.conf=casbin/0 b_policy.csv=casbin/1"},
+			"", ". a_model.conf=casbin/0 a_policy.csv=casbin/1 b_model.conf=casbin/0 b_policy.csv=casbin/1 !"},
 	} {
 		if c, err := workspace.Read(test.files.fs(), workspace.Options{Paths: strings.Fields(test.paths)}); err != nil {
 			t.Errorf("%s: %v", name, err)

@@ -1,6 +1,7 @@
 package workspace
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"errors"
 	"slices"
@@ -9,6 +10,7 @@ import (
 	"github.com/proviso/proviso/internal/text"
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/facts/casbin"
+	"github.com/proviso/proviso/reasoner/facts/kubernetes"
 )
 
 // The reasons for which no reader gets a file.
@@ -63,10 +65,30 @@ func (f *file) decode(raw []byte) bool {
 		f.text = content
 	case f.kind.oftenForeign() && !f.named && !casbin.IsModel(string(raw)):
 		f.leaveUnread(err)
+	case f.kind.isDocument() && !f.named && isForeignText(f.path, raw):
+		f.leaveUnread(err)
 	default:
 		f.err = err
+		f.unreadable = !bytes.Contains(raw, []byte("<<<<<<<"))
 	}
 	return err == nil
+}
+
+// isForeignText reports whether bytes that do not decode are legible enough to be plainly about something else.
+func isForeignText(name string, raw []byte) bool {
+	legible := !bytes.Contains(raw, []byte{0}) && !bytes.HasPrefix(raw, []byte("version "))
+	return legible && !bearsOnAccess(name, strings.ReplaceAll(string(raw), "\r", "\n"))
+}
+
+// isBlank reports whether a document has nothing in it but comments.
+func isBlank(content string) bool {
+	for line := range strings.Lines(content) {
+		line = strings.TrimSpace(line)
+		if line != "" && line != "---" && line[0] != '#' {
+			return false
+		}
+	}
+	return true
 }
 
 func (f *file) recognizeText(limits Limits) {
@@ -80,8 +102,13 @@ func (f *file) recognizeText(limits Limits) {
 		if f.err != nil {
 			return
 		}
-	case f.kind.isDocument() && strings.TrimSpace(f.text) == "":
+	case f.kind.isDocument() && isBlank(f.text):
 		f.skip(errEmptyFile)
+		return
+	case f.kind.isDocument() && !f.named && kubernetes.IsTemplate(f.text) && !meantAsFacts(f, limits):
+		inserts := kubernetes.InsertsObjects(f.text)
+		f.leaveUnread(errTemplate)
+		f.unread.BearsOnAccess = f.unread.BearsOnAccess || inserts && !strings.HasPrefix(f.Name, ".")
 		return
 	case f.kind.isDocument() && f.named && casbin.IsPolicy(f.text):
 		f.kind = tableFile // Standard input goes by a YAML name, whatever it holds.

@@ -13,21 +13,22 @@ import (
 type settingsReader struct {
 	tree.Checker
 	*Survey
-	file    entry
-	sources []entry
+	file     entry
+	sources  []entry
+	declared []entry // the paths of targets
 }
 
 var settingsKeys = []string{
 	"rbac", "sources", "exclude", "default_namespace", "mutex",
-	"require_active_roles", "on_permit", "on_deny", "silence",
+	"require_active_roles", "on_permit", "on_deny", "silence", "targets",
 }
 
 var top = tree.Owner{Sort: "the settings"}
 
 func isSettings(f *file, _ []byte) bool { return f.kind == settingsFile }
 
-// readSettings returns the places that the settings name as sources.
-func (s *Survey) readSettings(e entry) ([]entry, error) {
+// readSettings returns the reader, which holds the places that the settings name.
+func (s *Survey) readSettings(e entry) (*settingsReader, error) {
 	name := s.name(e.path)
 	raw, err := s.bytes(e)
 	if err != nil {
@@ -49,7 +50,7 @@ func (s *Survey) readSettings(e entry) ([]entry, error) {
 		}
 		r.document(root)
 	}
-	return r.sources, r.Err()
+	return &r, r.Err()
 }
 
 func (r *settingsReader) document(root *tree.Node) {
@@ -76,6 +77,8 @@ func (r *settingsReader) document(root *tree.Node) {
 			r.eachItem(field, r.exclude)
 		case "silence":
 			r.eachItem(field, r.silence)
+		case "targets":
+			r.eachItem(field, r.target)
 		}
 	}
 }
@@ -87,11 +90,13 @@ func (r *settingsReader) eachItem(field tree.Pair, read func(*tree.Node)) {
 }
 
 func (r *settingsReader) source(n *tree.Node) {
-	given := r.Name(n, "source")
-	if given == "" {
-		return
-	}
-	r.settings.Sources = append(r.settings.Sources, given)
+	r.sources = append(r.sources, r.place(n, "source"))
+	r.settings.Sources = append(r.settings.Sources, text.Name(n.Text))
+}
+
+// place finds a file or folder that the settings name.
+func (r *settingsReader) place(n *tree.Node, sort string) entry {
+	given := r.Name(n, sort)
 	shown := given
 	if !path.IsAbs(given) {
 		shown = path.Join(path.Dir(r.file.path), given)
@@ -99,14 +104,14 @@ func (r *settingsReader) source(n *tree.Node) {
 	e := r.locate(shown, ".", shown)
 	switch {
 	case e.err != nil && strings.ContainsAny(given, "*?["):
-		r.Failf(n, "source %q: sources takes files and folders, not patterns; name the folder and use exclude", given)
+		r.Failf(n, "%s %q: name files and folders, not patterns; name the folder and use exclude", sort, given)
 	case e.err != nil:
-		r.Failf(n, "source %q: %v", given, e.err)
+		r.Failf(n, "%s %q: %v", sort, given, e.err)
 	case e.special:
-		r.Failf(n, "source %q is a pipe or device; name a file or folder", given)
+		r.Failf(n, "%s %q is a pipe or device; name a file or folder", sort, given)
 	}
 	e.named = true
-	r.sources = append(r.sources, e)
+	return e
 }
 
 func (r *settingsReader) exclude(n *tree.Node) {

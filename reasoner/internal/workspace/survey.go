@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"path"
 	"runtime"
+	"slices"
 
 	"golang.org/x/sync/errgroup"
 
@@ -21,8 +22,17 @@ type Survey struct {
 
 	dir      string // the folder that all file names are relative to
 	settings Settings
-	files    []*file        // sorted by name
-	notices  []facts.Notice // about what the walk left out
+	files    []*file // sorted by name
+	spare    []Module
+
+	walker     *walker  // of the last walk
+	skipped    []entry  // folders that are read only when named, and files that no reader asks for
+	excluded   []entry  // what the settings leave out
+	leftOut    []Unread // what the walk left out, and is worth saying so
+	unrendered []Unread
+
+	targets []*Target
+	base    *Target
 }
 
 // NewSurvey walks the workspace that opts selects in fsys, and touches nothing outside fsys.
@@ -50,6 +60,7 @@ func NewSurvey(fsys fs.FS, opts Options) (*Survey, error) {
 		return nil, err
 	}
 	s.recognizeFiles()
+	s.group()
 	return s, nil
 }
 
@@ -87,14 +98,17 @@ func (s *Survey) roots(paths []string) ([]entry, error) {
 func (s *Survey) recognizeFiles() {
 	pool := newPool()
 	for _, f := range s.files {
+		f.unreadable = f.err != nil && f.entry.err != nil && kindOf(f.path) != settingsFile
 		if f.err != nil {
 			continue
 		}
 		raw, err := s.bytes(f.entry)
 		f.err = err
+		f.unreadable = err != nil
 		if err == nil && (len(raw) > 0 || !s.allowEmpty) {
 			pool.Go(func() error {
 				f.recognize(raw, s.limits)
+				f.readAlone(s.limits)
 				return nil
 			})
 		}
@@ -107,4 +121,40 @@ func newPool() *errgroup.Group {
 	pool := new(errgroup.Group)
 	pool.SetLimit(runtime.GOMAXPROCS(0))
 	return pool
+}
+
+// Dir returns the folder of the file system that all file names are relative to.
+func (s *Survey) Dir() string { return s.dir }
+
+// Settings returns the settings of the workspace.
+func (s *Survey) Settings() *Settings { return &s.settings }
+
+// SharedError joins the faults in the workspace's own files, which every target has.
+func (s *Survey) SharedError() error {
+	var faults []error
+	for _, f := range s.base.shared {
+		faults = append(faults, f.err)
+	}
+	return errors.Join(faults...)
+}
+
+// Stated reports whether a file was read, and had something to say about access.
+func (s *Survey) Stated(name string) bool {
+	f := s.fileAt(path.Join(s.dir, name))
+	return f != nil && f.Format != "" && (f.Format != facts.FormatKubernetes || hasAccessMarks(f.text)) &&
+		(f.Format != facts.FormatHelper || regoDecides.MatchString(f.text))
+}
+
+// Concerns reports whether a file feeds a target, or lies in a folder that is the target's.
+func (s *Survey) Concerns(t *Target, name string) bool {
+	folders := []string{t.Name}
+	for _, d := range s.settings.Targets {
+		if d.Name == t.Name {
+			for _, p := range d.Paths {
+				folders = append(folders, s.name(p))
+			}
+		}
+	}
+	return slices.ContainsFunc(folders, func(folder string) bool { return inside(name, folder) }) ||
+		slices.ContainsFunc(t.Files(), func(f File) bool { return f.Name == name })
 }

@@ -1,0 +1,184 @@
+package workspace
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"errors"
+	"io/fs"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/proviso/proviso/reasoner/facts"
+)
+
+// UnreadKind says what it is that was not read.
+type UnreadKind uint8
+
+// The kinds of [Unread].
+const (
+	UnreadFile     UnreadKind = iota
+	UnreadEmpty               // a file with nothing in it but comments
+	UnreadVendored            // a file under vendor/, node_modules/ or testdata/
+	UnreadPart                // some objects in a file of manifests
+	UnreadSource              // a base or chart outside the repository, which the file refers to
+	UnreadInput               // a file that feeds a target which is not rendered
+	UnreadModule              // a submodule whose files are not there
+)
+
+// Unread is a file, or a part of one, that no target has read.
+type Unread struct {
+	Kind          UnreadKind
+	Source        facts.Source
+	Why           string
+	BearsOnAccess bool
+	// Target is set for [UnreadInput].
+	Target string
+	// Sum identifies what was not read. It is zero for [UnreadModule].
+	Sum [32]byte
+}
+
+// Notice words what was not read.
+func (u Unread) Notice() facts.Notice {
+	return facts.Notice{Source: u.Source, Message: "not read: " + u.Why, Unread: true}
+}
+
+// UnreadInputs returns the files that feed a target, as they count when it cannot be read.
+func (t *Target) UnreadInputs(why string) (all []Unread) {
+	for _, f := range t.OwnFiles() {
+		all = append(all, UnreadInputOf(t.Name, f, why))
+	}
+	return all
+}
+
+// UnreadInputOf returns one file that feeds a target which cannot be read.
+func UnreadInputOf(target string, f File, why string) Unread {
+	at := facts.Source{File: f.Name}
+	return Unread{Kind: UnreadInput, Source: at, Why: why, BearsOnAccess: true, Target: target, Sum: f.Sum}
+}
+
+// PassedOver returns the files that the survey came across and left unread. It reads nothing more.
+func (s *Survey) PassedOver() []Unread {
+	all := slices.Concat(s.leftOut, s.unrendered)
+	for _, f := range s.files {
+		if f.unread != nil && !f.claimed {
+			all = append(all, *f.unread)
+		}
+	}
+	return SortUnread(all)
+}
+
+// Unread returns [Survey.PassedOver], and what else may bear on access: in the folders that the walk skips,
+// in files of other formats, and inside manifests. It leaves out what the settings exclude.
+func (s *Survey) Unread() []Unread {
+	all := s.PassedOver()
+	for _, e := range s.skipped {
+		all = append(all, s.search(e, s.walker.excludes, "")...)
+	}
+	for _, f := range s.files {
+		all = append(all, s.unreadParts(f)...)
+	}
+	fed := map[string]bool{}
+	for _, t := range s.targets {
+		for _, input := range t.inputs {
+			fed[input.Name] = fed[input.Name] || !t.OnRequest
+		}
+	}
+	for _, u := range s.unrendered {
+		fed[u.Source.File] = true
+	}
+	// A file that feeds a target is read, or is unread as an input of that target.
+	return SortUnread(slices.DeleteFunc(all, func(u Unread) bool { return u.Kind <= UnreadVendored && fed[u.Source.File] }))
+}
+
+// SortUnread sorts by file, and keeps one entry of each kind for each file.
+func SortUnread(all []Unread) []Unread {
+	order := func(a, b Unread) int {
+		return cmp.Or(strings.Compare(a.Source.File, b.Source.File), cmp.Compare(a.Kind, b.Kind))
+	}
+	slices.SortStableFunc(all, order)
+	return slices.CompactFunc(all, func(a, b Unread) bool { return order(a, b) == 0 })
+}
+
+// NewlyExcluded returns the files that may bear on access, and that only this survey's settings leave out.
+func (s *Survey) NewlyExcluded(before *Survey) (all []Unread) {
+	if slices.Equal(s.settings.Exclude, before.settings.Exclude) && slices.Equal(s.settings.Sources, before.settings.Sources) {
+		return nil
+	}
+	excludedBefore := func(at string) bool { return before.leavesOut(path.Join(before.dir, s.name(at))) }
+	for _, e := range s.excluded {
+		all = append(all, s.search(e, excludedBefore, "this change leaves it out in "+s.settings.Source.File)...)
+	}
+	return all
+}
+
+// search returns the files at or below a place that may bear on access. Without a reason, it gives each its own.
+func (s *Survey) search(place entry, leaveOut func(at string) bool, why string) (all []Unread) {
+	files := []entry{place}
+	if place.folder {
+		files = s.filesBelow(place.path)
+	}
+	for _, e := range files {
+		if !mayHoldAccess(e.path) || s.fileAt(e.path) != nil || withFolders(e.path, leaveOut) {
+			continue
+		}
+		input, content := s.input(e.path)
+		if !bearsOnAccess(e.path, content) || s.isProposed(e.path) {
+			continue
+		}
+		u := Unread{Source: facts.Source{File: input.Name}, Why: why, BearsOnAccess: true, Sum: input.Sum}
+		switch {
+		case why != "":
+		case place.vendored || slices.ContainsFunc(strings.Split(relative(e.path, place.path), "/"), vendorFolder):
+			u.Kind = UnreadVendored
+			u.Why = errVendored.Error()
+		case place.folder:
+			u.Why = "hidden folders and changes/ are read only when named; add it to sources or exclude in proviso.yaml"
+		default:
+			u.Why = errNoFormat.Error()
+		}
+		all = append(all, u)
+	}
+	return all
+}
+
+// withFolders reports whether a test holds for a path or for one of its folders.
+func withFolders(at string, test func(string) bool) bool {
+	for ; at != "."; at = path.Dir(at) {
+		if test(at) {
+			return true
+		}
+	}
+	return false
+}
+
+// isProposed reports whether a file is Rego that a change file beside it would add. It applies only once that is written.
+func (s *Survey) isProposed(at string) bool {
+	if kindOf(at) != regoFile {
+		return false
+	}
+	siblings, _ := fs.ReadDir(s.fsys, path.Dir(at))
+	return slices.ContainsFunc(siblings, func(d fs.DirEntry) bool {
+		if path.Ext(d.Name()) != ".change" {
+			return false
+		}
+		_, content := s.input(path.Join(path.Dir(at), d.Name()))
+		return strings.Contains(content, path.Base(at))
+	})
+}
+
+// leaveUnread takes a file out of the workspace, and keeps the reason.
+func (f *file) leaveUnread(why error) {
+	fault := f.placed(why)
+	u := &Unread{Source: fault.Source, Why: fault.Message, BearsOnAccess: bearsOnAccess(f.path, f.text), Sum: f.Sum}
+	if f.text != "" {
+		u.Sum = sha256.Sum256([]byte(f.text))
+	}
+	switch {
+	case f.vendored:
+		u.Kind = UnreadVendored
+	case errors.Is(why, errEmptyFile):
+		u.Kind = UnreadEmpty
+	}
+	*f = file{entry: f.entry, File: File{Name: f.Name, Sum: f.Sum}, kind: f.kind, unread: u, refers: refersOutside(f.text)}
+}
