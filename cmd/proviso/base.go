@@ -2,7 +2,6 @@ package main
 
 import (
 	"github.com/proviso/proviso/cmd/internal/locate"
-	"github.com/proviso/proviso/cmd/internal/output/review"
 	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner"
 )
@@ -11,10 +10,10 @@ import (
 
 // noteAbsence says what a side lacks, and what follows if that is everything.
 // Else a mistyped name would pass for a large change.
-func (s *session) noteAbsence(location *locate.Location, r *reasoner.Reasoner, consequence string) {
+func (s *session) noteAbsence(location *locate.Location, r *reasoner.Repository, consequence string) {
 	absent := location.Absent()
 	switch {
-	case isEmpty(r):
+	case r.Empty():
 		s.notef("%s holds no facts or policies, so %s", location.Label, consequence)
 	case len(absent) > 0:
 		s.notef("%s has no %s", location.Label, wording.All(absent))
@@ -24,11 +23,9 @@ func (s *session) noteAbsence(location *locate.Location, r *reasoner.Reasoner, c
 }
 
 // refuseOwnBase refuses a base that is a part of the workspace, as nothing in that part could be new.
-func refuseOwnBase(old, location *locate.Location, base, r *reasoner.Reasoner) error {
+func refuseOwnBase(old, location *locate.Location, base, r *reasoner.Repository) error {
 	if locate.SharedFile(old, location, base, r) != "" {
 		return usagef("the base %s is part of the workspace, so it would be compared with itself", old.Label)
 	}
 	return nil
 }
-
-func isEmpty(r *reasoner.Reasoner) bool { return review.Side{Reasoner: r}.IsEmpty() }

@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"fmt"
+	"path/filepath"
 
 	"github.com/spf13/pflag"
 
@@ -39,7 +40,11 @@ func runBundle(s *session, output string) error {
 	if err != nil {
 		return err
 	}
-	if wasRead(output, location, r) {
+	var files []string
+	for _, file := range r.Files() {
+		files = append(files, file.Name)
+	}
+	if wasRead(output, filepath.Join(location.Root, r.Dir()), files) {
 		return fmt.Errorf("%s is part of the workspace; name another file with -o", output)
 	}
 	if output == "-" {

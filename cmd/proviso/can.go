@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/proviso/proviso/cmd/internal/advice"
+	"github.com/proviso/proviso/cmd/internal/kubectl"
 	"github.com/proviso/proviso/cmd/internal/output"
 	"github.com/proviso/proviso/cmd/internal/output/text"
 	"github.com/proviso/proviso/cmd/internal/request"
@@ -68,22 +69,13 @@ func (c *canCommand) run(s *session, args []string) error {
 	case c.flags.Changed("delegate-to") && c.request.DelegateTo == "":
 		return usagef("--delegate-to needs a user")
 	}
-	r, err := s.load()
+	r, err := c.chooseTarget(s, args)
 	if err != nil {
 		return err
 	}
-	asked := c.request
-	asked.User = args[0]
-	asked.Action = args[1]
-	asked.Object = s.resolve(r, args[2], *c.subresource)
-	scope := s.scope(r, asked.Action, asked.Object, asked.Namespace)
-	asked.Namespace = scope.Namespace
-	var warnings []string
-	if asked.Context, warnings, err = request.Context(
-		c.context,
-		r.ContextTypes(asked.Action, asked.Object),
-	); err != nil {
-		return usageError{err}
+	asked, scope, warnings, err := c.requestFor(s, r, args)
+	if err != nil {
+		return err
 	}
 	for _, warning := range warnings {
 		s.warnf("%s", warning)
@@ -115,6 +107,25 @@ func (c *canCommand) run(s *session, args []string) error {
 		return failure
 	}
 	return answer(decision.Permitted())
+}
+
+// requestFor returns the request as one target is to be asked, and the likely mistakes in it.
+func (c *canCommand) requestFor(
+	s *session,
+	r *reasoner.Reasoner,
+	args []string,
+) (asked reasoner.Request, scope kubectl.Scope, warnings []string, err error) {
+	asked = c.request
+	asked.User = args[0]
+	asked.Action = args[1]
+	asked.Object = s.resolve(r, args[2], *c.subresource)
+	scope = s.scope(r, asked.Action, asked.Object, asked.Namespace)
+	asked.Namespace = scope.Namespace
+	asked.Context, warnings, err = request.Context(c.context, r.ContextTypes(asked.Action, asked.Object))
+	if err != nil {
+		return asked, scope, nil, usageError{err}
+	}
+	return asked, scope, warnings, nil
 }
 
 func (c *canCommand) prover(r *reasoner.Reasoner) request.Decider {

@@ -8,6 +8,7 @@ import (
 	"github.com/proviso/proviso/cmd/internal/advice"
 	"github.com/proviso/proviso/cmd/internal/output"
 	"github.com/proviso/proviso/cmd/internal/request"
+	"github.com/proviso/proviso/reasoner"
 )
 
 func (c *canCommand) validateBatch(s *session, args []string) error {
@@ -42,17 +43,23 @@ func (c *canCommand) runBatch(s *session, args []string) error {
 		name = c.batch
 		in = file
 	}
-	r, err := s.load()
+	repository, err := s.openToAsk()
+	if err != nil {
+		return err
+	}
+	targets, err := repository.Reasoners()
 	if err != nil {
 		return err
 	}
 	s.console.Quiet()
-	decide := r.Decide
-	if c.proof || c.all {
-		decide = c.prover(r)
-	}
+	decide := unanimous(targets, func(r *reasoner.Reasoner) request.Decider {
+		if c.proof || c.all {
+			return advice.NewSpelling(r).Hinting(c.prover(r))
+		}
+		return advice.NewSpelling(r).Hinting(r.Decide)
+	})
 	stream := request.NewStream(name, in, s.stdout.Flush)
-	err = stream.Answer(s.ctx, s.stdout, advice.NewSpelling(r).Hinting(decide), s.console.Closed)
+	err = stream.Answer(s.ctx, s.stdout, decide, s.console.Closed)
 	if err == nil && stream.Source().Line == 0 {
 		s.warnf("%s holds no requests", name)
 	}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -10,7 +11,6 @@ import (
 	"github.com/proviso/proviso/cmd/internal/output"
 	"github.com/proviso/proviso/cmd/internal/output/review"
 	"github.com/proviso/proviso/reasoner"
-	"github.com/proviso/proviso/revision"
 )
 
 func init() {
@@ -62,22 +62,22 @@ func (c *checkFlags) run(s *session) error {
 	if err != nil {
 		return err
 	}
-	if err := revision.Repair(s.ctx, r, report.Findings); err != nil {
+	if err := s.repair(r, report.Findings); err != nil {
 		return err
 	}
 	result := review.OfCheck(report, c.gate)
-	result.New = review.Side{Reasoner: r, Path: location.RepoPath, FS: location.FS}
+	result.New = side(r, location.Location)
 	result.Workspace = s.workspace
 	return s.present(result, c.all)
 }
 
-func (c *checkFlags) check(s *session, sides *locate.Checked) (*reasoner.Reasoner, reasoner.Report, error) {
-	var waits []func() (*reasoner.Reasoner, error)
+func (c *checkFlags) check(s *session, sides *locate.Checked) (*reasoner.Repository, reasoner.Report, error) {
+	var waits []func() (*reasoner.Repository, error)
 	for _, old := range sides.Bases {
-		waits = append(waits, s.loadInBackground(old))
+		waits = append(waits, s.openInBackground(old))
 	}
-	r, err := s.loadFrom(sides.Location)
-	var bases []*reasoner.Reasoner
+	r, err := s.open(sides.Location)
+	var bases []*reasoner.Repository
 	var labels []string
 	for i, old := range sides.Bases {
 		base, baseErr := waits[i]()
@@ -102,6 +102,13 @@ func (c *checkFlags) check(s *session, sides *locate.Checked) (*reasoner.Reasone
 		c.gate.Base = ""
 	}
 	defer s.console.Working("checking")()
-	report, err := r.CheckMerge(s.ctx, bases...)
-	return r, report, err
+	report, err := r.Check(s.ctx, bases...)
+	if err != nil {
+		return nil, report, sides.LoadError(err)
+	}
+	if len(bases) == 0 {
+		// What may bear on access is a finding.
+		s.noteUnread(slices.DeleteFunc(r.PassedOver(), func(u reasoner.Unread) bool { return u.BearsOnAccess }))
+	}
+	return r, report, nil
 }

@@ -74,7 +74,7 @@ func (d *diffFlags) run(s *session, args []string) error {
 	}
 	defer oldSide.Close()
 	defer newSide.Close()
-	before, after, err := loadSides(s, oldSide, newSide)
+	before, after, err := openSides(s, oldSide, newSide)
 	if err != nil {
 		return err
 	}
@@ -88,7 +88,7 @@ func (d *diffFlags) run(s *session, args []string) error {
 	if d.replay.Changed {
 		return replay(s, before, after, d.gate, d.replay.Value.String())
 	}
-	diff, err := reasoner.Compare(s.ctx, before, after)
+	diff, err := reasoner.CompareRepositories(s.ctx, before, after)
 	if err != nil {
 		return err
 	}
@@ -98,32 +98,34 @@ func (d *diffFlags) run(s *session, args []string) error {
 		}
 		return s.conclude(review.OfDiff(diff, d.gate))
 	}
-	if len(diff.Change) == 0 && newSide.Root == "" && !newSide.Piped {
+	if len(diff.Change)+len(diff.Undecided) == 0 && newSide.Root == "" && !newSide.Piped {
 		s.notef("the new side is %s as committed; edits in the work tree are not compared", newSide.Label)
 	}
-	if err := revision.Repair(s.ctx, after, diff.Findings); err != nil {
+	if err := s.repair(after, diff.Findings); err != nil {
 		return err
 	}
 	result := review.OfDiff(diff, d.gate)
-	result.Old = review.Side{Reasoner: before, Path: oldSide.RepoPath}
-	result.New = review.Side{Reasoner: after, Path: newSide.RepoPath, FS: newSide.FS}
+	result.Old = side(before, oldSide)
+	result.New = side(after, newSide)
 	result.Workspace = newSide.Typed
 	return s.present(result, d.all)
 }
 
-// loadSides lets either side be empty, as all access may come or go at once, but not both.
-func loadSides(s *session, oldSide, newSide *locate.Location) (before, after *reasoner.Reasoner, err error) {
+// openSides lets either side be empty, as all access may come or go at once, but not both.
+func openSides(s *session, oldSide, newSide *locate.Location) (before, after *reasoner.Repository, err error) {
 	oldSide.MayBeAbsent = true
 	newSide.MayBeAbsent = true
-	wait := s.loadInBackground(oldSide)
-	after, err = s.loadFrom(newSide)
+	wait := s.openInBackground(oldSide)
+	after, err = s.open(newSide)
 	before, oldErr := wait()
 	switch {
 	case err != nil:
 		return nil, nil, fmt.Errorf("the new side, %s, does not load:\n%w", newSide.Label, err)
 	case oldErr != nil:
 		return nil, nil, fmt.Errorf("the old side, %s, does not load:\n%w", oldSide.Label, oldErr)
-	case isEmpty(before) && isEmpty(after):
+	case before.Empty() && after.Empty() && (before.HasUnreadAccess() || after.HasUnreadAccess()):
+		return before, after, nil
+	case before.Empty() && after.Empty() && s.target == "":
 		const format = "neither %s nor %s holds facts or policies; name the workspace with -w"
 		return nil, nil, fmt.Errorf(format, oldSide.Label, newSide.Label)
 	}
@@ -132,8 +134,12 @@ func loadSides(s *session, oldSide, newSide *locate.Location) (before, after *re
 	return before, after, nil
 }
 
-func printChange(s *session, before, after *reasoner.Reasoner, diff reasoner.Diff, location *locate.Location) error {
-	change, err := revision.Between(before, after, diff)
+func printChange(s *session, before, after *reasoner.Repository, diff reasoner.Diff, location *locate.Location) error {
+	old, next, err := soleTargets(before, after, "--format change")
+	if err != nil {
+		return err
+	}
+	change, err := revision.Between(old, next, diff)
 	if err != nil {
 		return err
 	}
@@ -146,4 +152,14 @@ func printChange(s *session, before, after *reasoner.Reasoner, diff reasoner.Dif
 	}
 	fmt.Fprint(s.stdout, change)
 	return nil
+}
+
+// soleTargets is for what cannot be said of several targets at once.
+func soleTargets(before, after *reasoner.Repository, what string) (old, next *reasoner.Reasoner, err error) {
+	old = before.Reasoner()
+	next = after.Reasoner()
+	if len(before.Targets()) > 1 || len(after.Targets()) > 1 || old == nil || next == nil {
+		return nil, nil, usagef("%s is about one target of facts; choose it with --target", what)
+	}
+	return old, next, nil
 }

@@ -20,7 +20,7 @@ func subresourceFlag(flags *pflag.FlagSet) *string {
 func (s *session) resolve(r *reasoner.Reasoner, object, subresource string) string {
 	resolved, note := kubectl.NewVocabulary(r.Facts(), r.Cluster()).Resolve(object, subresource)
 	if note != "" {
-		s.notef("%s", note)
+		s.noteOnce(note)
 	}
 	return resolved
 }
@@ -29,7 +29,7 @@ func (s *session) resolve(r *reasoner.Reasoner, object, subresource string) stri
 func (s *session) scope(r *reasoner.Reasoner, action, object, namespace string) kubectl.Scope {
 	scope := kubectl.NewVocabulary(r.Facts(), r.Cluster()).Scope(action, object, namespace)
 	if scope.Note != "" {
-		s.notef("%s", scope.Note)
+		s.noteOnce(scope.Note)
 	}
 	return scope
 }
@@ -56,23 +56,19 @@ func (l *listingFlags) list(s *session, args []string) error {
 	if slices.Contains(args, "") {
 		return usagef("a name is empty")
 	}
-	r, err := s.load()
+	repository, err := s.openToAsk()
 	if err != nil {
 		return err
 	}
-	var scope kubectl.Scope
-	if l.query.Object != "" {
-		l.query.Object = s.resolve(r, l.query.Object, l.subresource)
-		scope = s.scope(r, l.query.Action, l.query.Object, l.query.Namespace)
-		l.query.Namespace = scope.Namespace
-	}
-	listing, err := r.Access(s.ctx, l.query)
+	var asked reasoner.Query
+	listing, err := repository.MergeAccess(func(r *reasoner.Reasoner) (listing reasoner.Listing, err error) {
+		asked, listing, err = l.listTarget(s, r)
+		return listing, err
+	})
 	if err != nil {
 		return err
 	}
-	listing = scope.Narrow(listing)
-	listing.Hints = append(listing.Hints, advice.OnListing(s.ctx, r, l.query, listing)...)
-	view := text.Listing{Listing: listing, Query: l.query, Whole: l.all}
+	view := text.Listing{Listing: listing, Query: asked, Whole: l.all}
 	if s.format == output.CSV {
 		for _, caveat := range view.Caveats() {
 			s.notef("%s", caveat)
@@ -85,4 +81,22 @@ func (l *listingFlags) list(s *session, args []string) error {
 		return err
 	}
 	return answer(len(listing.Access) > 0)
+}
+
+// listTarget returns the query as one target is asked, and its answer.
+func (l *listingFlags) listTarget(s *session, r *reasoner.Reasoner) (reasoner.Query, reasoner.Listing, error) {
+	query := l.query
+	var scope kubectl.Scope
+	if query.Object != "" {
+		query.Object = s.resolve(r, query.Object, l.subresource)
+		scope = s.scope(r, query.Action, query.Object, query.Namespace)
+		query.Namespace = scope.Namespace
+	}
+	listing, err := r.Access(s.ctx, query)
+	if err != nil {
+		return query, listing, err
+	}
+	listing = scope.Narrow(listing)
+	listing.Hints = append(listing.Hints, advice.OnListing(s.ctx, r, query, listing)...)
+	return query, listing, nil
 }

@@ -12,7 +12,6 @@ import (
 	"github.com/proviso/proviso/cmd/internal/locate"
 	"github.com/proviso/proviso/cmd/internal/output/html"
 	"github.com/proviso/proviso/internal/atomicfile"
-	"github.com/proviso/proviso/reasoner"
 )
 
 func init() {
@@ -51,21 +50,21 @@ func (c *reportCommand) run(s *session) error {
 	defer old.Close()
 	in := html.Input{Version: currentVersion(), BaseName: c.base}
 	in.Title = cmp.Or(c.title, filepath.Base(filepath.Join(location.Root, location.Dir)))
-	if in.Workspace, err = s.loadFrom(location); err != nil {
+	if in.Repository, err = s.open(location); err != nil {
 		return err
 	}
-	if wasRead(c.output, location, in.Workspace) {
+	if wasRead(c.output, filepath.Join(location.Root, in.Repository.Dir()), in.Repository.Files()) {
 		return fmt.Errorf("%s is part of the workspace; name another file with -o", c.output)
 	}
 	if old != nil {
-		if in.Base, err = s.loadFrom(old); err != nil {
+		if in.BaseRepository, err = s.open(old); err != nil {
 			return fmt.Errorf("the base %s does not load:\n%w", c.base, err)
 		}
-		if err := refuseOwnBase(old, location, in.Base, in.Workspace); err != nil {
+		if err := refuseOwnBase(old, location, in.BaseRepository, in.Repository); err != nil {
 			return err
 		}
-		s.noteAbsence(old, in.Base, "all access is gained")
-		if isEmpty(in.Base) {
+		s.noteAbsence(old, in.BaseRepository, "all access is gained")
+		if in.BaseRepository.Empty() {
 			in.BaseName += ", which holds no facts or policies"
 		}
 	}
@@ -93,17 +92,15 @@ func (c *reportCommand) open(s *session) (old, location *locate.Location, err er
 	return old, location, err
 }
 
-// wasRead reports whether a file on disk is one that the workspace was loaded from.
-func wasRead(name string, location *locate.Location, r *reasoner.Reasoner) bool {
+// wasRead reports whether a file on disk is one of those in a folder that the workspace was loaded from.
+func wasRead(name, folder string, files []string) bool {
 	target, err := os.Stat(name)
 	if err != nil {
 		return false
 	}
-	for _, file := range r.Files() {
-		if read, err := os.Stat(
-			filepath.Join(location.Root, r.Dir(), file.Name),
-		); err == nil &&
-			os.SameFile(read, target) {
+	for _, file := range files {
+		read, err := os.Stat(filepath.Join(folder, file))
+		if err == nil && os.SameFile(read, target) {
 			return true
 		}
 	}

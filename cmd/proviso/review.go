@@ -1,8 +1,6 @@
 package main
 
 import (
-	"sync"
-
 	"github.com/spf13/pflag"
 
 	"github.com/proviso/proviso/cmd/internal/locate"
@@ -10,6 +8,7 @@ import (
 	"github.com/proviso/proviso/cmd/internal/output/review"
 	"github.com/proviso/proviso/cmd/internal/output/text"
 	"github.com/proviso/proviso/reasoner"
+	"github.com/proviso/proviso/revision"
 )
 
 // This file holds what check, diff and revise share.
@@ -19,18 +18,40 @@ func reviewFlags(flags *pflag.FlagSet, allowUndecided, all *bool) {
 	flags.BoolVar(all, "all", false, "fold no list in text")
 }
 
-// loadInBackground starts to load the old side of a comparison, and returns what waits for it.
-// Its notices are dropped: they are about files as they no longer are.
-func (s *session) loadInBackground(location *locate.Location) func() (*reasoner.Reasoner, error) {
-	options := s.options(location)
-	wait := sync.OnceValues(func() (*reasoner.Reasoner, error) { return reasoner.Load(location.FS, options...) })
-	go wait() //nolint:errcheck // the caller gets the same result
-	return wait
+// repair looks for the repairs of findings, each in the first target that has it.
+func (s *session) repair(repository *reasoner.Repository, findings []reasoner.Finding) error {
+	positions := map[*reasoner.Reasoner][]int{}
+	for i, f := range findings {
+		if f.Witness != nil {
+			target := repository.Reasoner(f.Targets...)
+			positions[target] = append(positions[target], i)
+		}
+	}
+	delete(positions, nil)
+	for target, own := range positions {
+		part := make([]reasoner.Finding, len(own))
+		for n, i := range own {
+			part[n] = findings[i]
+		}
+		if err := revision.Repair(s.ctx, target, part); err != nil {
+			return err
+		}
+		for n, i := range own {
+			findings[i] = part[n]
+		}
+	}
+	return nil
+}
+
+// side returns a place as a review refers to it.
+func side(repository *reasoner.Repository, location *locate.Location) review.Side {
+	return review.Side{Reasoner: repository.Reasoner(), Repository: repository, Path: location.RepoPath, FS: location.FS}
 }
 
 // present prints a review and ends with its verdict. With whole, text folds nothing.
 func (s *session) present(result *review.Review, whole bool) error {
 	result.Version = currentVersion()
+	result.Target = s.target
 	terminal := text.Terminal{Style: s.style, Whole: whole}
 	if err := output.WriteReview(s.stdout, s.format, result, terminal); err != nil {
 		return err

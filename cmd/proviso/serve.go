@@ -74,6 +74,7 @@ func setupServe(flags *pflag.FlagSet) action {
 	return func(s *session, _ []string) error {
 		c.Where = s.where()
 		c.Limits = s.limits
+		c.Target = s.target
 		c.Token = os.Getenv(server.TokenVariable)
 		if os.Getenv(trialVariable) != "" {
 			reload.TrialLoad(s.ctx, c.Source, os.Stdout)

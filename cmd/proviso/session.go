@@ -35,6 +35,7 @@ type session struct {
 	command   *command
 	help      bool
 	workspace []string
+	target    string
 	limits    reasoner.Limits
 	watchdog  process.Watchdog
 	noticed   map[string]bool
@@ -58,6 +59,7 @@ func (s *session) sharedFlags() *pflag.FlagSet {
 		nil,
 		"read the folder or file at `PATH`; repeatable; - is standard input (default .)",
 	)
+	flags.StringVar(&s.target, "target", "", "look only at the target `NAME`; 'proviso targets' lists them")
 	s.limitFlags(flags)
 	flags.BoolVarP(&s.help, "help", "h", false, "show help")
 	return flags
@@ -66,45 +68,6 @@ func (s *session) sharedFlags() *pflag.FlagSet {
 // where returns the -w list, ready to be opened on disk or in git.
 func (s *session) where() locate.Request {
 	return locate.Request{Paths: s.workspace, Stdin: s.stdin, MaxBytes: s.limits.FileBytes}
-}
-
-// load reads the workspace as it is on disk.
-func (s *session) load() (*reasoner.Reasoner, error) {
-	location, err := s.where().WorkTree()
-	if err != nil {
-		return nil, err
-	}
-	defer location.Close()
-	return s.loadFrom(location)
-}
-
-// options returns how to load a place under the limits of the command line.
-func (s *session) options(location *locate.Location) []reasoner.Option {
-	options := []reasoner.Option{reasoner.WithPaths(location.Paths...), reasoner.WithLimits(s.limits)}
-	if location.MayBeAbsent {
-		options = append(options, reasoner.AllowEmpty())
-	}
-	return options
-}
-
-// loadFrom reads a workspace and passes on, once each, the notices that check does not report.
-func (s *session) loadFrom(location *locate.Location) (*reasoner.Reasoner, error) {
-	defer s.console.Working("reading the workspace")()
-	r, err := reasoner.Load(location.FS, s.options(location)...)
-	if err != nil {
-		return nil, location.LoadError(err)
-	}
-	for _, notice := range r.Notices() {
-		line := notice.Message
-		if notice.Source.File != "" {
-			line = notice.Source.String() + ": " + line
-		}
-		if notice.Rule == "" && !s.noticed[line] {
-			s.noticed[line] = true
-			s.notef("%s", line)
-		}
-	}
-	return r, nil
 }
 
 // notef tells the user something that is no part of the result.

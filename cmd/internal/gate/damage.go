@@ -30,8 +30,8 @@ func overLimit(d *reasoner.Diff, limit float64) (over bool, worst Failure) {
 	// permissions that move are summed as well.
 	considerNet := func(m reasoner.Movement, conditionalLosses bool) {
 		lost := damageByUser(m.Lost, conditionalLosses)
-		for user, gained := range damageByUser(m.Gained, true) {
-			consider(user, gained-lost[user])
+		for who, gained := range damageByUser(m.Gained, true) {
+			consider(who.user, gained-lost[who])
 		}
 	}
 	// What is lost only on a condition may still be had, so it makes up for no gain.
@@ -41,9 +41,12 @@ func overLimit(d *reasoner.Diff, limit float64) (over bool, worst Failure) {
 	return worst.User != "", worst
 }
 
+// userInTarget keeps a loss in one target from making up for a gain in another.
+type userInTarget struct{ user, target string }
+
 // damageByUser sums the damage of the permissions that each user gains or loses.
-func damageByUser(groups []reasoner.Group, withConditional bool) map[string]float64 {
-	sums := map[string]float64{}
+func damageByUser(groups []reasoner.Group, withConditional bool) map[userInTarget]float64 {
+	sums := map[userInTarget]float64{}
 	for _, g := range groups {
 		sum := 0.0
 		counted := map[reasoner.Pair]bool{}
@@ -54,8 +57,14 @@ func damageByUser(groups []reasoner.Group, withConditional bool) map[string]floa
 				counted[pair] = true
 			}
 		}
+		targets := g.Targets
+		if targets == nil {
+			targets = []string{""}
+		}
 		for _, user := range g.Users {
-			sums[user] += sum
+			for _, target := range targets {
+				sums[userInTarget{user, target}] += sum
+			}
 		}
 	}
 	return sums

@@ -1,6 +1,7 @@
 package locate
 
 import (
+	"context"
 	"errors"
 	"io/fs"
 	"os"
@@ -9,6 +10,8 @@ import (
 	"slices"
 	"strings"
 	"testing/fstest"
+
+	"github.com/proviso/proviso/revision/git"
 )
 
 var (
@@ -112,4 +115,15 @@ func (d *disk) scopeOf(target string) (*os.Root, string) {
 		}
 	}
 	return nil, ""
+}
+
+// Submodule returns the commit that the submodule in a folder is at, or "". A diff asks this of a folder that is empty on one side.
+func (d *disk) Submodule(folder string) string {
+	full := filepath.Join(d.root, folder)
+	repo := git.Find(filepath.Dir(full))
+	if repo == nil {
+		return ""
+	}
+	name, _ := nameIn(repo.Root(), full)
+	return repo.Submodule(context.Background(), name)
 }

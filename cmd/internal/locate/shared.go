@@ -8,17 +8,17 @@ import (
 
 // SharedFile returns a file on disk that both sides of a comparison were loaded from, or "".
 // What it says is on both sides, so it hides whatever else grants the same.
-func SharedFile(oldSide, newSide *Location, before, after *reasoner.Reasoner) string {
+func SharedFile(oldSide, newSide *Location, before, after *reasoner.Repository) string {
 	if oldSide.Root == "" || newSide.Root == "" {
 		return ""
 	}
 	read := map[string]bool{}
 	for _, file := range before.Files() {
-		read[filepath.Join(oldSide.Root, before.Dir(), file.Name)] = true
+		read[filepath.Join(oldSide.Root, before.Dir(), file)] = true
 	}
 	for _, file := range after.Files() {
-		if read[filepath.Join(newSide.Root, after.Dir(), file.Name)] {
-			return file.Name
+		if read[filepath.Join(newSide.Root, after.Dir(), file)] {
+			return file
 		}
 	}
 	return ""

@@ -83,7 +83,6 @@ func (s *Survey) keepSources(files []*file, sources, roots []entry, home string)
 		ownSettings := kindOf(e.path) == settingsFile && path.Dir(e.path) == home
 		return !listed && !e.named && !ownSettings && inside(e.path, home)
 	}
-	s.skipped = slices.DeleteFunc(s.skipped, s.walker.unlisted)
 	s.leftOut = slices.DeleteFunc(s.leftOut, func(u Unread) bool {
 		return s.walker.unlisted(entry{path: path.Join(s.dir, u.Source.File)})
 	})
@@ -107,6 +106,6 @@ func (s *Survey) keepSources(files []*file, sources, roots []entry, home string)
 
 // leavesOut reports whether the settings leave a file out, by exclude or by sources.
 func (s *Survey) leavesOut(at string) bool {
-	unlisted := s.walker.unlisted != nil && kindOf(at) != unknownKind && s.walker.unlisted(entry{path: at})
+	unlisted := s.walker.unlisted != nil && mayHoldAccess(at) && s.walker.unlisted(entry{path: at})
 	return unlisted || s.walker.excludes(at)
 }

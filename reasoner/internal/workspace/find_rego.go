@@ -37,7 +37,7 @@ func (g *grouping) ordinaryRego() []*file {
 	others := g.free(func(f *file) bool { return f.kind == regoFile && f.text != "" && !ownPackage.MatchString(f.text) })
 	var own, candidates []*ast.Module
 	for _, f := range g.free(func(f *file) bool { return f.module.Parsed != nil }) {
-		if !slices.Contains(others, f) {
+		if !slices.Contains(others, f) || isOwnModule(f) {
 			own = append(own, f.module.Parsed)
 		}
 	}
@@ -58,10 +58,15 @@ var (
 	// ownPackage finds Proviso's packages, and misspellings of facts, also in Rego that does not parse.
 	ownPackage = regexp.MustCompile(
 		`(?mi)^[ \t]*package[ \t]+(?:data\.)?(?:policies|proviso|facts?|fatcs|fcats|facst|factss)\b`)
+	effectRule    = regexp.MustCompile(`(?m)^(?:permit|forbid|delegable)\b`)
 	packageClause = regexp.MustCompile(`(?m)^[ \t]*package[ \t]+[^\s#;]+`)
 )
 
-func isOwnModule(f *file) bool { return f.Format == facts.FormatRego || f.Format == facts.FormatPolicy }
+// isOwnModule also takes in a policy whose package is mistyped, so that loading it says so.
+func isOwnModule(f *file) bool {
+	return f.Format == facts.FormatRego || f.Format == facts.FormatPolicy ||
+		f.Format == facts.FormatHelper && !f.vendored && effectRule.MatchString(f.text)
+}
 
 // moduleOrPackage returns a file's module or, if it does not parse, one that has only its package. It may be nil.
 func moduleOrPackage(f *file) *ast.Module {

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"errors"
-	"io/fs"
-	"path"
 	"slices"
 	"strings"
 
@@ -71,9 +69,11 @@ func (s *Survey) PassedOver() []Unread {
 // Unread returns [Survey.PassedOver], and what else may bear on access: in the folders that the walk skips,
 // in files of other formats, and inside manifests. It leaves out what the settings exclude.
 func (s *Survey) Unread() []Unread {
-	all := s.PassedOver()
+	// Of two entries for one file, the first is kept.
+	all := slices.Concat(s.vendoredDeployments(), s.PassedOver())
+	leftOut := func(at string) bool { return withFolders(at, s.leavesOut) }
 	for _, e := range s.skipped {
-		all = append(all, s.search(e, s.walker.excludes, "")...)
+		all = append(all, s.search(e, leftOut, "")...)
 	}
 	for _, f := range s.files {
 		all = append(all, s.unreadParts(f)...)
@@ -98,73 +98,6 @@ func SortUnread(all []Unread) []Unread {
 	}
 	slices.SortStableFunc(all, order)
 	return slices.CompactFunc(all, func(a, b Unread) bool { return order(a, b) == 0 })
-}
-
-// NewlyExcluded returns the files that may bear on access, and that only this survey's settings leave out.
-func (s *Survey) NewlyExcluded(before *Survey) (all []Unread) {
-	if slices.Equal(s.settings.Exclude, before.settings.Exclude) && slices.Equal(s.settings.Sources, before.settings.Sources) {
-		return nil
-	}
-	excludedBefore := func(at string) bool { return before.leavesOut(path.Join(before.dir, s.name(at))) }
-	for _, e := range s.excluded {
-		all = append(all, s.search(e, excludedBefore, "this change leaves it out in "+s.settings.Source.File)...)
-	}
-	return all
-}
-
-// search returns the files at or below a place that may bear on access. Without a reason, it gives each its own.
-func (s *Survey) search(place entry, leaveOut func(at string) bool, why string) (all []Unread) {
-	files := []entry{place}
-	if place.folder {
-		files = s.filesBelow(place.path)
-	}
-	for _, e := range files {
-		if !mayHoldAccess(e.path) || s.fileAt(e.path) != nil || withFolders(e.path, leaveOut) {
-			continue
-		}
-		input, content := s.input(e.path)
-		if !bearsOnAccess(e.path, content) || s.isProposed(e.path) {
-			continue
-		}
-		u := Unread{Source: facts.Source{File: input.Name}, Why: why, BearsOnAccess: true, Sum: input.Sum}
-		switch {
-		case why != "":
-		case place.vendored || slices.ContainsFunc(strings.Split(relative(e.path, place.path), "/"), vendorFolder):
-			u.Kind = UnreadVendored
-			u.Why = errVendored.Error()
-		case place.folder:
-			u.Why = "hidden folders and changes/ are read only when named; add it to sources or exclude in proviso.yaml"
-		default:
-			u.Why = errNoFormat.Error()
-		}
-		all = append(all, u)
-	}
-	return all
-}
-
-// withFolders reports whether a test holds for a path or for one of its folders.
-func withFolders(at string, test func(string) bool) bool {
-	for ; at != "."; at = path.Dir(at) {
-		if test(at) {
-			return true
-		}
-	}
-	return false
-}
-
-// isProposed reports whether a file is Rego that a change file beside it would add. It applies only once that is written.
-func (s *Survey) isProposed(at string) bool {
-	if kindOf(at) != regoFile {
-		return false
-	}
-	siblings, _ := fs.ReadDir(s.fsys, path.Dir(at))
-	return slices.ContainsFunc(siblings, func(d fs.DirEntry) bool {
-		if path.Ext(d.Name()) != ".change" {
-			return false
-		}
-		_, content := s.input(path.Join(path.Dir(at), d.Name()))
-		return strings.Contains(content, path.Base(at))
-	})
 }
 
 // leaveUnread takes a file out of the workspace, and keeps the reason.

@@ -30,10 +30,10 @@ type page struct {
 	Policy string // the Content-Security-Policy
 	Style  template.CSS
 	Script template.JS
-	Data   template.HTML // Base64, in which nothing needs escaping
+	Views  []targetView
 }
 
-func writePage(w io.Writer, found *results, m *model) error {
+func writePage(w io.Writer, found *results, views []targetView) error {
 	layout, err := template.New("page").Funcs(template.FuncMap{
 		"safe": wording.Safe, "plural": wording.Plural, "fold": wording.List, "tone": tone, "place": place,
 		"can": func(request *reasoner.Request) string { return encode.CanCommand(*request) },
@@ -41,15 +41,11 @@ func writePage(w io.Writer, found *results, m *model) error {
 	if err != nil {
 		return err
 	}
-	data, err := pack(m)
-	if err != nil {
-		return err
-	}
 	style := joined("assets/*.css")
 	script := "'use strict';\n" + joined("assets/*.js") + "start();\n"
 	policy := fmt.Sprintf("default-src 'none'; style-src '%s'; script-src '%s'; base-uri 'none'; form-action 'none'; "+
 		"require-trusted-types-for 'script'; trusted-types 'none'", digest(style), digest(script))
-	return layout.Execute(w, page{found, policy, template.CSS(style), template.JS(script), template.HTML(data)})
+	return layout.Execute(w, page{found, policy, template.CSS(style), template.JS(script), views})
 }
 
 // joined returns the assets that match a pattern, by name. Browsers hash a script after
@@ -77,21 +73,23 @@ func pack(m *model) (string, error) {
 }
 
 // Size counts what the workspace holds.
-func (p page) Size() string {
-	state := p.Workspace.Facts()
+func (r *results) Size() string {
+	state := r.Workspace.Facts()
 	return strings.Join([]string{
 		wording.Plural(len(state.Names(facts.Users)), "user"),
 		wording.Plural(len(state.Names(facts.Roles)), "role"),
-		wording.Plural(len(p.Workspace.Policies()), "written policy"),
-		wording.Plural(len(p.Listing.Access), "line") + " of access",
+		wording.Plural(len(r.Workspace.Policies()), "written policy"),
+		wording.Plural(len(r.Listing.Access), "line") + " of access",
 	}, " · ")
 }
 
 // ExternalRoles returns the roles that are held and whose permissions are not known.
 func (p page) ExternalRoles() []string {
 	var roles []string
-	for _, held := range p.Listing.External {
-		roles = append(roles, held.Role)
+	for _, view := range p.Views {
+		for _, held := range view.Listing.External {
+			roles = append(roles, held.Role)
+		}
 	}
 	slices.Sort(roles)
 	return slices.Compact(roles)

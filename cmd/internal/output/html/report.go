@@ -14,6 +14,9 @@ import (
 
 // Input is what a report is about.
 type Input struct {
+	// Repository and BaseRepository, if set, give Workspace and Base for each target in turn.
+	Repository, BaseRepository *reasoner.Repository
+
 	Workspace *reasoner.Reasoner
 	Title     string
 	Version   string // of Proviso
@@ -32,18 +35,28 @@ type results struct {
 
 // Write analyses a workspace and writes its report. The same input gives the same bytes.
 func Write(ctx context.Context, w io.Writer, in Input) error {
-	found, err := analyse(ctx, in)
+	whole, parts, err := analyse(ctx, in)
 	if err != nil {
 		return err
 	}
-	m, err := newModel(ctx, found)
-	if err != nil {
-		return err
+	views := make([]targetView, len(parts))
+	for i, part := range parts {
+		if views[i], err = newTargetView(ctx, part); err != nil {
+			return err
+		}
 	}
-	return writePage(w, found, m)
+	return writePage(w, whole, views)
 }
 
-func analyse(ctx context.Context, in Input) (found *results, err error) {
+func analyse(ctx context.Context, in Input) (whole *results, parts []*results, err error) {
+	if in.Repository != nil {
+		return analyseTargets(ctx, in)
+	}
+	whole, err = analyseOne(ctx, in)
+	return whole, []*results{whole}, err
+}
+
+func analyseOne(ctx context.Context, in Input) (found *results, err error) {
 	found = &results{Input: in}
 	if found.Listing, err = in.Workspace.Access(ctx, reasoner.Query{}); err != nil {
 		return nil, err

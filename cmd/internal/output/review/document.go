@@ -2,6 +2,7 @@ package review
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/proviso/proviso/cmd/internal/output/encode"
 	"github.com/proviso/proviso/internal/wording"
@@ -68,6 +69,7 @@ func (r *Review) Document(limits Limits) []Section {
 	major, minor := r.findingSections(limits)
 	sections := []Section{r.stepSection(limits), major}
 	if r.diff != nil {
+		sections = append(sections, r.unreadSection(limits))
 		sections = append(sections, r.movementSections(limits)...)
 	}
 	sections = append(sections, minor...)
@@ -84,8 +86,16 @@ func (r *Review) Document(limits Limits) []Section {
 
 // witness returns the command that shows something. For a revision, the command would not
 // show it on the files as they are, and the detail says so.
-func (r *Review) witness(label string, request *reasoner.Request) Detail {
-	d := Detail{Label: label, Code: []string{encode.CanCommand(*request, r.Workspace...)}}
+func (r *Review) witness(label string, request *reasoner.Request, targets []string) Detail {
+	command := encode.CanCommand(*request, r.Workspace...)
+	target := r.Target
+	if len(targets) > 0 {
+		target = targets[0]
+	}
+	if target != "" {
+		command = "proviso --target " + encode.ShellWord(target) + strings.TrimPrefix(command, "proviso")
+	}
+	d := Detail{Label: label, Code: []string{command}}
 	if r.steps != nil {
 		d.Text = "after the change"
 	}

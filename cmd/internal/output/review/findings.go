@@ -121,11 +121,19 @@ func (r *Review) findingEntries(findings []reasoner.Finding, limits Limits) []En
 		if f.Kubernetes != nil {
 			return string(f.Level) + sayBinding(f.Kubernetes)
 		}
+		if isCoverage(f) && !limits.Verbose {
+			return f.Rule + f.Message
+		}
 		return f.Fingerprint
 	})
 	var entries []Entry
 	for _, same := range byBinding {
-		e := r.findingEntry(same[0], limits)
+		first := same[0]
+		first.Targets = targetsOf(same)
+		e := r.findingEntry(first, limits)
+		if isCoverage(first) && len(same) > 1 {
+			e.Details = append(e.Details, alsoIn(same, limits.Names))
+		}
 		if same[0].Kubernetes != nil {
 			e.Details = slices.Insert(e.Details, 0, riskDetails(same, limits)...)
 		}
@@ -144,11 +152,12 @@ func (r *Review) findingEntry(f reasoner.Finding, limits Limits) Entry {
 		e.Title = "kubernetes"
 		e.Text = sayBinding(f.Kubernetes)
 	}
-	if f.Count > 1 {
+	e.Details = targetDetails(f.Targets, limits.Names)
+	if f.Count > 1 && !isCoverage(f) {
 		e.Details = append(e.Details, Detail{Label: "in all", Text: sayViolations(f, limits.Names)})
 	}
 	if f.Witness != nil {
-		e.Details = append(e.Details, r.witness("see", f.Witness))
+		e.Details = append(e.Details, r.witness("see", f.Witness, f.Targets))
 	}
 	e.Details = append(e.Details, RepairDetails(f.Repairs)...)
 	return e

@@ -23,7 +23,7 @@ type movement struct {
 func movements(d *reasoner.Diff) []movement {
 	return []movement{
 		{
-			groups: d.Undecided, rule: ruleUndecided, sign: "?", tone: Doubtful,
+			groups: undecidedEffects(d), rule: ruleUndecided, sign: "?", tone: Doubtful,
 			title: "Undecided: this could be neither shown nor ruled out",
 		},
 		{
@@ -78,7 +78,7 @@ func (r *Review) movementSections(limits Limits) []Section {
 		for _, g := range groups {
 			e := r.groupEntry(m, g, damage, limits)
 			if m.delegation && !limits.Verbose && r.repeatsAccess(m, g) {
-				e.Details = nil // The entry for the access has the same.
+				e.Details = targetDetails(g.Targets, limits.Names) // The entry for the access has the same.
 			}
 			s.Entries = append(s.Entries, e)
 		}
@@ -106,6 +106,7 @@ func (r *Review) groupEntry(m movement, g reasoner.Group, damage damageIndex, li
 	for _, s := range shifts {
 		e.Rows = append(e.Rows, m.row(s))
 	}
+	e.Details = targetDetails(g.Targets, limits.Names)
 	because, more := wording.Truncate(g.Because, limits.Names)
 	if len(because) > 0 {
 		d := Detail{Label: "because", Code: because}
@@ -120,7 +121,7 @@ func (r *Review) groupEntry(m movement, g reasoner.Group, damage damageIndex, li
 	// Only a condition is hard enough to picture to be worth an example.
 	for _, s := range shifts {
 		if s.Condition != "" && s.Witness != nil {
-			e.Details = append(e.Details, r.witness("such as", s.Witness))
+			e.Details = append(e.Details, r.witness("such as", s.Witness, g.Targets))
 			break
 		}
 	}

@@ -88,7 +88,7 @@ func (r *Review) Results() []Result {
 	if r.diff == nil {
 		return all
 	}
-	return slices.Concat(all, r.movementResults(), r.editResults())
+	return slices.Concat(all, r.unreadResults(), r.movementResults(), r.editResults())
 }
 
 func ruleOf(f reasoner.Finding) Rule {
@@ -127,7 +127,7 @@ func (r *Review) movementResults() []Result {
 				Level:       level,
 				Title:       wording.SafeInLog(e.Title),
 				Lines:       messageLines(e.Title, e),
-				Source:      r.sourceOf(g.Causes),
+				Source:      r.sourceOf(g.Causes, g.Targets...),
 				Fingerprint: fingerprint(m.rule, g),
 				Fails:       fails,
 			})

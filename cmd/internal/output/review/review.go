@@ -40,10 +40,12 @@ type Review struct {
 	New Side
 	// Workspace is the -w list with which a witness can be asked of the new side.
 	Workspace []string
+	Target    string // the value of --target
 	Version   string // of Proviso
 
 	failures  []gate.Failure
 	findings  []reasoner.Finding
+	unread    []reasoner.Unread  // of a check
 	soundness reasoner.Soundness // of a check
 	diff      *reasoner.Diff     // nil for a check
 	steps     []revision.Outcome // of a revision
@@ -60,6 +62,7 @@ func OfCheck(report reasoner.Report, g gate.Gate) *Review {
 		failures:  g.OnFindings(report.Findings),
 		findings:  report.Findings,
 		soundness: report.Soundness,
+		unread:    report.Unread,
 	}
 	if !r.Passed() {
 		r.Verdict = Failed

@@ -11,6 +11,8 @@ import (
 // Side is a workspace and the way to name its files.
 type Side struct {
 	*reasoner.Reasoner
+	// Repository, if set, has the other targets.
+	Repository *reasoner.Repository
 	// Path turns the name of a file, as findings give it, into its name in the repository.
 	Path func(file string) string
 	// FS holds the files under the names that Path gives. It may be nil.
@@ -19,6 +21,9 @@ type Side struct {
 
 // IsEmpty reports whether the side was read and holds no facts or policies.
 func (s Side) IsEmpty() bool {
+	if s.Repository != nil {
+		return s.Repository.Empty()
+	}
 	if s.Reasoner == nil {
 		return false
 	}
@@ -40,8 +45,11 @@ func (s Side) InRepository(source facts.Source) facts.Source {
 }
 
 // find returns where a fact, policy or setting is written in the repository, or nothing.
-func (s Side) find(d reasoner.Difference) facts.Source {
+func (s Side) find(d reasoner.Difference, targets []string) facts.Source {
 	var source facts.Source
+	if s.Repository != nil {
+		s.Reasoner = s.Repository.Reasoner(targets...)
+	}
 	if s.Reasoner == nil {
 		return source
 	}
@@ -69,14 +77,14 @@ func (s Side) find(d reasoner.Difference) facts.Source {
 
 // sourceOf returns where the first addition among some differences is written. What was
 // retracted has no line any more, so without an addition the source is a whole file.
-func (r *Review) sourceOf(differences []reasoner.Difference) facts.Source {
+func (r *Review) sourceOf(differences []reasoner.Difference, targets ...string) facts.Source {
 	var retracted facts.Source
 	for _, d := range differences {
 		if !d.Added {
-			retracted.File = cmp.Or(retracted.File, r.Old.find(d).File)
+			retracted.File = cmp.Or(retracted.File, r.Old.find(d, targets).File)
 			continue
 		}
-		source := r.New.find(d)
+		source := r.New.find(d, targets)
 		if source.File != "" {
 			return source
 		}
@@ -87,6 +95,9 @@ func (r *Review) sourceOf(differences []reasoner.Difference) facts.Source {
 // AnySource is for a format that needs a source for a result which has none.
 func (r *Review) AnySource() facts.Source {
 	for _, s := range []Side{r.New, r.Old} {
+		if s.Repository != nil && len(s.Repository.Files()) > 0 {
+			return s.InRepository(facts.Source{File: s.Repository.Files()[0]})
+		}
 		if s.Reasoner != nil && len(s.Files()) > 0 {
 			return s.InRepository(facts.Source{File: s.Files()[0].Name})
 		}

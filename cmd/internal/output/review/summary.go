@@ -12,12 +12,11 @@ import (
 // Summary sums the review up in one line.
 func (r *Review) Summary() string {
 	summary := r.sayResult()
-	// Standard error names these files too, but does not reach the reader of a comment.
 	unread := r.unreadFiles()
 	if len(unread) == 0 {
 		return summary
 	}
-	if r.diff != nil && isEmpty(r.diff) {
+	if r.diff == nil && !r.New.IsEmpty() || r.diff != nil && isEmpty(r.diff) {
 		summary += " in what was read"
 	}
 	return summary + " · not read: " + wording.List(unread, 3)
@@ -26,6 +25,9 @@ func (r *Review) Summary() string {
 func (r *Review) sayResult() string {
 	if r.Aborted {
 		return "nothing was reviewed · " + countFindings(r.findings, "")
+	}
+	if r.diff == nil && r.New.IsEmpty() {
+		return countFindings(r.findings, r.Gate.Base) + " · nothing could be checked"
 	}
 	if r.diff == nil {
 		return countFindings(r.findings, r.Gate.Base) + " · " + saySoundness(r.soundness)
@@ -42,29 +44,13 @@ func (r *Review) sayResult() string {
 // sayEmptySide tells the reader of a comment why all access comes or goes at once.
 func (r *Review) sayEmptySide() string {
 	switch {
+	case r.Old.IsEmpty() && r.New.IsEmpty():
 	case r.Old.IsEmpty():
 		return " · the old side holds no facts or policies"
 	case r.New.IsEmpty():
 		return " · the new side holds no facts or policies"
 	}
 	return ""
-}
-
-// unreadFiles returns the files of the new side that may hold access and were passed over.
-func (r *Review) unreadFiles() []string {
-	if r.New.Reasoner == nil {
-		return nil
-	}
-	var files []string
-	for _, n := range r.New.Notices() {
-		// What is not rendered is a finding, which a diff shows only while it is new.
-		notRendered := r.diff != nil && strings.HasSuffix(n.Rule, "not-rendered")
-		notRead := n.Rule == "" && strings.Contains(n.Message, "not read")
-		if (notRead || notRendered) && !slices.Contains(files, n.Source.File) {
-			files = append(files, n.Source.File)
-		}
-	}
-	return files
 }
 
 // isEmpty reports whether a diff has nothing at all to show.
@@ -100,8 +86,9 @@ func sayMoves(d *reasoner.Diff) (parts []string) {
 	if len(d.Delegation.Lost) > 0 {
 		parts = append(parts, "delegation narrows")
 	}
-	if len(d.Undecided) > 0 {
-		parts = append(parts, wording.Plural(len(d.Undecided), "undecided effect"))
+	undecided := undecidedEffects(d)
+	if len(undecided) > 0 {
+		parts = append(parts, wording.Plural(len(undecided), "undecided effect"))
 	}
 	parts = slices.DeleteFunc(parts, func(part string) bool { return part == "" })
 	if len(parts) == 0 {

@@ -29,11 +29,19 @@ type Listing struct {
 
 // CSV writes every line. A line's exceptions are part of its condition, so none says more than is granted.
 func (l Listing) CSV(w io.Writer) error {
-	out := encode.NewCSV(w, "user", "action", "object", "namespace", "condition")
-	cells := make([]string, 0, 5)
+	header := []string{"user", "action", "object", "namespace", "condition"}
+	severalTargets := len(l.Access) > 0 && l.Access[0].Targets != nil
+	if severalTargets {
+		header = append(header, "targets")
+	}
+	out := encode.NewCSV(w, header...)
+	cells := make([]string, 0, len(header))
 	for _, line := range l.Access {
-		out.Row(
-			append(cells, line.User, line.Action, line.Object, line.Namespace, condition(line, len(line.Except)))...)
+		row := append(cells[:0], line.User, line.Action, line.Object, line.Namespace, condition(line, len(line.Except)))
+		if severalTargets {
+			row = append(row, strings.Join(wording.Names(line.Targets), " "))
+		}
+		out.Row(row...)
 	}
 	return out.Close()
 }
@@ -85,7 +93,7 @@ func (l Listing) Write(w io.Writer, style Style) {
 	rows, hidden := mergeLines(l.Access, l.limit(listingRows))
 	fmt.Fprintln(w, wording.Safe(l.headline()))
 	if len(rows) > 0 {
-		Table(w, style, []string{"USER", "ACTION", "OBJECT", "NAMESPACE", "VIA", "CONDITION"}, l.cells(rows))
+		Table(w, style, []string{"USER", "ACTION", "OBJECT", "NAMESPACE", "VIA", "CONDITION", "TARGETS"}, l.cells(rows))
 	}
 	if hidden > 0 {
 		fmt.Fprintf(w, "… and %s more; --all or --format csv shows everything\n", wording.Number(hidden))
@@ -157,6 +165,7 @@ func (l Listing) cells(rows []mergedRow) [][]string {
 		cells := []string{
 			wording.Safe(row.User), wording.List(row.actions, l.limit(12)), wording.Safe(row.Object), "",
 			wording.List(row.Via, l.limit(cellNames)), wording.Safe(condition(row.Access, l.limit(cellNames))),
+			wording.List(row.Targets, l.limit(cellNames)),
 		}
 		if namespaced {
 			cells[3] = cmp.Or(wording.List(row.namespaces, l.limit(cellNames)), "*")

@@ -47,7 +47,7 @@ func mergeBy(rows []mergedRow, part func(mergedRow) any, join func(*mergedRow, m
 	var merged []mergedRow
 	at := map[string]int{}
 	for _, row := range rows {
-		key := fmt.Sprintf("%q %q %q %q", row.Via, row.Condition, row.Except, part(row))
+		key := fmt.Sprintf("%q %q %q %q %q", row.Targets, row.Via, row.Condition, row.Except, part(row))
 		if i, seen := at[key]; seen {
 			join(&merged[i], row)
 		} else {

@@ -21,6 +21,7 @@ import (
 type Source struct {
 	Where  locate.Request
 	Limits reasoner.Limits
+	Target string // by name; empty for "." or the only one
 	// Interval is the time between looks at the files; zero means never to look unasked.
 	Interval       time.Duration
 	AllowUndecided bool
@@ -69,7 +70,8 @@ func (w *Watcher) load() (r *reasoner.Reasoner, err error) {
 	files := newTracer(location, w.onProbe)
 	w.seen = files.trace
 	w.piped = location.Piped
-	r, err = reasoner.Load(files, reasoner.WithPaths(location.Paths...), reasoner.WithLimits(w.Limits))
+	paths := reasoner.WithPaths(location.Paths...)
+	r, err = reasoner.Load(files, paths, reasoner.WithLimits(w.Limits), reasoner.WithTarget(w.Target))
 	if err != nil {
 		return nil, err
 	}

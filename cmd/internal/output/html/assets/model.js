@@ -3,7 +3,11 @@
 let model;
 
 async function loadModel() {
-  const packed = atob(byId('data').textContent);
+  // A report of several targets has the data of each, and its address says which to draw.
+  const wanted = new URLSearchParams(location.search).get('target');
+  const chosen = [...document.querySelectorAll('[data-target]')].find(data => data.dataset.target === wanted);
+  if (chosen) byId('target-shown').textContent = wanted;
+  const packed = atob((chosen ?? byId('data')).textContent);
   const bytes = new Uint8Array(packed.length).map((_, i) => packed.charCodeAt(i));
   model = await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream('gzip'))).json();
   byId('data').remove();
