@@ -46,7 +46,7 @@ type Finding struct {
 	Grade Grade `json:"grade,omitempty"`
 	// Grant is the place of the rule that carries the risk.
 	Grant *facts.Source `json:"grant,omitempty"`
-	// Binding is the object that binds the role, and Workloads run as the service account that it binds.
+	// Binding is the object that binds the role, and Workloads run as the service accounts that have the risk.
 	Binding   *kubernetes.Object  `json:"binding,omitempty"`
 	Workloads []kubernetes.Object `json:"workloads,omitempty"`
 	// Targets names those that have the finding, if a [Repository] has several.
@@ -163,6 +163,7 @@ func report(findings []check.Finding, err error) (Report, error) {
 		}
 		if f.Risk != nil {
 			result.Findings[i].setRisk(f.Risk)
+			result.Findings[i].Workloads = f.Workloads
 		}
 		contradicts = contradicts || f.Rule == check.Contradiction
 		open = open || f.OpensConsistency
@@ -177,7 +178,6 @@ func report(findings []check.Finding, err error) (Report, error) {
 func (f *Finding) setRisk(r *check.KubernetesRisk) {
 	f.Grade = Grade(r.Grade)
 	f.Binding = r.Binding
-	f.Workloads = r.Workloads
 	if r.Grant.Kind == facts.Possesses && !r.Grant.Source.BuiltIn() {
 		f.Grant = new(r.Grant.Source)
 	}

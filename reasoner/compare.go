@@ -102,6 +102,7 @@ func Compare(ctx context.Context, before, after *Reasoner) (Diff, error) {
 	var checking sync.WaitGroup
 	checking.Go(func() { checked, checkErr = after.CheckSince(ctx, before) })
 	change := diff.Changed(before.decider, after.decider, [2]*workspace.Settings{&before.settings, &after.settings})
+	change.Selectors = [2]map[string][]string{before.cluster.Selectors, after.cluster.Selectors}
 	d := Diff{Findings: []Finding{}}
 	d.Differences, d.Change = differences(change.Edits())
 	c, err := diff.Compare(ctx, before.decider, after.decider, change)

@@ -13,6 +13,8 @@ type Cluster struct {
 	TokenSecrets    []TokenSecret
 	Bindings        []Binding
 	CustomResources []CustomResource
+	// Selectors holds, for each aggregated role of the workspace, its label selectors.
+	Selectors map[string][]string
 	// StandIns are the external roles that no manifest names. Each stands for access of unknown extent, such as
 	// manager[addon=true] for the ClusterRoles outside the workspace that the role manager selects.
 	StandIns []string
@@ -62,16 +64,16 @@ type Binding struct {
 	Holders []facts.Fact
 }
 
-// WorkloadsByUser returns, for each service account, the workloads that run as it.
+// WorkloadsByUser returns, for each service account, the workloads that run as it, each once.
 func (c *Cluster) WorkloadsByUser() map[string][]Workload {
 	byUser := map[string][]Workload{}
+	seen := map[[2]string]bool{}
 	for _, w := range c.Workloads {
-		byUser[w.User] = append(byUser[w.User], w)
+		key := [2]string{w.User, w.String()}
+		if !seen[key] {
+			seen[key] = true
+			byUser[w.User] = append(byUser[w.User], w)
+		}
 	}
 	return byUser
-}
-
-// Is reports whether two objects are the same one in a cluster, wherever they are written.
-func (o Object) Is(other Object) bool {
-	return o.Kind == other.Kind && o.Namespace == other.Namespace && o.Name == other.Name
 }

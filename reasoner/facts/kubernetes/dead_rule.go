@@ -71,12 +71,22 @@ func (c ruleChecker) checkResource(rule policyRule, entry word) {
 	switch {
 	case len(served) > 0:
 		c.checkSubresource(entry, subresource, served)
-	case len(found) > 0 && known:
+	case len(found) > 0 && known && !c.alsoNamesServed(name):
 		c.report(entry.at, "Kubernetes no longer serves %s, so this matches no request%s",
 			found[0], c.otherGroupHint(name, "; remove it"))
 	case len(found) == 0:
 		c.checkUnknownResource(rule, word{name, entry.at}, known)
 	}
+}
+
+// alsoNamesServed reports whether the role has a rule for a resource in the group that serves it today.
+// Its rule for the old group is then there for older clusters.
+func (c ruleChecker) alsoNamesServed(name string) bool {
+	return slices.ContainsFunc(c.role.grants, func(f facts.Fact) bool {
+		o := kubeobject.Parse(f.Object)
+		r, known := c.catalog.Find(name, o.Group)
+		return o.Resource == name && known && !r.Removed
+	})
 }
 
 func (c ruleChecker) checkUnknownResource(rule policyRule, name word, known bool) {

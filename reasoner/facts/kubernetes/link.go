@@ -27,10 +27,14 @@ func (r *reader) link() {
 	l.bindOperators()
 	l.bindInSelectedNamespaces()
 	l.index()
+	r.cluster.Selectors = map[string][]string{}
 	r.facts = slices.Grow(r.facts, r.granted+len(r.roles)+len(r.cluster.Bindings))
 	for _, ro := range r.roles {
 		l.state(ro)
 		l.checkAggregated(ro)
+		for _, s := range ro.selectors {
+			r.cluster.Selectors[ro.name] = append(r.cluster.Selectors[ro.name], s.String())
+		}
 	}
 	for _, b := range r.cluster.Bindings {
 		for _, f := range b.Holders {

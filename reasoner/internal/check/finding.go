@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/facts/kubernetes"
 	"github.com/proviso/proviso/reasoner/internal/analysis"
 	"github.com/proviso/proviso/reasoner/internal/decide"
 )
@@ -30,6 +31,8 @@ type Finding struct {
 	Witness *decide.Request
 	Users   []string
 	Risk    *KubernetesRisk
+	// Workloads run as the users of a risk. Where some of those are new, they are the only ones that count.
+	Workloads []kubernetes.Object
 	// OpensConsistency is set on an undecided finding that may be a contradiction.
 	OpensConsistency bool
 	Count            int
@@ -58,7 +61,11 @@ func groupByCause(ctx context.Context, all [][]violation, base baseline) []Findi
 			f.Message = shown.message
 			f.Source = shown.source
 			f.Risk = shown.risk
+			f.Workloads = nil
 			f.Witness = shown.witness
+		}
+		if v.risk != nil && (f.New == 0 || newUsers != nil) {
+			f.Workloads = append(f.Workloads, v.risk.Workloads...)
 		}
 		if !v.expected || newUsers != nil {
 			f.Level = min(f.Level, v.level)
@@ -69,6 +76,7 @@ func groupByCause(ctx context.Context, all [][]violation, base baseline) []Findi
 	}
 	for i := range findings {
 		findings[i].Users = analysis.SortedSet(findings[i].Users)
+		findings[i].Workloads = distinct(findings[i].Workloads)
 	}
 	sortByLevel(findings)
 	return findings
@@ -76,4 +84,13 @@ func groupByCause(ctx context.Context, all [][]violation, base baseline) []Findi
 
 func sortByLevel(findings []Finding) {
 	slices.SortStableFunc(findings, func(a, b Finding) int { return cmp.Compare(a.Level, b.Level) })
+}
+
+func distinct(objects []kubernetes.Object) []kubernetes.Object {
+	seen := map[kubernetes.Object]bool{}
+	return slices.DeleteFunc(objects, func(o kubernetes.Object) bool {
+		repeated := seen[o]
+		seen[o] = true
+		return repeated
+	})
 }

@@ -40,9 +40,7 @@ func kubernetesRisks(a *analysis.Analysis, w Workspace) checker {
 			r, novelty := sinceBases(plain, w, bases)
 			r.Binding = bindings[holder{r.Subject, r.Role, r.Namespace}]
 			for _, workload := range workloads[r.Subject] {
-				if !slices.ContainsFunc(r.Workloads, func(o kubernetes.Object) bool { return o.Is(workload.Object) }) {
-					r.Workloads = append(r.Workloads, workload.Object)
-				}
+				r.Workloads = append(r.Workloads, workload.Object)
 			}
 			v := riskViolation(&r)
 			v.novelty = novelty

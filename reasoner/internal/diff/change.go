@@ -39,6 +39,9 @@ type Change struct {
 	Policies, Helpers [2][]string
 	Settings          [2][]Edit
 
+	// Selectors holds the label selectors of each side's aggregated Kubernetes roles. It may be left empty.
+	Selectors [2]map[string][]string
+
 	// builtIn holds the facts of the default roles that come or go with a binding. Nobody has edited them.
 	builtIn []facts.Fact
 	facts   [2]map[facts.Fact]bool

@@ -50,7 +50,7 @@ func Compare(ctx context.Context, old, next *decide.Decider, change *Change) (*C
 	}
 	var classes []*analysis.Class
 	// Whom a user may delegate to depends on what every other is forbidden.
-	if delegation || len(change.besidesFacts(before))+len(change.besidesFacts(after)) > 0 {
+	if delegation || change.selectorsDiffer() || len(change.besidesFacts(before))+len(change.besidesFacts(after)) > 0 {
 		classes = a.Classes()
 	} else {
 		classes, _, _ = a.ClassesReachedBy(slices.Concat(change.Facts[before], change.Facts[after], change.builtIn))
@@ -124,7 +124,11 @@ func shiftsOf(sa *analysis.SubjectAccess, r right, has int, change *Change) []cl
 		all = append(all, f)
 	}
 	if r.recipients == nil {
-		for _, h := range sa.ExternalRoles(has, lacks) {
+		unknown := sa.ExternalRoles(has, lacks)
+		if has == after && len(all)+len(unknown) == 0 {
+			unknown = change.newlyAggregated(sa)
+		}
+		for _, h := range unknown {
 			where := analysis.Description{Permission: analysis.Permission{Namespace: h.Namespace}}
 			shift := Shift{Description: where, Role: h.Role}
 			all = append(all, classShift{Shift: shift, causes: change.holdingCauses(sa, h, has)})

@@ -13,7 +13,7 @@
 #
 #     grade         in place of the check's
 #     cluster_only  it needs a ClusterRoleBinding
-#     namespace     it needs a binding that holds there
+#     namespace     kube-system, if it needs a binding that holds there
 #     whole         the risk is all that the grant permits, and the request is an example
 #     everything    its holder may do anything
 #     total         it hides the role's other risks

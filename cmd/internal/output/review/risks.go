@@ -14,22 +14,24 @@ const riskPrefix = "kubernetes-"
 
 func riskName(f reasoner.Finding) string { return strings.TrimPrefix(f.Rule, riskPrefix) }
 
-// broadRisks tend to include all the others, so they are shown first.
-var broadRisks = []string{"anonymous", "powerful-role", "wildcard"}
+// leadingRisks are shown first among those of one grade, the last of them first of all.
+// The broad ones at the end tend to include the others.
+var leadingRisks = []string{
+	"exec", "workloads", "tokens", "secrets", "impersonate", "bind", "escalate",
+	"wildcard", "powerful-role", "everyone", "anonymous",
+}
 
 // riskWeight orders the risks among the findings of one level. It is 0 for any other finding.
 func riskWeight(f reasoner.Finding) int {
 	if f.Kubernetes == nil {
 		return 0
 	}
-	weight := 1 + 4*slices.Index(grades, f.Grade)
-	if slices.Contains(broadRisks, riskName(f)) {
-		weight++
-	}
+	breadth := 2 * slices.Index(grades, f.Grade)
 	if f.Kubernetes.Namespace == "" {
-		weight += 2
+		breadth++
 	}
-	return weight
+	lead := slices.Index(leadingRisks, riskName(f)) + 1
+	return 1 + breadth*(len(leadingRisks)+1) + lead
 }
 
 // grades lists the grades of risks, the gravest last.

@@ -47,7 +47,7 @@ func Find(ctx context.Context, state *facts.State) ([]Risk, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := finder{state, verdicts, map[scope][][]hit{}}
+	f := finder{state, verdicts, map[scope][][]hit{}, map[string]bool{}}
 	var risks []Risk
 	for _, of := range []facts.Entity{facts.Users, facts.Groups} {
 		for _, own := range state.Subjects(of) {

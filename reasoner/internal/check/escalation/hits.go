@@ -12,6 +12,7 @@ type finder struct {
 	state    *facts.State
 	verdicts map[shape][]match
 	known    map[scope][][]hit
+	confined map[string]bool // by role: whether some of its grants hold in one namespace only
 }
 
 // scope is a role as it is bound: in a namespace, or everywhere if that is empty.
@@ -22,6 +23,27 @@ type hit struct {
 	match
 	grant *facts.Fact
 	shape shape
+}
+
+// anyNamespace is no name that a namespace can have.
+const anyNamespace = "*"
+
+// shared returns the scope whose hits are those of s. A ClusterRole may be bound in thousands of namespaces,
+// and the checks tell only that of the control plane from the others.
+func (f *finder) shared(s scope) scope {
+	if s.namespace == "" || s.namespace == controlPlane {
+		return s
+	}
+	confined, ok := f.confined[s.role]
+	if !ok {
+		hasNamespace := func(grant *facts.Fact) bool { return grant.Namespace != "" }
+		confined = slices.ContainsFunc(grantsOf(f.state, scope{role: s.role}), hasNamespace)
+		f.confined[s.role] = confined
+	}
+	if !confined {
+		s.namespace = anyNamespace
+	}
+	return s
 }
 
 // grantsOf returns the facts that apply in a scope, of its role and of those that it aggregates.
@@ -43,6 +65,7 @@ func grantsOf(state *facts.State, s scope) (grants []*facts.Fact) {
 
 // hits returns a list for each check that matches in a scope, with its most telling hit first.
 func (f *finder) hits(s scope) [][]hit {
+	s = f.shared(s)
 	byCheck, ok := f.known[s]
 	if ok {
 		return byCheck

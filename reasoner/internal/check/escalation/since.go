@@ -11,11 +11,16 @@ import (
 // Base is the state before a change, to tell which risks the change brings or widens.
 type Base struct {
 	state  *facts.State
-	grants map[scope][]shape
+	grants map[string][]baseGrant // by role
+}
+
+type baseGrant struct {
+	shape
+	namespace string
 }
 
 // NewBase returns the base for a state. It is not safe for concurrent use.
-func NewBase(state *facts.State) *Base { return &Base{state, map[scope][]shape{}} }
+func NewBase(state *facts.State) *Base { return &Base{state, map[string][]baseGrant{}} }
 
 // Widened reports whether a risk has a part that its subject did not have through that role in the base.
 // If so, it returns the risk as the most telling of those parts shows it, with the place that the change
@@ -24,7 +29,8 @@ func (b *Base) Widened(r Risk) (Risk, bool) {
 	had, wasBound := b.boundGrants(r.binding)
 	for _, h := range r.hits {
 		part := h.part()
-		if slices.ContainsFunc(had, func(s shape) bool { return s.covers(part) }) {
+		covers := func(g baseGrant) bool { return (g.namespace == "" || g.namespace == r.Namespace) && g.covers(part) }
+		if slices.ContainsFunc(had, covers) {
 			continue
 		}
 		r = r.shownBy(h)
@@ -38,7 +44,7 @@ func (b *Base) Widened(r Risk) (Risk, bool) {
 }
 
 // boundGrants returns what a binding gave in the base, where it may have held in every namespace.
-func (b *Base) boundGrants(binding *facts.Fact) (grants []shape, wasBound bool) {
+func (b *Base) boundGrants(binding *facts.Fact) (grants []baseGrant, wasBound bool) {
 	everywhere := *binding
 	everywhere.Namespace = ""
 	_, same := b.state.Find(*binding)
@@ -46,15 +52,14 @@ func (b *Base) boundGrants(binding *facts.Fact) (grants []shape, wasBound bool) 
 	if !same && !wider {
 		return nil, false
 	}
-	s := scope{binding.Name, binding.Namespace}
-	grants, ok := b.grants[s]
+	grants, ok := b.grants[binding.Name]
 	if !ok {
-		for _, f := range grantsOf(b.state, s) {
+		for _, f := range grantsOf(b.state, scope{role: binding.Name}) {
 			if shape, ok := shapeOf(f); ok {
-				grants = append(grants, shape)
+				grants = append(grants, baseGrant{shape, f.Namespace})
 			}
 		}
-		b.grants[s] = grants
+		b.grants[binding.Name] = grants
 	}
 	return grants, true
 }
