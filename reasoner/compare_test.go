@@ -50,7 +50,7 @@ func TestDiffs(t *testing.T) {
 	}
 	const edited = " <- - policy p, + policy p"
 	binding := "apiVersion: rbac.authorization.k8s.io/v1\nkind: ClusterRoleBinding\nmetadata: {name: b}\n" +
-		"roleRef: {kind: ClusterRole, name: cluster-admin}\nsubjects: [{kind: Group, name: devs}]"
+		"roleRef: {kind: ClusterRole, name: cloud-admin}\nsubjects: [{kind: Group, name: devs}]"
 	for name, c := range map[string]struct {
 		before, after files
 		want          []string
@@ -104,7 +104,7 @@ roles: {reader: {permissions: {"reports/*": [read]}}}`}, nil},
 		"a role from elsewhere": {
 			base,
 			base.with(files{"b.yaml": binding}),
-			[]string{"+ group:devs: ? ? cluster-admin <- + holds(group:devs, cluster-admin)"},
+			[]string{"+ group:devs: ? ? cloud-admin <- + holds(group:devs, cloud-admin)"},
 		},
 
 		"a limit is raised": {

@@ -52,7 +52,8 @@ func TestResolve(t *testing.T) {
 		}
 	}
 	native, _ := facts.NewState([]facts.Fact{{Kind: facts.Possesses, Subject: "r", Name: "get", Object: "x"}})
-	if got, note := kubectl.NewVocabulary(native, &kubernetes.Cluster{}).Resolve("deploy", ""); got != "deploy" || note != "" {
+	got, note := kubectl.NewVocabulary(native, &kubernetes.Cluster{}).Resolve("deploy", "")
+	if got != "deploy" || note != "" {
 		t.Errorf("without Kubernetes facts: %q, %q", got, note)
 	}
 }

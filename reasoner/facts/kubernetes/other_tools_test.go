@@ -15,7 +15,8 @@ const openShift = "---\napiVersion: authorization.openshift.io/v1\n"
 
 func operator(version, rest, install string) string {
 	return fmt.Sprintf("---\napiVersion: operators.coreos.com/v1alpha1\nkind: ClusterServiceVersion\n"+
-		"metadata: {name: kiln.v%s, namespace: placeholder}\nspec: {%s install: {spec: {%s}}}\n", version, rest, install)
+		"metadata: {name: kiln.v%s, namespace: placeholder}\nspec: {%s install: {spec: {%s}}}\n",
+		version, rest, install)
 }
 
 func permissions(key, resource string) string {
@@ -49,7 +50,8 @@ func TestOtherTools(t *testing.T) {
 			"permit " + k + " get pods default; deny " + k + " get pods a; permit " + k + " get nodes",
 		},
 		"an operator for all namespaces": {
-			operator("1.0.0", "installModes: [{type: AllNamespaces, supported: true}],", permissions("permissions", "pods")),
+			operator("1.0.0", "installModes: [{type: AllNamespaces, supported: true}],",
+				permissions("permissions", "pods")),
 			"permit " + k + " get pods a",
 		},
 		"the newest version": {
@@ -63,7 +65,8 @@ func TestOtherTools(t *testing.T) {
 			"permit ann get pods; permit ann get secrets a; deny ann get secrets b",
 		},
 		"selected namespaces": {
-			definition(selectsTeam) + "---\n{apiVersion: v1, kind: Namespace, metadata: {name: a, labels: {team: a}}}\n" +
+			definition(selectsTeam) +
+				"---\n{apiVersion: v1, kind: Namespace, metadata: {name: a, labels: {team: a}}}\n" +
 				"---\n{apiVersion: v1, kind: Namespace, metadata: {name: b}}",
 			"permit ann get pods a; deny ann get pods b; deny ann get pods",
 		},

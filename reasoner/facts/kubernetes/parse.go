@@ -61,8 +61,10 @@ func (b *jsonBuilder) node(first strictjson.Token) *yaml.Node {
 	case strictjson.Bool:
 		return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!bool", Line: b.line, Value: strings.Clone(first.Text)}
 	default:
-		value := strings.Clone(first.Text)
-		return &yaml.Node{Kind: yaml.ScalarNode, Style: yaml.DoubleQuotedStyle, Tag: "!!str", Line: b.line, Value: value}
+		// It is marked as quoted, or "no" would pass for a boolean of YAML.
+		node = &yaml.Node{Kind: yaml.ScalarNode, Style: yaml.DoubleQuotedStyle, Tag: "!!str", Line: b.line}
+		node.Value = strings.Clone(first.Text)
+		return node
 	}
 	for token := b.scanner.Next(); token.Kind != strictjson.Close; token = b.scanner.Next() {
 		node.Content = append(node.Content, b.node(token))

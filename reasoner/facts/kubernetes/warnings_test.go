@@ -23,7 +23,8 @@ func inRole(rule string) string {
 func expectWarning(t *testing.T, text, want string) {
 	t.Helper()
 	_, notices := read(t, text)
-	if want == "" && len(notices) == 0 || want != "" && len(notices) == 1 && strings.Contains(notices[0].Message, want) {
+	warned := len(notices) == 1 && strings.Contains(notices[0].Message, want)
+	if want == "" && len(notices) == 0 || want != "" && warned {
 		return
 	}
 	t.Errorf("%s\ngot %v, want %q", text, notices, want)
@@ -79,6 +80,8 @@ func TestResourcesWithoutANamespace(t *testing.T) {
 }
 
 func TestWhatTheAPIServerRefuses(t *testing.T) {
+	const inJSON = `{"apiVersion": "rbac.authorization.k8s.io/v1", "kind": "Role",
+		"metadata": {"name": "no", "labels": {"a": true}}}`
 	for text, want := range map[string]string{
 		bindAll("view", "{kind: ServiceAccount, name: a, namespace: b, apiGroup: x}"): `with apiGroup "x"`,
 		bindAll("view", "{kind: User, name: a, apiGroup: user.openshift.io}"):         "with apiGroup",
@@ -92,7 +95,7 @@ func TestWhatTheAPIServerRefuses(t *testing.T) {
 		clusterRole("r, labels: {a: 'b c'}", ""):                  "value of a label",
 		clusterRole("r, labels: {a/b/c: d}", ""):                  "the label",
 		strings.Replace(clusterRole("r", ""), "v1", "v1beta1", 1): "since 1.22",
-		`{"apiVersion": "rbac.authorization.k8s.io/v1", "kind": "Role", "metadata": {"name": "no", "labels": {"a": true}}}`: "the boolean",
+		inJSON: "the boolean",
 
 		clusterRole("'system:a', labels: {a: 'true', b.io/c: '', d: '${X}'}", ""): "",
 	} {

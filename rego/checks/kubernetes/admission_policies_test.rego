@@ -10,7 +10,8 @@ test_flags_mutating if {
 }
 
 test_flags_unbinding if {
-	count(admission_policies.matches) > 0 with input as fixture.grant("delete", "validatingadmissionpolicybindings", group, "")
+	count(admission_policies.matches) > 0
+		with input as fixture.grant("delete", "validatingadmissionpolicybindings", group, "")
 }
 
 test_passes_reading if {

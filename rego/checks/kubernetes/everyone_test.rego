@@ -16,5 +16,6 @@ test_passes_reading if {
 }
 
 test_passes_self_review if {
-	count(everyone.matches) == 0 with input as fixture.grant("create", "selfsubjectreviews", "authentication.k8s.io", "")
+	count(everyone.matches) == 0
+		with input as fixture.grant("create", "selfsubjectreviews", "authentication.k8s.io", "")
 }

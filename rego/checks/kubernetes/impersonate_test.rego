@@ -12,5 +12,6 @@ test_passes_get if {
 }
 
 test_flags_constrained if {
-	count(impersonate.matches) > 0 with input as fixture.grant("impersonate:user-info", "users", "authentication.k8s.io", "")
+	count(impersonate.matches) > 0
+		with input as fixture.grant("impersonate:user-info", "users", "authentication.k8s.io", "")
 }

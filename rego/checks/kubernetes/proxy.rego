@@ -13,5 +13,11 @@ import data.proviso.checks.grants
 
 matches := grants.permitting([
 	{"verbs": ["create", "get"], "group": "", "resources": ["pods"], "subresource": "portforward", "unnamed": true},
-	{"verbs": ["create", "get"], "group": "", "resources": ["pods", "services"], "subresource": "proxy", "unnamed": true},
+	{
+		"verbs": ["create", "get"],
+		"group": "",
+		"resources": ["pods", "services"],
+		"subresource": "proxy",
+		"unnamed": true,
+	},
 ])
