@@ -127,3 +127,12 @@ func (d *disk) Submodule(folder string) string {
 	name, _ := nameIn(repo.Root(), full)
 	return repo.Submodule(context.Background(), name)
 }
+
+// Ignored returns those of some names that git ignores and does not track.
+func (d *disk) Ignored(names []string) []string {
+	repo := git.Find(d.root)
+	if repo == nil || repo.Root() != d.root {
+		return nil
+	}
+	return repo.Ignored(context.Background(), names)
+}

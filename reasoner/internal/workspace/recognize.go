@@ -80,6 +80,10 @@ func isForeignText(name string, raw []byte) bool {
 	return legible && !bearsOnAccess(name, strings.ReplaceAll(string(raw), "\r", "\n"))
 }
 
+func isTemplate(f *file, limits Limits) bool {
+	return !onlySchemas(f.text) && kubernetes.IsTemplate(f.text) && !meantAsFacts(f, limits)
+}
+
 // isBlank reports whether a document has nothing in it but comments.
 func isBlank(content string) bool {
 	for line := range strings.Lines(content) {
@@ -105,7 +109,7 @@ func (f *file) recognizeText(limits Limits) {
 	case f.kind.isDocument() && isBlank(f.text):
 		f.skip(errEmptyFile)
 		return
-	case f.kind.isDocument() && !f.named && kubernetes.IsTemplate(f.text) && !meantAsFacts(f, limits):
+	case f.kind.isDocument() && !f.named && isTemplate(f, limits):
 		inserts := kubernetes.InsertsObjects(f.text)
 		f.leaveUnread(errTemplate)
 		f.unread.BearsOnAccess = f.unread.BearsOnAccess || inserts && !strings.HasPrefix(f.Name, ".")

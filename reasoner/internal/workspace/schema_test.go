@@ -24,10 +24,8 @@ func agree(t *testing.T, schemaName, file string, verdicts map[string]bool) {
 		if err := schema.Validate(value); (err == nil) != valid {
 			t.Errorf("schema on %s: %v", source, err)
 		}
-		if _, err := workspace.Read(
-			files{file: source}.fs(),
-			workspace.Options{AllowEmpty: true},
-		); (err == nil) != valid {
+		_, err := workspace.Read(files{file: source, "people.csv": rows}.fs(), workspace.Options{})
+		if (err == nil) != valid {
 			t.Errorf("loader on %s: %v", source, err)
 		}
 	}
@@ -77,13 +75,17 @@ func TestSettingsSchema(t *testing.T) {
 		  silence: [{rule: r, reason: why, user: "group:g", role: r, namespace: n}]}`: true,
 		"": true,
 		"mutex: {weights: {leak: 1, misread: 0, miswrite: 0}}": true,
-		"rbac: 1":                    false,
-		"source: [.]":                false,
-		"mutex: {window: 1}":         false,
-		"mutex: {window: 2.5}":       false,
-		"mutex: {slope: 0}":          false,
-		"mutex: {risk_threshold: 2}": false,
-		"mutex: {weights: [1]}":      false,
-		"silence: [{rule: r}]":       false,
+		"targets: [{name: a, paths: [.], namespace: n}]":       true,
+		"targets: [{name: a}]":                                 false,
+		"targets: [{name: ., paths: [.]}]":                     false,
+		"targets: [{name: a, path: .}]":                        false,
+		"rbac: 1":                                              false,
+		"source: [.]":                                          false,
+		"mutex: {window: 1}":                                   false,
+		"mutex: {window: 2.5}":                                 false,
+		"mutex: {slope: 0}":                                    false,
+		"mutex: {risk_threshold: 2}":                           false,
+		"mutex: {weights: [1]}":                                false,
+		"silence: [{rule: r}]":                                 false,
 	})
 }

@@ -50,7 +50,7 @@ func (s *Survey) search(place entry, leaveOut func(at string) bool, why string) 
 		case place.folder:
 			u.Why = "hidden folders and changes/ are read only when named; add it to sources or exclude in proviso.yaml"
 		default:
-			u.Why = errNoFormat.Error()
+			u.Why = whyMarked
 		}
 		all = append(all, u)
 	}

@@ -8,7 +8,11 @@ import (
 	"strings"
 
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/facts/document"
 )
+
+const whyMarked = "it speaks of roles or users, in no format that Proviso reads; " +
+	"if it grants nothing, exclude it in proviso.yaml"
 
 // UnreadKind says what it is that was not read.
 type UnreadKind uint8
@@ -88,7 +92,8 @@ func (s *Survey) Unread() []Unread {
 		fed[u.Source.File] = true
 	}
 	// A file that feeds a target is read, or is unread as an input of that target.
-	return SortUnread(slices.DeleteFunc(all, func(u Unread) bool { return u.Kind <= UnreadVendored && fed[u.Source.File] }))
+	all = slices.DeleteFunc(all, func(u Unread) bool { return u.Kind <= UnreadVendored && fed[u.Source.File] })
+	return s.withoutIgnored(SortUnread(all))
 }
 
 // SortUnread sorts by file, and keeps one entry of each kind for each file.
@@ -110,8 +115,11 @@ func (f *file) leaveUnread(why error) {
 	switch {
 	case f.vendored:
 		u.Kind = UnreadVendored
+	case errors.Is(why, document.ErrUnrecognised) && u.BearsOnAccess:
+		u.Why = whyMarked
 	case errors.Is(why, errEmptyFile):
 		u.Kind = UnreadEmpty
 	}
 	*f = file{entry: f.entry, File: File{Name: f.Name, Sum: f.Sum}, kind: f.kind, unread: u, refers: refersOutside(f.text)}
+	f.err = nil
 }

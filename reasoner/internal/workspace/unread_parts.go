@@ -19,7 +19,7 @@ import (
 
 // unreadParts returns what a file holds or refers to that may bear on access, and that is not read with it.
 func (s *Survey) unreadParts(f *file) (all []Unread) {
-	if f.vendored {
+	if f.vendored || onlySchemas(f.text) {
 		return nil
 	}
 	content := f.text
@@ -33,6 +33,14 @@ func (s *Survey) unreadParts(f *file) (all []Unread) {
 		all = append(all, nestedAccess(f)...)
 	}
 	return all
+}
+
+// onlySchemas reports whether a text holds nothing but CustomResourceDefinitions. Those can be
+// megabytes long and mention anything, so they are spared a second parse.
+func onlySchemas(content string) bool {
+	schemas := strings.Count(content, "\nkind: CustomResourceDefinition\n")
+	return schemas > 0 && schemas == strings.Count(content, "\nkind:") && !strings.HasPrefix(content, "kind:") &&
+		schemas > strings.Count(strings.TrimRight(content, "-\n"), "\n---")
 }
 
 func (s *Survey) readsAsItStands(f *file) bool {
