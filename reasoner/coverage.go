@@ -50,7 +50,8 @@ func (u Unread) isWarning() bool { return u.BearsOnAccess && !u.Vendored }
 // Unread returns the files that were passed over while loading. [Repository.Unread] searches further.
 func (r *Reasoner) Unread() []Unread { return mapped(r.unread, publicUnread) }
 
-// Unread returns what no target has read, sorted by file. It loads every target. It leaves out what the settings exclude.
+// Unread returns what no target has read, sorted by file. It loads every target. It leaves out what the
+// settings exclude.
 func (r *Repository) Unread() []Unread { return orEmpty(mapped(r.unread(r.surveyed()), publicUnread)) }
 
 // HasUnreadAccess reports whether check would warn of something that was not read.
@@ -96,7 +97,8 @@ type unreadKey struct {
 	isSource bool
 }
 
-// unreadIndex joins the entries of one file. Whether a file is unread as a whole or in part may differ between the sides.
+// unreadIndex joins the entries of one file. Whether a file is unread as a whole or in part may differ
+// between the sides.
 func unreadIndex(all []workspace.Unread) map[unreadKey]workspace.Unread {
 	index := map[unreadKey]workspace.Unread{}
 	for _, u := range all {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"path"
+	"slices"
 	"strings"
 	"testing"
 	"testing/fstest"
@@ -22,9 +23,11 @@ const (
 	generatedRole = "apiVersion: rbac.authorization.k8s.io/v1\nkind: ClusterRole\nmetadata: {name: ID}\n" +
 		"rules: [{apiGroups: [''], resources: [pods], verbs: [get]}]\n"
 	generatedBinding = "apiVersion: rbac.authorization.k8s.io/v1\nkind: ClusterRoleBinding\nmetadata: {name: ID}\n" +
-		"roleRef: {apiGroup: rbac.authorization.k8s.io, kind: ClusterRole, name: ID}\nsubjects: [{kind: User, name: USER}]\n"
+		"roleRef: {apiGroup: rbac.authorization.k8s.io, kind: ClusterRole, name: ID}\n" +
+		"subjects: [{kind: User, name: USER}]\n"
 	generatedRBAC  = generatedRole + "---\n" + generatedBinding
-	generatedModel = "[request_definition]\nr = sub, obj, act\n[policy_definition]\np = sub, obj, act\n[policy_effect]\n" +
+	generatedModel = "[request_definition]\nr = sub, obj, act\n[policy_definition]\np = sub, obj, act\n" +
+		"[policy_effect]\n" +
 		"e = some(where (p.eft == allow))\n[matchers]\nm = r.sub == p.sub && r.obj == p.obj && r.act == p.act\n"
 	generatedChart = "apiVersion: v2\nname: ID\nversion: 1.0.0\n"
 )
@@ -42,11 +45,13 @@ var granting = []component{
 	{"model.conf": generatedModel, "policy.csv": "p, USER, doc, read\n"},
 	{"authz.rego": "package ID\n\ndefault allow := false\n\nallow if input.user == \"USER\"\n"},
 	{"rbac.yaml": strings.ReplaceAll(generatedRBAC, "USER", "first"), "kustomization.yaml": "resources: [rbac.yaml]\n" +
-		"patches:\n- target: {kind: ClusterRoleBinding}\n  patch: '[{op: replace, path: /subjects/0/name, value: USER}]'\n"},
+		"patches:\n- target: {kind: ClusterRoleBinding}\n" +
+		"  patch: '[{op: replace, path: /subjects/0/name, value: USER}]'\n"},
 	{
-		"rbac.yaml":          strings.ReplaceAll(generatedRBAC, "USER", "first"),
-		"kustomization.yaml": "resources: [rbac.yaml]\npatches: [{path: patch.yaml, target: {kind: ClusterRoleBinding}}]\n",
-		"patch.yaml":         "- {op: replace, path: /subjects/0/name, value: USER}\n",
+		"rbac.yaml": strings.ReplaceAll(generatedRBAC, "USER", "first"),
+		"kustomization.yaml": "resources: [rbac.yaml]\n" +
+			"patches: [{path: patch.yaml, target: {kind: ClusterRoleBinding}}]\n",
+		"patch.yaml": "- {op: replace, path: /subjects/0/name, value: USER}\n",
 	},
 	{
 		"Chart.yaml":          generatedChart,
@@ -65,11 +70,26 @@ var unrelated = []component{
 	{"tsconfig.json": "// USER\n{}"},
 	{"sales.csv": "day,sum\nUSER,1\n"},
 	{"README.md": "USER\n" + generatedRBAC},
-	{"map.yaml": "apiVersion: v1\nkind: ConfigMap\nmetadata: {name: USER}\n", "kustomization.yaml": "resources: [map.yaml]\n"},
-	{"Chart.yaml": generatedChart, "templates/map.yaml": "apiVersion: v1\nkind: ConfigMap\nmetadata: {name: {{ .Values.USER }} }\n"},
+	{
+		"map.yaml":           "apiVersion: v1\nkind: ConfigMap\nmetadata: {name: USER}\n",
+		"kustomization.yaml": "resources: [map.yaml]\n",
+	},
+	{
+		"Chart.yaml":         generatedChart,
+		"templates/map.yaml": "apiVersion: v1\nkind: ConfigMap\nmetadata: {name: {{ .Values.USER }} }\n",
+	},
 }
 
-var generatedFolders = []string{".", "apps", "apps/changes", ".deploy", "vendor", "e2e/testdata", "a/.b/c", "node_modules"}
+var generatedFolders = []string{
+	".",
+	"apps",
+	"apps/changes",
+	".deploy",
+	"vendor",
+	"e2e/testdata",
+	"a/.b/c",
+	"node_modules",
+}
 
 // placed is a component in a folder of its own.
 type placed struct {
@@ -79,7 +99,8 @@ type placed struct {
 
 func drawPlaced(t *rapid.T, from []component, n int) placed {
 	folder := path.Join(rapid.SampledFrom(generatedFolders).Draw(t, "folder"), fmt.Sprint("part", n))
-	return placed{rapid.SampledFrom(from).Draw(t, "component"), folder, rapid.SampledFrom([]string{"kiln", "wheel"}).Draw(t, "id")}
+	id := rapid.SampledFrom([]string{"kiln", "wheel"}).Draw(t, "id")
+	return placed{rapid.SampledFrom(from).Draw(t, "component"), folder, id}
 }
 
 func (p placed) writeInto(fsys fstest.MapFS, user string) {
@@ -93,7 +114,7 @@ func (p placed) writeInto(fsys fstest.MapFS, user string) {
 func drawChange(t *rapid.T, from []component) (before, after *reasoner.Repository) {
 	old := fstest.MapFS{}
 	for n := range rapid.IntRange(0, 5).Draw(t, "components") {
-		drawPlaced(t, append(granting[:len(granting):len(granting)], unrelated...), n).writeInto(old, fmt.Sprint("user", n))
+		drawPlaced(t, slices.Concat(granting, unrelated), n).writeInto(old, fmt.Sprint("user", n))
 	}
 	changed := drawPlaced(t, from, 9)
 	if rapid.Bool().Draw(t, "was there") {
@@ -101,7 +122,7 @@ func drawChange(t *rapid.T, from []component) (before, after *reasoner.Repositor
 	}
 	next := maps.Clone(old)
 	changed.writeInto(next, "eve")
-	if rapid.Bool().Draw(t, "excluded by the change") && rapid.Bool().Draw(t, "indeed") {
+	if rapid.Bool().Draw(t, "excluded by the change") {
 		next["proviso.yaml"] = &fstest.MapFile{Data: []byte("exclude: [part9]\n")}
 	}
 	open := func(fsys fstest.MapFS) *reasoner.Repository {

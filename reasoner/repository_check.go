@@ -38,7 +38,9 @@ func (r *Repository) Check(ctx context.Context, bases ...*Repository) (Report, e
 	}
 	report.Unread = r.Unread()
 	report.Findings = append(report.Findings, r.coverageFindings(report.Unread, bases)...)
-	report.Unread = slices.DeleteFunc(report.Unread, func(u Unread) bool { return !u.isWarning() || r.silences(u.Rule) })
+	report.Unread = slices.DeleteFunc(report.Unread, func(u Unread) bool {
+		return !u.isWarning() || r.silences(u.Rule)
+	})
 	if r.Empty() && len(report.Unread) > 0 {
 		report.Consistent = nil
 	}
@@ -169,7 +171,8 @@ func (r *Repository) ChangedUnread(bases ...*Repository) []Unread {
 			changed = slices.Clone(since)
 		}
 		changed = slices.DeleteFunc(changed, func(u workspace.Unread) bool {
-			return !slices.ContainsFunc(since, func(other workspace.Unread) bool { return other.Source.File == u.Source.File })
+			sameFile := func(other workspace.Unread) bool { return other.Source.File == u.Source.File }
+			return !slices.ContainsFunc(since, sameFile)
 		})
 	}
 	return mapped(workspace.SortUnread(changed), publicUnread)

@@ -34,7 +34,8 @@ func agreeing(targets []*reasoner.Reasoner, decisions []reasoner.Decision) (int,
 	}
 	if len(outcomes) == 1 {
 		// A target that does not know the user or the object has the least to say about a denial.
-		return max(slices.IndexFunc(decisions, func(d reasoner.Decision) bool { return d.Reason != reasoner.Ungoverned }), 0), nil
+		governed := func(d reasoner.Decision) bool { return d.Reason != reasoner.Ungoverned }
+		return max(slices.IndexFunc(decisions, governed), 0), nil
 	}
 	for i, outcome := range outcomes {
 		outcomes[i] = outcome + " in " + wording.List(names[outcome], 10)
@@ -62,7 +63,10 @@ func unanimous(targets []*reasoner.Reasoner, deciderOf func(*reasoner.Reasoner) 
 		i, err := agreeing(targets, decisions)
 		if err != nil {
 			none := []string{}
-			return reasoner.Decision{Effect: reasoner.Deny, Reason: reasoner.Error, Obligations: none, Policies: none}, err
+			denial := reasoner.Decision{Effect: reasoner.Deny, Reason: reasoner.Error}
+			denial.Obligations = none
+			denial.Policies = none
+			return denial, err
 		}
 		return decisions[i], nil
 	}

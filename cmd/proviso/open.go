@@ -113,7 +113,8 @@ func (s *session) passOnNotices(r *reasoner.Reasoner) {
 // noteUnread names a few files that were not read, and counts them if there are more.
 func (s *session) noteUnread(all []reasoner.Unread) {
 	const named = 3
-	bearing := slices.DeleteFunc(slices.Clone(all), func(u reasoner.Unread) bool { return !u.BearsOnAccess || u.Vendored })
+	harmless := func(u reasoner.Unread) bool { return !u.BearsOnAccess || u.Vendored }
+	bearing := slices.DeleteFunc(slices.Clone(all), harmless)
 	shown := all
 	if len(all) > named {
 		shown = bearing[:min(len(bearing), named)]

@@ -45,7 +45,12 @@ func (s *session) repair(repository *reasoner.Repository, findings []reasoner.Fi
 
 // side returns a place as a review refers to it.
 func side(repository *reasoner.Repository, location *locate.Location) review.Side {
-	return review.Side{Reasoner: repository.Reasoner(), Repository: repository, Path: location.RepoPath, FS: location.FS}
+	return review.Side{
+		Reasoner:   repository.Reasoner(),
+		Repository: repository,
+		Path:       location.RepoPath,
+		FS:         location.FS,
+	}
 }
 
 // present prints a review and ends with its verdict. With whole, text folds nothing.

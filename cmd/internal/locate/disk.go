@@ -117,7 +117,8 @@ func (d *disk) scopeOf(target string) (*os.Root, string) {
 	return nil, ""
 }
 
-// Submodule returns the commit that the submodule in a folder is at, or "". A diff asks this of a folder that is empty on one side.
+// Submodule returns the commit that the submodule in a folder is at, or "". A diff asks this of a folder that
+// is empty on one side.
 func (d *disk) Submodule(folder string) string {
 	full := filepath.Join(d.root, folder)
 	repo := git.Find(filepath.Dir(full))

@@ -91,7 +91,8 @@ func holdsAccess(files []*file, name string, installs map[string]bool) bool {
 	})
 }
 
-// leaveForeignFaults leaves unread the faulty files that are some other tool's business, and reports whether it found any.
+// leaveForeignFaults leaves unread the faulty files that are some other tool's business, and reports whether
+// it found any.
 func (g *grouping) leaveForeignFaults(files []*file, err error) (found bool) {
 	faults := map[string]*facts.Error{}
 	for _, fault := range slices.Backward(faultsOf[*facts.Error](err)) {

@@ -34,7 +34,9 @@ func findUnappliedRego(g *grouping) {
 
 // ordinaryRego returns the files of Rego that no facts and no policy reach. Some may not parse.
 func (g *grouping) ordinaryRego() []*file {
-	others := g.free(func(f *file) bool { return f.kind == regoFile && f.text != "" && !ownPackage.MatchString(f.text) })
+	others := g.free(func(f *file) bool {
+		return f.kind == regoFile && f.text != "" && !ownPackage.MatchString(f.text)
+	})
 	var own, candidates []*ast.Module
 	for _, f := range g.free(func(f *file) bool { return f.module.Parsed != nil }) {
 		if !slices.Contains(others, f) || isOwnModule(f) {

@@ -109,7 +109,8 @@ func (s *Survey) Targets() []*Target {
 	return slices.DeleteFunc(slices.Clone(s.targets), func(t *Target) bool { return t.OnRequest })
 }
 
-// Base returns the workspace's own facts and policies as a target. It stands in for a target that one side of a diff lacks.
+// Base returns the workspace's own facts and policies as a target. It stands in for a target that one side of
+// a diff lacks.
 func (s *Survey) Base() *Target { return s.base }
 
 // Find returns the target of a name, which may be one that [Survey.Targets] leaves out.

@@ -153,9 +153,9 @@ func TestRefusals(t *testing.T) {
 		"a.xlsx:1: this is a Git LFS pointer": {"a.xlsx": "version https://git-lfs.github.com/spec/v1\n"},
 		"a.xlsx: cannot open the workbook":    {"a.xlsx": rows},
 		"opa fmt --write --v0-v1 p.rego":      {"p.rego": "package policies.p\npermit { true }"},
-		"p.rego:2:6: unexpected":              {"p.rego": "package p\nx := }"},
+		"p.rego:2:6: unexpected":              {"p.rego": "package policies.p\nx := }"},
 		"decomposed accent":                   {"p.rego": "package p\nx := \"e\\u0301\""},
-		"p.rego:2: brackets are nested":       {"p.rego": "package p # [[[[[[\nx := [[[[[[1]]]]]]"},
+		"p.rego:2: brackets are nested":       {"p.rego": "package policies.p # [[[[[[\nx := [[[[[[1]]]]]]"},
 		"policy.csv: this is a Casbin policy": {"a.csv": rows, "policy.csv": "p;a;o;r;deny"},
 		`b.csv:2: the model defines no rows`: {
 			"m.conf": model, "a.csv": "p,a,o,r", "b.csv": "id,ptype,v0,v1,v2\n1,p,a,o,r",

@@ -13,7 +13,8 @@ import (
 
 // NewlyExcluded returns the files that may bear on access, and that only this survey's settings leave out.
 func (s *Survey) NewlyExcluded(before *Survey) (all []Unread) {
-	if slices.Equal(s.settings.Exclude, before.settings.Exclude) && slices.Equal(s.settings.Sources, before.settings.Sources) {
+	if slices.Equal(s.settings.Exclude, before.settings.Exclude) &&
+		slices.Equal(s.settings.Sources, before.settings.Sources) {
 		return nil
 	}
 	why := "this change leaves it out in " + s.settings.Source.File
@@ -67,7 +68,8 @@ func withFolders(at string, test func(string) bool) bool {
 	return false
 }
 
-// isProposed reports whether a file is Rego that a change file beside it would add. It applies only once that is written.
+// isProposed reports whether a file is Rego that a change file beside it would add. It applies only once that
+// is written.
 func (s *Survey) isProposed(at string) bool {
 	if kindOf(at) != regoFile {
 		return false
@@ -122,8 +124,13 @@ func (s *Survey) vendoredDeployments() (all []Unread) {
 	for _, e := range vendored {
 		if insideAny(e.path, folders) {
 			input, _ := s.input(e.path)
-			at := facts.Source{File: input.Name}
-			all = append(all, Unread{Kind: UnreadVendored, Source: at, Why: errVendored.Error(), BearsOnAccess: true, Sum: input.Sum})
+			all = append(all, Unread{
+				Kind:          UnreadVendored,
+				Source:        facts.Source{File: input.Name},
+				Why:           errVendored.Error(),
+				BearsOnAccess: true,
+				Sum:           input.Sum,
+			})
 		}
 	}
 	return all

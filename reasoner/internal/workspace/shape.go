@@ -11,7 +11,8 @@ import (
 	"github.com/proviso/proviso/reasoner/internal/tree"
 )
 
-var errOtherShape = errors.New("it has a key that facts have too, but not their shape, so it is taken for another tool's")
+var errOtherShape = errors.New(
+	"it has a key that facts have too, but not their shape, so it is taken for another tool's")
 
 var (
 	sections = []string{"users", "groups", "roles", "objects", "constraints", "expect"}

@@ -120,6 +120,7 @@ func (f *file) leaveUnread(why error) {
 	case errors.Is(why, errEmptyFile):
 		u.Kind = UnreadEmpty
 	}
-	*f = file{entry: f.entry, File: File{Name: f.Name, Sum: f.Sum}, kind: f.kind, unread: u, refers: refersOutside(f.text)}
+	refers := refersOutside(f.text)
+	*f = file{entry: f.entry, File: File{Name: f.Name, Sum: f.Sum}, kind: f.kind, unread: u, refers: refers}
 	f.err = nil
 }

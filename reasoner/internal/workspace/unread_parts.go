@@ -69,7 +69,8 @@ func nestedAccess(f *file) []Unread {
 	}
 	slices.Sort(kinds)
 	why := "its " + wording.All(slices.Compact(kinds)) + " may grant access, in a way that Proviso does not read"
-	return []Unread{{Kind: UnreadPart, Source: at, Why: why, BearsOnAccess: true, Sum: sha256.Sum256([]byte(spelled.String()))}}
+	sum := sha256.Sum256([]byte(spelled.String()))
+	return []Unread{{Kind: UnreadPart, Source: at, Why: why, BearsOnAccess: true, Sum: sum}}
 }
 
 // flatten spells a value without its comments and layout, with each plain entry on a line of its own.

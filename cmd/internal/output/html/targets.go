@@ -52,7 +52,8 @@ func (r *results) checkAndCompare(ctx context.Context) (err error) {
 
 // diffOf returns the part of a diff that is about one target. What was not read is among the findings.
 func diffOf(d reasoner.Diff, target string) *reasoner.Diff {
-	for _, groups := range []*[]reasoner.Group{&d.Gained, &d.Lost, &d.Undecided, &d.Delegation.Gained, &d.Delegation.Lost} {
+	lists := []*[]reasoner.Group{&d.Gained, &d.Lost, &d.Undecided, &d.Delegation.Gained, &d.Delegation.Lost}
+	for _, groups := range lists {
 		*groups = slices.DeleteFunc(slices.Clone(*groups), func(g reasoner.Group) bool {
 			return g.Unread != nil || g.Targets != nil && !slices.Contains(g.Targets, target)
 		})

@@ -68,7 +68,8 @@ func (t Targets) Write(w io.Writer, style Style, whole bool) {
 		writeUnread(w, style, "Not read, with no sign of access in them", others, whole)
 		return
 	}
-	fmt.Fprintf(w, "\n%s with no sign of access in them were not read (--all lists them)\n", wording.Plural(len(others), "file"))
+	fmt.Fprintf(w, "\nAlso not read: %s with no sign of access (--all lists them)\n",
+		wording.Plural(len(others), "file"))
 }
 
 func writeUnread(w io.Writer, style Style, title string, all []reasoner.Unread, whole bool) {
