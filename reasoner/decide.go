@@ -92,7 +92,7 @@ func (r *Reasoner) decision(decided *decide.Decision) Decision {
 	case Granted:
 		d.Effect = Permit
 	case NeedsContext:
-		d.Condition = decided.Condition.String()
+		d.Condition = decided.SpellCondition()
 	case Error:
 		d.Error = decided.Err.Error()
 	default:

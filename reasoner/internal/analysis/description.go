@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/proviso/proviso/internal/wording"
+	"github.com/proviso/proviso/reasoner/internal/condition"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 )
 
@@ -21,7 +22,7 @@ type Description struct {
 func (l *Line) Describe() Description {
 	out := Description{Permission: Permission{l.Action.String(), l.Object.String(), l.Namespace.Name}}
 	if l.Condition != logic.True {
-		out.Condition = l.Condition.String()
+		out.Condition = condition.Spell(l.Condition)
 	}
 	narrower := func(inner, outer NameSet) string {
 		if inner == (NameSet{}) {

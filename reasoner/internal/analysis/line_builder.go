@@ -36,13 +36,9 @@ func (w *lineBuilder) write(want *logic.Formula) {
 	for _, l := range crossings {
 		w.add(l)
 	}
-	if w.named && !w.plain || slices.ContainsFunc(want.Opaques(), testsPermission) {
+	if w.named && !w.plain || want.Computes(rbac.ObjectVar) || want.Computes(rbac.ActionVar) {
 		w.writeNamed(want)
 	}
-}
-
-func testsPermission(o *logic.Opaque) bool {
-	return slices.Contains(o.Vars, rbac.ObjectVar) || slices.Contains(o.Vars, rbac.ActionVar)
 }
 
 // writeNamed gives each named permission that a pattern stands for a line of its own.

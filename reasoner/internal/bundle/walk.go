@@ -124,7 +124,7 @@ func (w *walker) call(before ast.Body, expr *ast.Expr) {
 	case rbac.FunctionAt(operator) != nil: // The role library never fails.
 	case builtin == nil:
 		w.enter(before, operator, args)
-	case !policy.Compares(builtin.Name) && builtin.Decl.Result() != nil && !builtin.Relation:
+	case !slices.Contains(comparisons, builtin.Name) && builtin.Decl.Result() != nil && !builtin.Relation:
 		w.builtin(before, builtin, args, expr.Location)
 	}
 }
@@ -157,3 +157,6 @@ func (w *walker) builtin(before ast.Body, builtin *ast.Builtin, args []*ast.Term
 	call := builtin.Expr(append(slices.Clone(args), w.fresh("result"))...)
 	w.failsIf(before, w.solutions(ast.Equal, ast.Body{call}))
 }
+
+// comparisons are the built-ins that take values of any type and cannot fail.
+var comparisons = []string{"eq", "equal", "neq", "lt", "lte", "gt", "gte", "internal.member_2", "internal.member_3"}

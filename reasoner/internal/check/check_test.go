@@ -105,7 +105,7 @@ func TestAnErrorCannotBeSilenced(t *testing.T) {
 func TestAnUndecidedContradictionLeavesConsistencyOpen(t *testing.T) {
 	const number = "context: {n: number}"
 	decider := files{
-		"a.rego": analysistest.Policy("a", "permit if input.context.n * 2 <= 10", number),
+		"a.rego": analysistest.Policy("a", `permit if crypto.md5(format_int(input.context.n, 10)) == "0"`, number),
 		"b.rego": analysistest.Policy("b", "permit if input.context.n <= 5", number, "exclusive: true"),
 	}.Load(t)
 	findings, err := RunSoundness(t.Context(), Workspace{Decider: decider})

@@ -103,7 +103,7 @@ func checkRequest(a *analysis.Analysis, e facts.Expectation) []violation {
 			e.Reason,
 		)
 	case r.Reason == decide.NeedsContext && e.Reason == "":
-		v.message = fmt.Sprintf("the workspace permits %s if %s, which is expected to be denied", what, r.Condition)
+		v.message = fmt.Sprintf("the workspace permits %s if %s, which is expected to be denied", what, r.SpellCondition())
 		v.extent = r.Condition
 		v.witness = withPermittingContext(a, request, &r)
 		if v.witness == nil {

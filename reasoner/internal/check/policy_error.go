@@ -5,11 +5,13 @@ import (
 	"slices"
 
 	"github.com/proviso/proviso/reasoner/internal/analysis"
+	"github.com/proviso/proviso/reasoner/internal/condition"
 	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 )
 
 // policyErrors finds the requests on which a policy fails. They are denied, though hardly on purpose.
+// That malformed context is denied with an error is ordinary, and no finding.
 func policyErrors(a *analysis.Analysis, w Workspace) checker {
 	if len(w.Set.Policies) == 0 {
 		return checker{}
@@ -21,7 +23,7 @@ func policyErrors(a *analysis.Analysis, w Workspace) checker {
 				continue
 			}
 			for _, l := range sa.Lines(analysis.LineQuery{Want: func(views []*analysis.View) *logic.Formula {
-				return logic.And(result.Policy.Scope, views[0].Results[n].Fails)
+				return logic.And(result.Policy.Scope, condition.WellFormed(views[0].Results[n].Fails))
 			}}) {
 				v := violation{
 					rule:   PolicyError,

@@ -3,11 +3,12 @@ package decide
 import (
 	"context"
 	"errors"
+	"fmt"
 
+	"github.com/proviso/proviso/reasoner/internal/condition"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/policy"
 	"github.com/proviso/proviso/reasoner/internal/rbac"
-	"github.com/proviso/proviso/reasoner/internal/symbolic"
 )
 
 // Options say how to decide.
@@ -24,7 +25,7 @@ type evaluation struct {
 	Options
 	ctx      context.Context
 	policies []*policy.Policy // those that govern the request
-	query    *symbolic.Query  // made when context is first found missing
+	query    *condition.Query // made when context is first found missing
 }
 
 // Decide decides a request and fills in r, which the caller provides so that it need not be allocated.
@@ -146,5 +147,19 @@ func (e *evaluation) rule(rule *policy.Rule, in *policy.Input, permitted *bool) 
 	if err != nil {
 		return RuleResult{}, err
 	}
+	if outcome.Fails != logic.False && e.always(outcome.Fails) {
+		return RuleResult{}, e.errorOf(rule, *in, permitted)
+	}
 	return RuleResult{rule, logic.Tidy(e.ctx, outcome.Holds), outcome.Fails}, nil
+}
+
+// errorOf has OPA say why a rule fails that does so whatever its missing context is.
+func (e *evaluation) errorOf(rule *policy.Rule, in policy.Input, permitted *bool) error {
+	for _, v := range in.Missing(rule) {
+		in = in.With(v, v.Sample())
+	}
+	if _, err := e.Holds(e.ctx, rule, in, permitted, e.ThroughRego); err != nil {
+		return err
+	}
+	return fmt.Errorf("%s: Proviso took %s to fail and OPA does not; please report this", rule.Source, rule.Name())
 }

@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/condition"
 	"github.com/proviso/proviso/reasoner/internal/policy"
 	"github.com/proviso/proviso/reasoner/internal/rbac"
-	"github.com/proviso/proviso/reasoner/internal/symbolic"
 )
 
 // Settings are what a workspace says about how requests are decided.
@@ -28,7 +28,7 @@ type Settings struct {
 // Decider decides requests on one set of facts, policies and settings. It is safe for concurrent use.
 type Decider struct {
 	*policy.Evaluator
-	Engine   *symbolic.Engine
+	Engine   *condition.Engine
 	Settings Settings
 	named    func() []Named
 }
@@ -36,7 +36,7 @@ type Decider struct {
 // New returns a decider.
 func New(index *rbac.Index, policies *policy.Set, settings Settings) *Decider {
 	evaluator := &policy.Evaluator{Set: policies, Index: index, Store: rbac.NewStore(index), Limit: settings.TimeLimit}
-	d := &Decider{Evaluator: evaluator, Engine: symbolic.New(evaluator), Settings: settings}
+	d := &Decider{Evaluator: evaluator, Engine: condition.New(evaluator), Settings: settings}
 	d.named = sync.OnceValue(d.collectNamed)
 	return d
 }

@@ -1,6 +1,9 @@
 package decide
 
 import (
+	"cmp"
+
+	"github.com/proviso/proviso/reasoner/internal/condition"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/policy"
 )
@@ -56,3 +59,8 @@ func (r *Decision) Permitted() *logic.Formula {
 
 // Builtin reports whether the built-in policy governs the request.
 func (r *Decision) Builtin() bool { return r.builtin }
+
+// SpellCondition says, for NeedsContext, what the missing context must satisfy for a permit.
+func (r *Decision) SpellCondition() string {
+	return cmp.Or(condition.Spell(r.Condition), r.Condition.String())
+}

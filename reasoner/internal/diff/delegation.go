@@ -1,7 +1,6 @@
 package diff
 
 import (
-	"fmt"
 	"slices"
 	"sync"
 
@@ -79,17 +78,5 @@ func forbiddenRecipients(
 
 // asRecipient moves a condition on the user to the recipient.
 func asRecipient(f *logic.Formula) *logic.Formula {
-	moved := f.Rename(map[logic.Var]logic.Var{rbac.UserVar: rbac.RecipientVar})
-	if !moved.Tests(rbac.UserVar) {
-		return moved
-	}
-	var parts []*logic.Formula
-	for _, part := range moved.Conjuncts() {
-		if part.Tests(rbac.UserVar) {
-			key := fmt.Sprint("recipient ", part.ID())
-			part = logic.Ask(&logic.Opaque{Key: key, Text: "the recipient is forbidden it"})
-		}
-		parts = append(parts, part)
-	}
-	return logic.And(parts...)
+	return f.Rename(map[logic.Var]logic.Var{rbac.UserVar: rbac.RecipientVar})
 }

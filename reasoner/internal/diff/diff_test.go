@@ -101,8 +101,8 @@ func TestChangedSeesASetting(t *testing.T) {
 }
 
 func TestWhatCannotBeToldIsUndecided(t *testing.T) {
-	before := lending("permit if input.context.n * 2 <= 10")
-	after := lending("permit if input.context.n <= 5")
+	before := lending("permit if input.context.n <= 5")
+	after := lending(`permit if crypto.md5(format_int(input.context.n, 10)) == "0"`)
 	result, err := diff.Compare(t.Context(), before.Load(t), after.Load(t), changed(t, before, after))
 	if err != nil {
 		t.Fatal(err)

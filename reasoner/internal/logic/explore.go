@@ -23,10 +23,10 @@ type runner struct{ machine, state int32 }
 // languages that some text outside avoid (sorted) is in. With inFirst it may leave
 // out texts that are not in the first language. It reports false if it gave up.
 func explore(languages []*Language, avoid []string, inFirst bool, yield func(string) bool) bool {
-	machines := make([]*machine, len(languages))
+	machines := make([]automaton, len(languages))
 	start := position{}
 	for i, language := range languages {
-		machines[i] = language.machine()
+		machines[i] = language.automaton()
 		start.running = append(start.running, runner{int32(i), started})
 	}
 	letters := alphabet(machines, avoid)
@@ -51,7 +51,8 @@ func explore(languages []*Language, avoid []string, inFirst bool, yield func(str
 			// A text that leads to an avoided one cannot stand for others that reach the same states.
 			i, avoided := slices.BinarySearch(avoid, next.text)
 			special := i < len(avoid) && strings.HasPrefix(avoid[i], next.text)
-			if !special && seen[string(key)] || inFirst && (len(next.running) == 0 || next.running[0].machine != 0) {
+			leftFirst := len(next.running) == 0 || next.running[0].machine != 0
+			if !special && seen[string(key)] || inFirst && leftFirst {
 				continue
 			}
 			if !special {
@@ -73,11 +74,11 @@ func explore(languages []*Language, avoid []string, inFirst bool, yield func(str
 }
 
 // alphabet returns one rune from each run of runes that all machines treat alike, the most readable first.
-func alphabet(machines []*machine, avoid []string) []rune {
+func alphabet(machines []automaton, avoid []string) []rune {
 	const surrogates, afterSurrogates = 0xD800, 0xE000
 	cuts := map[rune]bool{0: true, surrogates: true, afterSurrogates: true, unicode.MaxRune + 1: true}
 	for _, m := range machines {
-		for _, r := range m.cuts {
+		for _, r := range m.cuts() {
 			cuts[r] = true
 		}
 	}

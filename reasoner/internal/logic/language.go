@@ -9,8 +9,9 @@ import (
 	"sync"
 )
 
-// Language is a set of texts, given by a regular expression.
+// Language is a regular set of texts.
 type Language struct {
+	// Expr identifies the language. For one from [NewLanguage] it is the regular expression.
 	Expr string
 	// Pattern spells the language in a listing, where there is a way to.
 	Pattern string
@@ -19,8 +20,8 @@ type Language struct {
 
 	phrase     string // the test, with %s for the variable
 	everything bool
-	regexp     func() *regexp.Regexp
-	machine    func() *machine
+	has        func(string) bool
+	automaton  func() automaton
 	overlaps   sync.Map // Expr of another language -> overlap
 }
 
@@ -31,11 +32,15 @@ func NewLanguage(expr, pattern, phrase string) (*Language, error) {
 	if err != nil {
 		return nil, err
 	}
+	compiled := sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expr) })
 	return &Language{
-		Expr: expr, Pattern: pattern, Prefix: anchoredPrefix(tree), phrase: phrase,
+		Expr:       expr,
+		Pattern:    pattern,
+		Prefix:     anchoredPrefix(tree),
+		phrase:     phrase,
 		everything: expr == `(?s)^.*$`,
-		regexp:     sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expr) }),
-		machine:    sync.OnceValue(func() *machine { return newMachine(tree) }),
+		has:        func(text string) bool { return compiled().MatchString(text) },
+		automaton:  sync.OnceValue(func() automaton { return newMachine(tree) }),
 	}, nil
 }
 
@@ -63,19 +68,20 @@ func before(limit string, rel Relation) *Language {
 	if rel == AtMost {
 		choices = append(choices, regexp.QuoteMeta(limit)+`$`)
 	}
-	language, err := NewLanguage(`^(?:`+strings.Join(choices, "|")+`)`, "", "%s "+rel.String()+" "+strconv.Quote(limit))
+	expr := `^(?:` + strings.Join(choices, "|") + `)`
+	language, err := NewLanguage(expr, "", "%s "+rel.String()+" "+strconv.Quote(limit))
 	if err != nil {
-		panic(err) // Only for a limit longer than MaxOrdered.
+		panic(err) // Only for a limit longer than maxOrdered.
 	}
 	return language
 }
 
-// MaxOrdered is the length of the longest text that [Compare] can order a variable against.
-const MaxOrdered = 200
+// maxOrdered is the length of the longest text that another can be ordered against by an automaton.
+const maxOrdered = 200
 
 // Has reports whether the text is in the language.
 func (l *Language) Has(text string) bool {
-	return l.everything || strings.HasPrefix(text, l.Prefix) && l.regexp().MatchString(text)
+	return l.everything || strings.HasPrefix(text, l.Prefix) && l.has(text)
 }
 
 // Everything reports whether the language was written as "any text".

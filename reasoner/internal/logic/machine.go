@@ -12,7 +12,7 @@ import (
 type machine struct {
 	program  *syntax.Prog
 	anchored bool
-	cuts     []rune // runes at which the machine's behaviour may change
+	bounds   []rune
 
 	mu     sync.Mutex
 	states []*state
@@ -26,13 +26,6 @@ type state struct {
 	next      map[rune]int32
 }
 
-// The states that every machine has. No text leads out of the first two.
-const (
-	rejected int32 = iota
-	matched
-	started
-)
-
 func newMachine(tree *syntax.Regexp) *machine {
 	program, err := syntax.Compile(tree.Simplify())
 	if err != nil {
@@ -41,20 +34,21 @@ func newMachine(tree *syntax.Regexp) *machine {
 	m := &machine{
 		program:  program,
 		anchored: program.StartCond()&syntax.EmptyBeginText != 0,
-		cuts:     []rune{'\n', '\n' + 1, '0', '9' + 1, 'A', 'Z' + 1, '_', '_' + 1, 'a', 'z' + 1},
+		bounds:   []rune{'\n', '\n' + 1, '0', '9' + 1, 'A', 'Z' + 1, '_', '_' + 1, 'a', 'z' + 1},
 		states:   []*state{{}, {accepting: true}},
 		byKey:    map[string]int32{},
 	}
 	for _, inst := range program.Inst {
 		if len(inst.Rune) == 1 {
-			m.cuts = append(m.cuts, inst.Rune[0], inst.Rune[0]+1)
-			for r := unicode.SimpleFold(inst.Rune[0]); r != inst.Rune[0] && syntax.Flags(inst.Arg)&syntax.FoldCase != 0; r = unicode.SimpleFold(r) {
-				m.cuts = append(m.cuts, r, r+1)
+			m.bounds = append(m.bounds, inst.Rune[0], inst.Rune[0]+1)
+			anyCase := syntax.Flags(inst.Arg)&syntax.FoldCase != 0
+			for r := unicode.SimpleFold(inst.Rune[0]); anyCase && r != inst.Rune[0]; r = unicode.SimpleFold(r) {
+				m.bounds = append(m.bounds, r, r+1)
 			}
 			continue
 		}
 		for i, r := range inst.Rune {
-			m.cuts = append(m.cuts, r+rune(i%2))
+			m.bounds = append(m.bounds, r+rune(i%2))
 		}
 	}
 	m.intern([]uint32{uint32(program.Start)}, -1)
@@ -107,7 +101,8 @@ func (m *machine) follow(threads []uint32, context syntax.EmptyOp) (waiting []*s
 	return waiting, false
 }
 
-// step returns the state after reading r, and whether the text may end there.
+func (m *machine) cuts() []rune { return m.bounds }
+
 func (m *machine) step(from int32, r rune) (to int32, accepting bool) {
 	if from < started {
 		return from, from == matched

@@ -36,6 +36,7 @@ func compile(modules []Module) *ast.Compiler {
 		all[m.File] = m.Parsed
 	}
 	compiler := ast.NewCompiler().WithCapabilities(sandbox.Capabilities()).SetErrorLimit(0)
+	sandbox.DetectConflicts(compiler)
 	compiler.Compile(all)
 	return compiler
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
-	"slices"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 )
@@ -28,14 +27,13 @@ const maxCalls = 20_000
 // frame is one body, with what its variables may stand for so far.
 type frame struct {
 	*flow
-	vars     map[ast.Var][]value
-	iterates bool // the body may have more than one solution
+	vars map[ast.Var][]value
 }
 
 // follow returns what a rule may read, and the faults in how it does.
 func follow(compiler *ast.Compiler, r *Rule) (*Reads, []error) {
 	f := &flow{compiler: compiler, rule: r, calls: map[string][]value{}}
-	f.reads = &Reads{Ambiguous: map[string]bool{}, rules: map[*ast.Rule]bool{}, results: map[*ast.Rule][]value{}}
+	f.reads = &Reads{rules: map[*ast.Rule]bool{}, results: map[*ast.Rule][]value{}}
 	top := &frame{flow: f}
 	rules := compiler.GetRulesExact(r.Ref)
 	top.use(f.enter(rules, nil), rules[0].Location)
@@ -58,37 +56,17 @@ func (f *flow) enter(rules []*ast.Rule, args [][]value) []value {
 		return anything
 	}
 	var results []value
-	var heads []*ast.Term // the values of all branches but a default
-	definitions := 0
-	iterates := false // some branch may compute a value for each of several solutions
 	for _, rule := range rules {
-		if !rule.Default {
-			definitions++
-		}
 		for branch := rule; branch != nil; branch = branch.Else {
 			s := &frame{flow: f, vars: map[ast.Var][]value{}}
 			values := s.definition(branch, args)
 			f.reads.rules[branch] = true
 			f.reads.results[branch] = values
 			results = append(results, values...)
-			if branch.Head.Value != nil && !branch.Default {
-				heads = append(heads, branch.Head.Value)
-				iterates = iterates || s.iterates && !ast.IsConstant(branch.Head.Value.Value)
-			}
 		}
-	}
-	if !oneConstant(heads) && (definitions > 1 || iterates || !rules[0].Head.Ref().IsGround()) {
-		f.reads.Ambiguous[ruleKey(rules[0])] = true
 	}
 	f.calls[key] = limit(results)
 	return f.calls[key]
-}
-
-// oneConstant reports whether all the terms are the same constant.
-func oneConstant(terms []*ast.Term) bool {
-	return !slices.ContainsFunc(terms, func(term *ast.Term) bool {
-		return !ast.IsConstant(term.Value) || !term.Equal(terms[0])
-	})
 }
 
 func (s *frame) definition(rule *ast.Rule, args [][]value) []value {
@@ -199,7 +177,6 @@ func (s *frame) term(term *ast.Term) []value {
 	case *ast.SetComprehension:
 		collect(v.Body, v.Term)
 	case *ast.ObjectComprehension:
-		s.reads.Partial = true // One key may get two values.
 		collect(v.Body, v.Key, v.Value)
 	default:
 		if ast.IsConstant(v) {

@@ -10,12 +10,6 @@ import (
 	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
-// comparisons are the built-ins that take values of any type and cannot fail.
-var comparisons = []string{"eq", "equal", "neq", "lt", "lte", "gt", "gte", "internal.member_2", "internal.member_3"}
-
-// Compares reports whether a built-in only compares its operands.
-func Compares(name string) bool { return slices.Contains(comparisons, name) }
-
 // call follows a call, whose last term may take its result.
 func (s *frame) call(terms []*ast.Term, at *ast.Location) []value {
 	operator := terms[0].Value.(ast.Ref)
@@ -55,8 +49,6 @@ func (s *frame) call(terms []*ast.Term, at *ast.Location) []value {
 }
 
 func (s *frame) builtin(builtin *ast.Builtin, args [][]value, at *ast.Location) []value {
-	s.reads.Partial = s.reads.Partial || !Compares(builtin.Name)
-	s.iterates = s.iterates || builtin.Relation
 	if builtin == ast.ObjectGet {
 		return s.objectGet(args, at)
 	}

@@ -10,7 +10,6 @@ import (
 func (s *frame) ref(ref ast.Ref, at *ast.Location) []value {
 	values, rest := s.head(ref, at)
 	for i, part := range rest {
-		s.iterates = s.iterates || s.fresh(part)
 		keys := s.term(part)
 		if i == 1 && ref.HasPrefix(UsersRoot) {
 			s.lookUp(keys, at)

@@ -62,7 +62,6 @@ func (s *Set) checkBoolean(r *Rule) []error {
 				if !slices.ContainsFunc(r.Reads.results[rule], value.mayBeBoolean) {
 					faults = append(faults, notBoolean(rule, r.Effect.String()))
 				}
-				r.Reads.Computed = true
 			default:
 				faults = append(faults, notBoolean(rule, r.Effect.String()))
 			}

@@ -16,10 +16,6 @@ type Reads struct {
 	// UserName is set if the rule uses the user's name for more than looking the user up.
 	UserName  bool
 	Permitted bool // it reads data.proviso.permitted
-	Computed  bool // its value is not written out, so may turn out not to be boolean
-	Partial   bool // it calls a built-in that may fail
-	// Ambiguous holds the paths of the rules and functions that may fail by having two values.
-	Ambiguous map[string]bool
 
 	Locality   Locality
 	Attributes []Attribute

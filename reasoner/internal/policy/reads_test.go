@@ -24,8 +24,6 @@ func describe(r *policy.Reads) string {
 	}
 	for flag, set := range map[string]bool{
 		"name":             r.UserName,
-		"partial":          r.Partial,
-		"ambiguous":        len(r.Ambiguous) > 0,
 		"other-attributes": r.Locality.Attributes,
 		"other-roles":      r.Locality.Roles,
 		"anything":         r.Locality.Anything,
@@ -54,15 +52,15 @@ func TestWhatARuleReads(t *testing.T) {
 		{"import future.keywords.or\npermit if { input.action or input.object }", "action object"},
 		{`permit if data.facts.users[input.user].attributes.a.b`, "a.b(own=true,negated=false) user"},
 		{`permit if data.facts.users.ann.attributes.a`, "a(own=false,negated=false) other-attributes"},
-		{`permit if object.get(data.facts.objects, ["d", "attributes", "a"], 1) == 1`, "partial"},
+		{`permit if object.get(data.facts.objects, ["d", "attributes", "a"], 1) == 1`, ""},
 		{`permit if data.facts.roles.boss`, "anything"},
 		{"f(c) if c.n > 1\npermit if f(input.context)", "context.n"},
 		{`permit if every x in [1] { x < input.context.n }`, "context.n"},
 		{`permit if [1 | input.context.a.b] != []`, "context.a.b"},
 		{"x := 1 if input.object\nelse := 2 if input.action\npermit if x", "action object"},
-		{"x := 1 if input.object\nx := 2\npermit if x", "ambiguous object"},
+		{"x := 1 if input.object\nx := 2\npermit if x", "object"},
 		{"x := 1 if input.object\nx := 1\npermit if x", "object"},
-		{"x := y if some y in [1, 2]\npermit if x", "ambiguous"},
+		{"x := y if some y in [1, 2]\npermit if x", ""},
 	} {
 		rule := policytest.Set(t, withRules(c[0])).Policies[0].Rules[policy.Permit]
 		if got := describe(rule.Reads); got != c[1] {

@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"fmt"
 	"strings"
 
 	"github.com/open-policy-agent/opa/v1/ast"
@@ -20,8 +21,10 @@ var (
 	PermittedRef = ast.MustParseRef("data.proviso.permitted")
 )
 
-// ruleKey returns the path of a rule, which is the same before and after compiling.
-func ruleKey(rule *ast.Rule) string { return rule.Ref().GroundPrefix().String() }
+// ruleKey returns the place of a definition, which unlike its head is the same before and after compiling.
+func ruleKey(rule *ast.Rule) string {
+	return fmt.Sprint(rule.Location.File, ":", rule.Location.Row, ":", rule.Location.Col)
+}
 
 // lastName returns the last part of a ref, if it is a name.
 func lastName(ref ast.Ref) string {
@@ -56,24 +59,6 @@ func RefOf(v logic.Var) ast.Ref {
 		ref = append(ref, ast.StringTerm(part))
 	}
 	return ref
-}
-
-// Leads reports whether a reference into the input is the start of a variable's place, as input.context
-// is of context.amount, and whether it is the whole of it.
-func Leads(ref ast.Ref, v logic.Var) (whole, leads bool) {
-	rest := v.Name
-	more := true
-	for _, term := range ref[1:] {
-		if !more {
-			return false, false
-		}
-		var part string
-		part, rest, more = strings.Cut(rest, ".")
-		if name, ok := term.Value.(ast.String); !ok || string(name) != part {
-			return false, false
-		}
-	}
-	return !more, true
 }
 
 // Locals returns the variables in a piece of Rego, other than input and data.

@@ -2,7 +2,6 @@ package policy
 
 import (
 	"slices"
-	"sync"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 )
@@ -21,25 +20,12 @@ type Set struct {
 	// Helpers holds the text of each package that is no policy, by its path.
 	Helpers map[string]string
 
-	compiler  func() *ast.Compiler
-	scopes    scopeIndex
-	rewritten struct {
-		once     sync.Once
-		compiler *ast.Compiler
-		err      error
-	}
+	compiler func() *ast.Compiler
+	scopes   scopeIndex
 }
 
 // Compiler returns the policies and the role library, compiled.
 func (s *Set) Compiler() *ast.Compiler { return s.compiler() }
-
-// Rewritten returns what compile makes of the set. It calls compile once, however many versions
-// of the facts share the set.
-func (s *Set) Rewritten(compile func(*Set) (*ast.Compiler, error)) (*ast.Compiler, error) {
-	r := &s.rewritten
-	r.once.Do(func() { r.compiler, r.err = compile(s) })
-	return r.compiler, r.err
-}
 
 // Find returns the policy with an id, or nil.
 func (s *Set) Find(id string) *Policy {
