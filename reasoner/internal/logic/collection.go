@@ -17,9 +17,25 @@ func Tuple(elements ...*Term) *Term {
 
 // ArrayOf returns the array of the values of the entries that are there.
 func ArrayOf(entries []Entry) *Term {
+	if array := copiedArray(entries); array != nil {
+		return array
+	}
 	return newCollection(Array, flatten(Map(entries, func(_, value *Term) []Entry {
 		return When(Const(value != Undefined), One(nil, value))
 	})))
+}
+
+// copiedArray returns the array of which the entries are just the elements, or nil.
+func copiedArray(entries []Entry) *Term {
+	if len(entries) != 1 || entries[0].when != True || !isLoop(entries[0]) || entries[0].over.kinds != Array {
+		return nil
+	}
+	loop := entries[0]
+	only := loop.group[0]
+	if len(loop.group) != 1 || only.when != True || only.value == nil || !isMemberOf(loop.level, only.value) {
+		return nil
+	}
+	return loop.over
 }
 
 // SetOf returns the set of the values of the entries that are there.

@@ -143,7 +143,8 @@ func allConstant(entries []Entry) bool {
 // testStructure compares collections by their members, and their sizes by counting. Otherwise it returns nil.
 func testStructure(a *Term, rel Relation, b *Term) *Formula {
 	if n, ok := b.value.(ast.Number); ok && a.op == termSize {
-		if f := testSize(a.args[0], rel, n); f != nil {
+		// Counting the members of a loop reads badly when it is spelled out, so that is left to the solver.
+		if f := testSize(a.args[0], rel, n, 1); f != nil {
 			return f
 		}
 	}

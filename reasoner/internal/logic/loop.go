@@ -145,6 +145,11 @@ func (t *Term) deeperMembers() Type {
 
 const keyName = "key"
 
+// isMemberOf reports whether a term is the variable for the values of the loop at a level.
+func isMemberOf(level uint8, t *Term) bool {
+	return t.op == termBound && t.level == level && t.variable.Name != keyName
+}
+
 // deepestLevel shares its bit with all deeper levels.
 const deepestLevel = 31
 

@@ -13,6 +13,11 @@ func (s *solver) narrow(f *Formula) ([]step, Verdict) {
 			return s.unify(f, subject, term)
 		}
 	}
+	for i, t := range tests {
+		if members := spelledOut(t); members != nil {
+			return s.search(And(slices.Replace(slices.Clone(tests), i, i+1, members)...))
+		}
+	}
 	// That two values differ is seldom what makes a formula false, and it ties many places together.
 	if rest := slices.DeleteFunc(slices.Clone(tests), isDifference); len(rest) < len(tests) && !s.mayHold(And(rest...)) {
 		return nil, Never

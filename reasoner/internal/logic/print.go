@@ -198,7 +198,7 @@ func (p *printer) some(f *Formula) string {
 
 // soughtValue returns the term that a test on members only asks one of them to equal, or nil.
 func soughtValue(f *Formula) *Term {
-	isMember := func(t *Term) bool { return t.op == termBound && t.level == f.level && t.variable.Name != keyName }
+	isMember := func(t *Term) bool { return isMemberOf(f.level, t) }
 	outside := func(t *Term) bool { return t.free&levelBit(f.level) == 0 }
 	body := f.body
 	switch {

@@ -114,7 +114,8 @@ func enumerateSizes(t *Term) *Term {
 }
 
 // testSize compares the size of a collection with a number by asking for its members, or returns nil.
-func testSize(t *Term, rel Relation, limit ast.Number) *Formula {
+// It asks for no more than so many members of a loop at once.
+func testSize(t *Term, rel Relation, limit ast.Number, atOnce int) *Formula {
 	exact, ok := rational(limit)
 	if !ok || t.op != termCollection {
 		return nil
@@ -131,11 +132,11 @@ func testSize(t *Term, rel Relation, limit ast.Number) *Formula {
 	// Only what the relation tells apart is asked for, since each further member costs more.
 	lower := True
 	if rel.admits(-1) != rel.admits(0) {
-		lower = atLeast(t, reaches)
+		lower = atLeast(t, reaches, atOnce)
 	}
 	upper := False
 	if rel.admits(0) != rel.admits(1) {
-		upper = atLeast(t, above)
+		upper = atLeast(t, above, atOnce)
 	}
 	if lower == nil || upper == nil {
 		return nil
@@ -143,18 +144,33 @@ func testSize(t *Term, rel Relation, limit ast.Number) *Formula {
 	return negateIf(!rel.admits(0), Without(lower, upper))
 }
 
-// maxDistinct is the most members of a loop that are asked for at once.
+// maxDistinct is the most members of a loop that the solver asks for at once.
 const maxDistinct = 4
 
+// spelledOut returns a comparison of the size of a collection with a number as tests on its members, or nil.
+func spelledOut(t *Formula) *Formula {
+	if t.op != opCompare || t.term.op != termSize {
+		return nil
+	}
+	limit, ok := t.other.value.(ast.Number)
+	if !ok {
+		return nil
+	}
+	if f := testSize(t.term.args[0], t.rel, limit, maxDistinct); f != nil {
+		return negateIf(t.neg, f)
+	}
+	return nil
+}
+
 // atLeast returns the condition under which a collection that is written out has n members or more, or nil.
-func atLeast(t *Term, n int) *Formula {
+func atLeast(t *Term, n, atOnce int) *Formula {
 	if n <= 1 {
 		return Or(Const(n <= 0), Some(t.entries, always))
 	}
 	if conditions, ok := distinctMembers(t); ok {
 		return thresholds(conditions, n)[n]
 	}
-	if n > maxDistinct || len(t.entries) > maxDistinct {
+	if n > atOnce || len(t.entries) > maxDistinct {
 		return nil
 	}
 	entries := t.entries
