@@ -6,7 +6,6 @@ import (
 	"path"
 	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/facts/kubernetes"
@@ -95,8 +94,16 @@ func holdsAccess(files []*file, name string, installs map[string]bool) bool {
 // it found any.
 func (g *grouping) leaveForeignFaults(files []*file, err error) (found bool) {
 	faults := map[string]*facts.Error{}
+	conflicts := map[error]bool{} // Those are resolved by keeping the installs apart.
+	for _, conflict := range faultsOf[*kubernetes.ConflictError](err) {
+		for _, fault := range conflict.Unwrap() {
+			conflicts[fault] = true
+		}
+	}
 	for _, fault := range slices.Backward(faultsOf[*facts.Error](err)) {
-		faults[fault.Source.File] = fault
+		if !conflicts[fault] {
+			faults[fault.Source.File] = fault
+		}
 	}
 	// Without Casbin's files there are only manifests, which cannot deny, so no answer becomes a wrong permit.
 	casbinIsOptional := !g.hasOwnFiles() && slices.ContainsFunc(files, inFormats(facts.FormatKubernetes))
@@ -104,7 +111,7 @@ func (g *grouping) leaveForeignFaults(files []*file, err error) (found bool) {
 		fault := faults[f.Name]
 		switch {
 		case fault == nil || f.named:
-		case f.Format == facts.FormatKubernetes && isForeignManifest(f, fault):
+		case f.Format == facts.FormatKubernetes && isForeignManifest(f):
 			f.leaveUnread(fault)
 			found = true
 		case f.Format == facts.FormatCasbin && casbinIsOptional && (isCasbinModel(f) || fault.Source.Line == 0):
@@ -121,14 +128,18 @@ func (g *grouping) leaveForeignFaults(files []*file, err error) (found bool) {
 	return found
 }
 
-// isForeignManifest reports whether a manifest with a fault is a template, or has nothing to do with access.
-func isForeignManifest(f *file, fault *facts.Error) bool {
-	lines := strings.Split(f.text, "\n")
-	at := min(max(fault.Source.Line, 1), len(lines))
-	return placeholder.MatchString(lines[at-1]) || !hasAccessMarks(f.text) && !factsKey.MatchString(f.text)
+// isForeignManifest reports whether a manifest with a fault is a template or a sample, or has nothing
+// to do with access. Any other is meant to be applied as it stands, so its fault is an error.
+func isForeignManifest(f *file) bool {
+	return placeholder.MatchString(f.text) || sampleFolder.MatchString(f.Name) ||
+		!hasAccessMarks(f.text) && !factsKey.MatchString(f.text)
 }
 
-var placeholder = regexp.MustCompile(`\{\{|\{%|\$\{|<%`)
+var (
+	// placeholder finds, outside a comment line, what a template engine or a script is to replace.
+	placeholder  = regexp.MustCompile(`(?m)^[^#\n]*(?:\{\{|\{%|\$\{|<%|: +(?:##\w+##|%\w+%|@\w+@))`)
+	sampleFolder = regexp.MustCompile(`(?:^|/)(?:docs?|examples?|samples?|fixtures|tests?|e2e)/`)
+)
 
 // faultsOf returns every error of a type among joined errors.
 func faultsOf[E error](err error) (all []E) {

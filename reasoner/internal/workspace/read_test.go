@@ -126,6 +126,10 @@ func TestWhatIsRead(t *testing.T) {
 		"other tools' keys": {files{"a.csv": rows, "alerts.yaml": "groups:\n- {name: a}", "lint.yaml": "extends: a\nrules: {b: c}"},
 			"", ". a.csv=table/1 !alerts.yaml !lint.yaml"},
 		"dead link in test data": {files{"a.csv": rows, "testdata/b.json": "-> c.json"}, "", ". a.csv=table/1 !testdata/b.json"},
+		"manifests that are not applied as they stand": {files{
+			"k.yaml": manifest, "ci/k.yaml": strings.Replace(manifest, "{name: r}", "\n  name: ##NAME##", 1),
+			"docs/k.yaml": strings.Replace(manifest, "{name: r}", "{}", 1),
+		}, "", ". k.yaml=kubernetes/1 !ci/k.yaml !docs/k.yaml"},
 		"ordinary Rego": {files{"a.csv": rows, "old.rego": "package old\nallow { true }", "new.rego": "package authz\ndeny if input.x"},
 			"", ". a.csv=table/1 !new.rego !old.rego"},
 		"imported Rego": {files{"p.rego": "package policies.p\npermit if data.lib.ok", "lib.rego": "package lib\nok if input.user"},
