@@ -70,6 +70,7 @@ func (r *Repository) unread(surveyed []workspace.Unread) []workspace.Unread {
 		if notRendered, ok := errors.AsType[*workspace.NotRenderedError](t.Err()); ok {
 			all = append(all, t.found.UnreadInputs(notRendered.Why)...)
 		}
+		all = append(all, t.found.UnreadOutput()...)
 	}
 	return workspace.SortUnread(all)
 }
@@ -116,6 +117,7 @@ func changedUnread(before, after *Repository) []workspace.Unread {
 	old := unreadIndex(before.ofChosenTarget(before.surveyed()))
 	next := unreadIndex(after.ofChosenTarget(after.surveyed()))
 	changed := after.ofChosenTarget(after.survey.NewlyExcluded(before.survey))
+	changed = append(changed, after.ofChosenTarget(after.survey.NewOrigins(before.survey))...)
 	for key, u := range next {
 		was, both := old[key]
 		switch {

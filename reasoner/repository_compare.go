@@ -15,10 +15,11 @@ func CompareRepositories(ctx context.Context, before, after *Repository) (Diff, 
 		return Diff{}, after.unknownTarget
 	}
 	unread := changedUnread(before, after)
+	acceptsOutside := before.silences(RuleOutsideSource) && after.silences(RuleOutsideSource)
 	var names []string
 	var diffs []Diff
 	for _, p := range pairTargets(before, after) {
-		unread = append(unread, p.unread()...)
+		unread = slices.Concat(unread, p.unread(), p.unreadOutput(acceptsOutside))
 		d, err := p.compare(ctx, before, after)
 		if err != nil {
 			return Diff{}, err
@@ -152,6 +153,16 @@ func (p targetPair) compare(ctx context.Context, before, after *Repository) (d D
 		d.Findings = slices.Insert(d.Findings, 0, targetFinding(p.after, true))
 	}
 	return d, nil
+}
+
+// unreadOutput returns what differs between the renderings of the sides, may bear on access, and is not read.
+func (p targetPair) unreadOutput(acceptsOutside bool) []workspace.Unread {
+	if p.blocker() != nil {
+		return nil
+	}
+	return slices.DeleteFunc(p.after.found.ChangedOutput(p.before.found), func(u workspace.Unread) bool {
+		return acceptsOutside && u.Kind == workspace.UnreadSource
+	})
 }
 
 // unread returns the files in which the sides differ, if one of them could not be read.

@@ -25,7 +25,7 @@ var topLevelOrder = importOrder{
 var engineOrder = importOrder{
 	{"facts", "internal/regogen", "internal/logic"},
 	{"internal/tree", "internal/rbac", "internal/plaintest", "internal/check/escalation"},
-	{"facts/casbin", "facts/document", "facts/kubernetes", "facts/table"},
+	{"facts/casbin", "facts/document", "facts/kubernetes", "facts/table", "internal/render"},
 	{"internal/workspace"},
 	{"internal/policy"},
 	{"internal/theory"},

@@ -6,6 +6,7 @@ package process
 import (
 	"fmt"
 	"io"
+	"log"
 	"os"
 	"os/signal"
 	"sync"
@@ -44,7 +45,13 @@ type Console struct {
 func NewConsole() *Console {
 	// A closed pipe then fails the write, where it would have killed the process.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
-	return &Console{out: os.Stdout, err: os.Stderr, showProgress: IsTerminal(os.Stderr)}
+	c := &Console{out: os.Stdout, err: os.Stderr, showProgress: IsTerminal(os.Stderr)}
+	// Kustomize's library prints advice on deprecated fields by itself, and cannot be told not to.
+	log.SetOutput(io.Discard)
+	if nowhere, err := os.OpenFile(os.DevNull, os.O_WRONLY, 0); err == nil {
+		os.Stderr = nowhere
+	}
+	return c
 }
 
 type writerFunc func([]byte) (int, error)

@@ -64,11 +64,19 @@ func checkDeclared(d *DeclaredTarget, t *Target) error {
 	switch {
 	case d.Entry != "":
 		return facts.Errorf(d.Source, "the target %s has an entry, and no OPA policy is read from its paths", d.Name)
-	case d.Release != "" || len(d.Values) > 0:
-		return facts.Errorf(d.Source,
-			"the target %s has values or a release, and its path is no chart; name the folder of Chart.yaml", d.Name)
+	case checkNoValues(d) != nil:
+		return checkNoValues(d)
 	case len(t.files) == 0:
 		return facts.Errorf(d.Source, "the target %s has no facts or policies in its paths; check them", d.Name)
 	}
 	return nil
+}
+
+// checkNoValues is for a declared target that is no chart.
+func checkNoValues(d *DeclaredTarget) error {
+	if d.Release == "" && len(d.Values) == 0 {
+		return nil
+	}
+	return facts.Errorf(d.Source,
+		"the target %s has values or a release, and its path is no chart; name the folder of Chart.yaml", d.Name)
 }

@@ -6,9 +6,11 @@ import (
 )
 
 func readKubernetes(t *targetReader, own []*file) error {
-	manifests := make([]kubernetes.Manifest, len(own))
-	for i, f := range own {
-		manifests[i].File = kubernetes.File{Name: f.Name, Text: f.text}
+	manifests := t.rendered
+	if manifests == nil {
+		for _, f := range own {
+			manifests = append(manifests, kubernetes.Manifest{File: kubernetes.File{Name: f.Name, Text: f.text}})
+		}
 	}
 	options := kubernetes.Options{
 		DefaultNamespace: t.settings.DefaultNamespace,
@@ -16,6 +18,9 @@ func readKubernetes(t *targetReader, own []*file) error {
 		AliasNodes:       t.limits.AliasNodes,
 	}
 	contents, err := kubernetes.ReadManifests(manifests, options, t.definedRoles()...)
+	if err == nil && t.rendered != nil && len(contents.Facts) == 0 {
+		return ErrNoAccess
+	}
 	assignFacts(contents.Facts, own)
 	t.notices = append(t.notices, contents.Notices...)
 	t.cluster = contents.Cluster

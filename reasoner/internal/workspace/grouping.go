@@ -14,8 +14,7 @@ import (
 // finders has an entry for each way to find targets. They run in this order, and each sees only the files
 // that those before it did not claim. What is left at the end is the target ".".
 var finders = []func(*grouping){
-	findCharts,
-	findKustomizations,
+	findRendered,
 	findUnappliedRego,
 	setAsideVendored,
 	findDeclared,
@@ -70,6 +69,8 @@ func (s *Survey) group() {
 		find(g)
 	}
 	shared := g.shared()
+	s.base = &Target{Name: WorkspaceName, Kind: WorkspaceTarget, shared: shared}
+	g.nameRootTarget()
 	for _, t := range g.found {
 		if !t.Standalone {
 			t.shared = shared
@@ -78,7 +79,6 @@ func (s *Survey) group() {
 	slices.SortStableFunc(g.found, func(a, b *Target) int {
 		return strings.Compare(strings.TrimSuffix(a.Name, WorkspaceName), strings.TrimSuffix(b.Name, WorkspaceName))
 	})
-	s.base = &Target{Name: WorkspaceName, Kind: WorkspaceTarget, shared: shared}
 	s.targets = g.found
 	if g.baseIsTarget() {
 		s.targets = slices.Insert(s.targets, 0, s.base)
@@ -135,13 +135,4 @@ func (s *Survey) targetNames() (names []string) {
 		names = append(names, t.Name)
 	}
 	return names
-}
-
-// nameOf returns the name of a target that a file marks: its folder, unless that is taken by the target ".".
-func (g *grouping) nameOf(marker *file) string {
-	folder := path.Dir(marker.Name)
-	if folder == WorkspaceName {
-		return marker.Name
-	}
-	return folder
 }

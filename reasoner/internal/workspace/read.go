@@ -57,6 +57,7 @@ type targetReader struct {
 	settings Settings
 	limits   Limits
 	files    []*file
+	rendered []kubernetes.Manifest // what the target's kustomization or chart gave
 	cluster  kubernetes.Cluster
 	notices  []facts.Notice // those that no single file keeps
 }

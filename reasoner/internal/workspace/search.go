@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/render"
 )
 
 // This file looks for what may bear on access in the places that the walk does not read.
@@ -86,7 +87,7 @@ func (s *Survey) isProposed(at string) bool {
 
 // isDeploymentMarker reports whether a file makes its folder a kustomization or a chart.
 func isDeploymentMarker(at string) bool {
-	return path.Base(at) == "Chart.yaml" || slices.Contains(kustomizationNames, path.Base(at))
+	return path.Base(at) == "Chart.yaml" || render.IsKustomization(at)
 }
 
 // deploymentsAmong returns the folders of the kustomizations and charts that may reach RBAC.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/proviso/proviso/internal/atomicfile"
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/render"
 )
 
 // Survey is every file of a workspace, each with the format that it was recognised as.
@@ -31,6 +32,9 @@ type Survey struct {
 	leftOut    []Unread // what the walk left out, and is worth saying so
 	unrendered []Unread
 
+	planner *render.Planner
+	origins map[string]facts.Source // the repositories and revisions that Flux and Argo CD deploy from
+
 	targets []*Target
 	base    *Target
 }
@@ -43,6 +47,7 @@ func NewSurvey(fsys fs.FS, opts Options) (*Survey, error) {
 		limits:     opts.Limits.WithDefaults(),
 		allowEmpty: opts.AllowEmpty,
 		settings:   DefaultSettings(),
+		origins:    map[string]facts.Source{},
 	}
 	roots, err := s.roots(opts.Paths)
 	if err != nil {
@@ -60,6 +65,7 @@ func NewSurvey(fsys fs.FS, opts Options) (*Survey, error) {
 		return nil, err
 	}
 	s.recognizeFiles()
+	s.planner = s.newPlanner()
 	s.group()
 	return s, nil
 }

@@ -46,6 +46,11 @@ type Target struct {
 	// It may return [ErrNoAccess] or a [*NotRenderedError].
 	render func(*targetReader) error
 
+	// embedded are the inputs that are only copied into a ConfigMap or Secret, and so still count as unread.
+	embedded []string
+	// unreadOutput is what rendering it gave that may bear on access, and is not read.
+	unreadOutput []Unread
+
 	shared []*file   // the workspace's own facts, policies and settings
 	trial  *Contents // what a trial read gave, kept for the first [Survey.Read]
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/facts/kubernetes"
+	"github.com/proviso/proviso/reasoner/internal/render"
 	"github.com/proviso/proviso/reasoner/internal/tree"
 )
 
@@ -27,7 +28,7 @@ func (s *Survey) unreadParts(f *file) (all []Unread) {
 		_, content = s.input(f.path)
 	}
 	if refersOutside(content) {
-		all = append(all, outsideSources(f, content)...)
+		all = append(all, s.outsideSources(f, content)...)
 	}
 	if f.Format == facts.FormatKubernetes && s.readsAsItStands(f) && hasAccessMarks(content) {
 		all = append(all, nestedAccess(f)...)
@@ -108,13 +109,15 @@ var sourceFields = map[string][]string{
 	"chart":         {"dependencies"},
 	"HelmRelease":   {"spec.chart", "spec.chartRef"},
 	"HelmChart":     {"spec"},
+	"Kustomization": {"spec"}, // Flux's
+	"GitRepository": {"spec.url", "spec.ref"},
 	"OCIRepository": {"spec.url", "spec.ref"},
 	"Application":   {"spec.source", "spec.sources"},
 }
 
 // refersOutside is a quick test that spares most files a second parse.
 func refersOutside(content string) bool {
-	words := []string{"HelmRelease", "HelmChart", "OCIRepository", "repoURL", "helmCharts:", "dependencies:"}
+	words := []string{"HelmRelease", "HelmChart", "OCIRepository", "GitRepository", "repoURL", "helmCharts:", "dependencies:"}
 	has := func(word string) bool { return strings.Contains(content, word) }
 	return slices.ContainsFunc(words, has) ||
 		(has("resources:") || has("bases:") || has("components:")) && (has("://") || has(".com") || has("git@"))
@@ -127,12 +130,12 @@ func isRemote(reference string) bool {
 }
 
 // outsideSources finds a file's references to bases and charts that the repository does not hold.
-func outsideSources(f *file, content string) []Unread {
+func (s *Survey) outsideSources(f *file, content string) []Unread {
 	documents, _ := tree.Decode(f.Name, content)
 	var spelled []string
 	at := f.source()
 	for _, document := range documents {
-		for _, reference := range references(f, document) {
+		for _, reference := range s.references(f, document) {
 			spelled = append(spelled, flatten(reference))
 			at.Line = cmp.Or(at.Line, reference.Line)
 		}
@@ -146,11 +149,13 @@ func outsideSources(f *file, content string) []Unread {
 	return []Unread{{Kind: UnreadSource, Source: at, Why: why, BearsOnAccess: true, Sum: sum}}
 }
 
-func references(f *file, document *yaml.Node) (found []*yaml.Node) {
+func (s *Survey) references(f *file, document *yaml.Node) (found []*yaml.Node) {
 	kind := fieldAt(document, "kind").Value
 	switch name := path.Base(f.path); {
 	case isKustomization(f):
 		kind = "kustomization"
+	case kind == "GitRepository" && fieldAt(document, "metadata.name").Value == render.FluxOwnSource:
+		return nil
 	case name == "Chart.yaml" || name == "requirements.yaml":
 		kind = "chart"
 	}
@@ -161,7 +166,7 @@ func references(f *file, document *yaml.Node) (found []*yaml.Node) {
 			items = value.Content
 		}
 		for _, item := range items {
-			if isOutside(kind, item) {
+			if s.isOutside(kind, item) {
 				found = append(found, item)
 			}
 		}
@@ -169,7 +174,7 @@ func references(f *file, document *yaml.Node) (found []*yaml.Node) {
 	return found
 }
 
-func isOutside(kind string, reference *yaml.Node) bool {
+func (s *Survey) isOutside(kind string, reference *yaml.Node) bool {
 	switch kind {
 	case "kustomization":
 		return isRemote(reference.Value) || fieldAt(reference, "repo").Value != ""
@@ -179,9 +184,20 @@ func isOutside(kind string, reference *yaml.Node) bool {
 	case "Application":
 		// A path at a branch is most often in this repository. A chart or a pinned version is not.
 		revision := fieldAt(reference, "targetRevision").Value
-		return fieldAt(reference, "chart").Value != "" || strings.ContainsAny(revision, "0123456789")
+		folder := fieldAt(reference, "path").Value
+		return fieldAt(reference, "chart").Value != "" || strings.ContainsAny(revision, "0123456789") ||
+			folder != "" && !s.planner.HoldsArgoSource(s.dir, folder)
+	case "Kustomization":
+		return fieldAt(reference, "sourceRef").Kind != 0 && !s.holdsFluxSource(reference, "path")
+	case "HelmRelease":
+		return reference.Kind != 0 && !s.holdsFluxSource(fieldAt(reference, "spec"), "chart")
 	}
 	return reference.Kind != 0
+}
+
+func (s *Survey) holdsFluxSource(spec *yaml.Node, pathKey string) bool {
+	source := render.FluxSource{Kind: fieldAt(spec, "sourceRef.kind").Value, Name: fieldAt(spec, "sourceRef.name").Value}
+	return s.planner.HoldsFluxSource(s.dir, source, fieldAt(spec, pathKey).Value)
 }
 
 // fieldAt follows keys that are joined by dots. What is absent is a node of no kind.
