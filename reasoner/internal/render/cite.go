@@ -27,9 +27,17 @@ type sources struct {
 	edits     map[string][]edit // by fingerprint
 }
 
+// A placer turns the line of a node into a place in a file.
+type placer func(line int) facts.Source
+
+func inFile(name string) placer {
+	return func(line int) facts.Source { return facts.Source{File: name, Line: line} }
+}
+
 // edit is a value in a patch or a values file.
 type edit struct {
-	at facts.Source
+	node  *yaml.Node
+	place placer
 	// context is the document or entry of patches around it, which names the object that it is for.
 	context *yaml.Node
 }
@@ -87,7 +95,7 @@ func (s *sources) citeResource(text, origin string) func(int) facts.Source {
 			if original == nil {
 				continue
 			}
-			c.align(object, original, origin)
+			c.align(object, original, inFile(origin))
 			s.citeEdits(c, object, original)
 		}
 	})
@@ -118,14 +126,14 @@ func namesakes(object *yaml.Node, documents []*yaml.Node) (found []*yaml.Node) {
 }
 
 // align cites each part of a value at the like part of the original. Where parts share a line, the outermost counts.
-func (c citations) align(n, original *yaml.Node, file string) {
+func (c citations) align(n, original *yaml.Node, place placer) {
 	switch n.Kind {
 	case yaml.MappingNode:
 		for pair := range slices.Chunk(n.Content, 2) {
 			key, value := entry(original, pair[0].Value)
 			if key.Line > 0 {
-				c.align(pair[1], value, file)
-				c[pair[0].Line] = facts.Source{File: file, Line: key.Line}
+				c.align(pair[1], value, place)
+				c[pair[0].Line] = place(key.Line)
 			}
 		}
 	case yaml.SequenceNode:
@@ -137,9 +145,9 @@ func (c citations) align(n, original *yaml.Node, file string) {
 				candidates = candidates[i : i+1]
 			}
 			if like := closest(item, candidates); like != nil {
-				c.align(item, like, file)
+				c.align(item, like, place)
 			}
 		}
 	}
-	c[n.Line] = facts.Source{File: file, Line: original.Line}
+	c[n.Line] = place(original.Line)
 }

@@ -13,8 +13,8 @@ import (
 func (s *sources) citeEdits(c citations, object, original *yaml.Node) {
 	name := field(original, "metadata", "name").Value
 	cite := func(n, before *yaml.Node, pointer string) {
-		if at, ok := s.findEdit(n, before, pointer, name); ok {
-			walk(n, func(part *yaml.Node) { c[part.Line] = at })
+		if e, ok := s.findEdit(n, before, pointer, name); ok {
+			c.citeEdit(n, e)
 		}
 	}
 	for _, key := range accessLists {
@@ -35,8 +35,13 @@ func (s *sources) citeEdits(c citations, object, original *yaml.Node) {
 	}
 }
 
+func (c citations) citeEdit(n *yaml.Node, e edit) {
+	walk(n, func(part *yaml.Node) { c[part.Line] = e.place(e.node.Line) })
+	c.align(n, e.node, e.place)
+}
+
 // findEdit looks for a value as a whole, and then for a JSON patch that sets a part of it below a key.
-func (s *sources) findEdit(n, before *yaml.Node, key, objectName string) (facts.Source, bool) {
+func (s *sources) findEdit(n, before *yaml.Node, key, objectName string) (edit, bool) {
 	if s.edits == nil {
 		s.indexEdits()
 	}
@@ -54,26 +59,26 @@ func (s *sources) findEdit(n, before *yaml.Node, key, objectName string) (facts.
 	for _, e := range candidates {
 		patched := cmp.Or(field(e.context, "target", "name").Value, field(e.context, "metadata", "name").Value)
 		if patched == objectName {
-			return e.at, true
+			return e, true
 		}
 	}
 	if len(candidates) == 0 {
-		return facts.Source{}, false
+		return edit{}, false
 	}
-	return candidates[0].at, true
+	return candidates[0], true
 }
 
 func (s *sources) indexEdits() {
 	s.edits = map[string][]edit{}
 	for _, name := range s.editFiles {
 		for _, document := range s.parsed(name) {
-			s.index(document, document, func(line int) facts.Source { return facts.Source{File: name, Line: line} })
+			s.index(document, document, inFile(name))
 		}
 	}
 }
 
-func (s *sources) index(n, context *yaml.Node, place func(line int) facts.Source) {
-	add := func(key string, n *yaml.Node) { s.edits[key] = append(s.edits[key], edit{place(n.Line), context}) }
+func (s *sources) index(n, context *yaml.Node, place placer) {
+	add := func(key string, n *yaml.Node) { s.edits[key] = append(s.edits[key], edit{n, place, context}) }
 	if field(n, "target").Kind != 0 || field(n, "metadata", "name").Value != "" && field(context, "target").Kind == 0 {
 		context = n
 	}

@@ -3,8 +3,6 @@ package render
 import (
 	"strings"
 
-	"go.yaml.in/yaml/v3"
-
 	"github.com/proviso/proviso/reasoner/facts"
 )
 
@@ -29,8 +27,8 @@ func (s *sources) citeTemplate(text, template string) func(int) facts.Source {
 					if item.Line > len(matches) || matches[item.Line-1] >= 0 {
 						continue
 					}
-					if at, ok := s.findEdit(item, item, key, ""); ok {
-						walk(item, func(part *yaml.Node) { c[part.Line] = at })
+					if e, ok := s.findEdit(item, item, key, ""); ok {
+						c.citeEdit(item, e)
 					}
 				}
 			}

@@ -43,7 +43,7 @@ func MayDeploy(text string) bool {
 
 // AsWritten returns the text of a file as an object that cites itself.
 func AsWritten(name, text string) Object {
-	return Object{Text: text, Cite: func(line int) facts.Source { return facts.Source{File: name, Line: line} }}
+	return Object{Text: text, Cite: inFile(name)}
 }
 
 // deployer is an object that may deploy a folder.
