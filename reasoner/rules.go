@@ -16,6 +16,7 @@ const (
 	RuleUndefinedName         = check.UndefinedName
 	RuleIneffectiveGrant      = check.IneffectiveGrant
 	RuleDeadPolicy            = check.DeadPolicy
+	RuleLiteralStar           = check.LiteralStar
 	RuleUnnamedOnly           = check.UnnamedOnly
 	RuleUnreachablePermission = check.UnreachablePermission
 	RuleSimilarNames          = check.SimilarNames

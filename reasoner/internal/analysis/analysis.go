@@ -2,7 +2,7 @@
 //
 // It never loops over users times permissions. Users whom no policy and no fact tells apart form a [Class]. For each
 // class, one formula over action, object, namespace and context says exactly what is permitted ([View]): the part for
-// roles comes from the index, and the part for each written rule from the engine in engine.go. A question is then a
+// roles comes from the index, and the part for each written rule from package condition. A question is then a
 // formula too, such as "permitted here and not there", which is cut into lines for a reader ([Line]). A line can be
 // backed by a [Witness]: a request that the decider of single requests has confirmed.
 package analysis
@@ -59,7 +59,7 @@ func New(ctx context.Context, deciders ...*decide.Decider) *Analysis {
 func (a *Analysis) Err() error {
 	var all []error
 	for _, s := range a.Sides {
-		if err := s.engineErr(); err != nil && !slices.Contains(all, err) {
+		if err := s.engine.Err(); err != nil && !slices.Contains(all, err) {
 			all = append(all, err)
 		}
 	}

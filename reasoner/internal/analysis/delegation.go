@@ -21,10 +21,7 @@ func (s *Side) RecipientRules() (code []string) {
 
 // Delegable returns the condition under which the subject may delegate, were the recipient forbidden nothing.
 func (v *View) Delegable(withoutNewcomers func(*logic.Formula) *logic.Formula) *logic.Formula {
-	var t decide.Effects
-	if prohibitions := v.Holdings.Prohibitions(); len(prohibitions) > 0 {
-		t.Forbids = append(t.Forbids, v.Index.Formula(prohibitions))
-	}
+	t := decide.Effects{Forbids: []*logic.Formula{v.prohibited}}
 	for _, result := range v.Results {
 		result.Holds = withoutNewcomers(result.Holds)
 		result.Fails = withoutNewcomers(result.Fails)
@@ -62,7 +59,7 @@ func (v *View) MayApplyToDelegation(p *policy.Policy) bool {
 			continue
 		}
 		holds := func(permitted bool) *logic.Formula {
-			return v.evaluate(ruleQuery{Rule: rule, Delegating: true, Permitted: permitted}, v.principal).Holds
+			return v.outcomeOf(ruleQuery{Rule: rule, Delegating: true, Permitted: permitted}).Holds
 		}
 		if v.analysis.Possible(p.Scope, logic.If(v.Granted, holds(true), holds(false))) {
 			return true

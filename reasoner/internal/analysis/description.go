@@ -6,6 +6,7 @@ import (
 	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner/internal/condition"
 	"github.com/proviso/proviso/reasoner/internal/logic"
+	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
 // Permission is an action on an object, each a name or a pattern. No namespace means all.
@@ -21,9 +22,15 @@ type Description struct {
 // Describe returns the line in the form that results have.
 func (l *Line) Describe() Description {
 	out := Description{Permission: Permission{l.Action.String(), l.Object.String(), l.Namespace.Name}}
-	if l.Condition != logic.True {
-		out.Condition = condition.Spell(l.Condition)
+	// In a column, * is a wildcard. So a plain name that has one is spelled out in the condition.
+	var parts []*logic.Formula
+	if l.Action.looksLikePattern() {
+		parts = append(parts, l.Action.test(rbac.ActionVar))
 	}
+	if l.Object.looksLikePattern() {
+		parts = append(parts, l.Object.test(rbac.ObjectVar))
+	}
+	parts = append(parts, l.Condition)
 	narrower := func(inner, outer NameSet) string {
 		if inner == (NameSet{}) {
 			return outer.String()
@@ -31,12 +38,19 @@ func (l *Line) Describe() Description {
 		return inner.String()
 	}
 	for _, c := range l.except {
+		if c.Action.looksLikePattern() || c.Object.looksLikePattern() {
+			parts = append(parts, logic.Not(c.Test()))
+			continue
+		}
 		exception := Permission{
 			narrower(c.Action, l.Action),
 			narrower(c.Object, l.Object),
 			cmp.Or(c.Namespace.Name, l.Namespace.Name),
 		}
 		out.Except = append(out.Except, exception)
+	}
+	if whole := logic.And(parts...); whole != logic.True {
+		out.Condition = condition.Spell(whole)
 	}
 	return out
 }

@@ -39,6 +39,25 @@ func (w *lineBuilder) write(want *logic.Formula) {
 	if w.named && !w.plain || want.Computes(rbac.ObjectVar) || want.Computes(rbac.ActionVar) {
 		w.writeNamed(want)
 	}
+	// Tests on single variables are cut without loss. Of any others, the solver must show that nothing is left.
+	if !want.Exact() {
+		w.writeRemainder(want)
+	}
+}
+
+// writeRemainder adds a line for whatever the others leave out, with all of that in its condition.
+func (w *lineBuilder) writeRemainder(want *logic.Formula) {
+	covered := []*logic.Formula{w.known}
+	for _, l := range w.lines {
+		covered = append(covered, l.Requests())
+	}
+	l := &Line{ViewIndex: w.viewIndex}
+	l.Namespace.Name = w.Namespace(w.viewIndex)
+	l.Exact = l.Restrict(logic.Without(want, logic.Or(covered...)))
+	if w.Possible(l.Exact, w.bounds(l)) {
+		l.Condition = w.simplify(l.Exact)
+		w.lines = append(w.lines, l)
+	}
 }
 
 // writeNamed gives each named permission that a pattern stands for a line of its own.

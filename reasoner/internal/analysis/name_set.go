@@ -3,6 +3,7 @@ package analysis
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/logic"
@@ -123,3 +124,19 @@ func widestFirst(languages []*logic.Language) []NameSet {
 	}
 	return all
 }
+
+// narrowerSets returns the name sets inside s that f tells apart. Patterns count only if s is all names.
+func (s NameSet) narrowerSets(f *logic.Formula, v logic.Var) []NameSet {
+	if s.Literal() {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(nameSets(f, v)), func(inner NameSet) bool {
+		if inner.Literal() {
+			return !s.has(inner.Name)
+		}
+		return inner.Language == nil || s.Language != nil
+	})
+}
+
+// looksLikePattern reports whether the set is one name that a reader would take for a pattern.
+func (s NameSet) looksLikePattern() bool { return strings.Contains(s.Name, "*") }

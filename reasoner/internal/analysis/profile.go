@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/condition"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
@@ -16,7 +17,7 @@ func mix(a, b uint64) uint64 { return maphash.Comparable(seed, [2]uint64{a, b}) 
 // profile is what users have in common whose roles, groups and direct grants are the same.
 type profile struct {
 	once       sync.Once
-	principals []*principal // in no namespace, then in each where that differs
+	principals []*condition.Principal // in no namespace, then in each where that differs
 	// personal holds, for each of principals, the rules that may still tell such users apart.
 	personal [][]ruleQuery
 }
@@ -74,7 +75,7 @@ func (s *Side) profile(key uint64, user string) *profile {
 	}
 	p.once.Do(func() {
 		for _, namespace := range append([]string{""}, s.specialNamespaces(NamedSubject(user))...) {
-			self := s.newPrincipal(rbac.Session{User: user, Namespace: namespace})
+			self := s.Engine.Principal(rbac.Session{User: user, Namespace: namespace})
 			var personal []ruleQuery
 			for _, query := range s.queries {
 				if query.Reads.UserName || s.sharedOutcome(query, self).Personal {
@@ -89,7 +90,7 @@ func (s *Side) profile(key uint64, user string) *profile {
 }
 
 // outcomeHash identifies what an outcome comes to for one user.
-func (s *Side) outcomeHash(o *outcome, user string) uint64 {
+func (s *Side) outcomeHash(o *condition.Outcome, user string) uint64 {
 	id := mix(o.Holds.ID(), o.Fails.ID())
 	for _, role := range o.Roles {
 		id += maphash.String(seed, role)

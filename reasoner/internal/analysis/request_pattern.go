@@ -72,10 +72,31 @@ func eachPattern(f *logic.Formula, do func(RequestPattern, *logic.Formula)) {
 			ofAction := action.restrict(rbac.ActionVar, ofObject)
 			for _, namespace := range nameSets(ofAction, rbac.NamespaceVar) {
 				if rest := namespace.restrict(rbac.NamespaceVar, ofAction); rest != logic.False {
-					do(RequestPattern{object, action, namespace}, rest)
+					c := RequestPattern{object, action, namespace}
+					do(c, rest)
+					if !f.Exact() {
+						c.eachLateName(rest, do)
+					}
 				}
 			}
 		}
+	}
+}
+
+// eachLateName is eachPattern for the names that show only once a later column is known:
+// object == sprintf("%s-x", [action]) names no object until the action is "read".
+func (c RequestPattern) eachLateName(f *logic.Formula, do func(RequestPattern, *logic.Formula)) {
+	descend := func(narrower RequestPattern) {
+		if rest := narrower.Restrict(f); rest != logic.False {
+			do(narrower, rest)
+			narrower.eachLateName(rest, do)
+		}
+	}
+	for _, object := range c.Object.narrowerSets(f, rbac.ObjectVar) {
+		descend(RequestPattern{object, c.Action, c.Namespace})
+	}
+	for _, action := range c.Action.narrowerSets(f, rbac.ActionVar) {
+		descend(RequestPattern{c.Object, action, c.Namespace})
 	}
 }
 

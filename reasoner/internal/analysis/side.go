@@ -4,7 +4,9 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/proviso/proviso/reasoner/internal/condition"
 	"github.com/proviso/proviso/reasoner/internal/decide"
+	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/policy"
 	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
@@ -13,12 +15,12 @@ import (
 type Side struct {
 	*decide.Decider
 	analysis *Analysis
-	engine   *engine
+	engine   *condition.Query
 	queries  []ruleQuery
 
 	mu          sync.RWMutex
 	profiles    map[uint64]*profile
-	nameClasses sync.Map // *outcome -> *logic.Classes
+	nameClasses sync.Map // *condition.Outcome -> *logic.Classes
 }
 
 // ruleQuery is a rule, and the kind of request on which it is evaluated.
@@ -32,7 +34,7 @@ type ruleQuery struct {
 
 func newSide(a *Analysis, decider *decide.Decider) *Side {
 	s := &Side{Decider: decider, analysis: a, profiles: map[uint64]*profile{}}
-	s.startEngine()
+	s.engine = s.Engine.Query(a.Ctx)
 	s.SelectPolicies(decider.Set.Policies, false)
 	return s
 }
@@ -62,7 +64,7 @@ func (s *Side) SelectPolicies(policies []*policy.Policy, delegation bool) {
 // usersInPolicies returns, sorted, the names that policies single out among users who hold nothing.
 func (s *Side) usersInPolicies() []string {
 	var users []string
-	nobody := s.newPrincipal(rbac.Session{})
+	nobody := s.Engine.Principal(rbac.Session{})
 	for _, query := range s.queries {
 		if query.Reads.UserName {
 			names, _ := s.sharedOutcome(query, nobody).Holds.Mentions(rbac.UserVar)
@@ -84,7 +86,7 @@ func (s *Side) specialNamespaces(who *Subject) []string {
 		return nil
 	}
 	if len(s.queries) > 0 {
-		self := s.newPrincipal(who.Session(""))
+		self := s.Engine.Principal(who.Session(""))
 		for _, query := range s.queries {
 			if s.sharedOutcome(query, self).Scoped {
 				return s.Index.Namespaces()
@@ -92,4 +94,21 @@ func (s *Side) specialNamespaces(who *Subject) []string {
 		}
 	}
 	return s.Index.Scopes(who.Session(""))
+}
+
+// sharedOutcome evaluates a rule for a principal, and leaves the principal's own grants open.
+// All whom the rule treats alike get the same pointer.
+func (s *Side) sharedOutcome(query ruleQuery, p *condition.Principal) *condition.Outcome {
+	return s.engine.Rule(query.Rule, p, condition.Mode{Delegating: query.Delegating, Permitted: query.Permitted})
+}
+
+// evaluate is sharedOutcome with the principal's own grants filled in.
+func (s *Side) evaluate(query ruleQuery, p *condition.Principal) condition.Outcome {
+	return p.Fill(*s.sharedOutcome(query, p))
+}
+
+// NamesTested returns, sorted, the names that a rule compares a part of the request with.
+func (s *Side) NamesTested(rule *policy.Rule, part logic.Var) []string {
+	names, _ := s.engine.General(rule).Holds.Mentions(part)
+	return names
 }

@@ -48,6 +48,7 @@ type Subject struct {
 	Label  string
 	User   string // for one who is not named, an example
 	Groups []string
+	Roles  []string // those that are active; none means all that are held
 	// Names is the names that one who is not named may have; it is nil for a named user.
 	Names *logic.Formula
 	// parent is a subject whose lines are not repeated for this one.
@@ -64,7 +65,7 @@ func NamedSubject(user string) *Subject { return &Subject{Label: user, User: use
 
 // Session returns the subject's session in a namespace.
 func (s *Subject) Session(namespace string) rbac.Session {
-	return rbac.Session{User: s.User, Groups: s.Groups, Namespace: namespace}
+	return rbac.Session{User: s.User, Groups: s.Groups, Namespace: namespace, Active: s.Roles}
 }
 
 // namedUsers returns, sorted, the users that the facts or policies of any side name.

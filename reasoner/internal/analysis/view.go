@@ -6,6 +6,7 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/condition"
 	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/policy"
@@ -39,7 +40,11 @@ func (v *View) DecidingRoles(result *ruleResult, l *Line) []string {
 type View struct {
 	*Side
 	subject   *Subject
-	principal *principal
+	principal *condition.Principal
+	// holder is the principal with all held roles, active or not, as a forbid sees it.
+	holder *condition.Principal
+	// barred is when the active roles are not accepted, and prohibited when that is so or a fact forbids the request.
+	barred, prohibited *logic.Formula
 	// Holdings is the roles and grants that the subject has here.
 	Holdings *rbac.Holdings
 	Grants   []*facts.Fact
@@ -52,30 +57,58 @@ type View struct {
 // ruleResult is what a rule comes to, anywhere in its policy's scope or not.
 type ruleResult struct {
 	ruleQuery
-	outcome
+	condition.Outcome
 }
 
 func (s *Side) view(who *Subject, namespace string) *View {
-	v := &View{Side: s, subject: who, principal: s.newPrincipal(who.Session(namespace))}
+	session := who.Session(namespace)
+	v := &View{Side: s, subject: who, principal: s.Engine.Principal(session), barred: logic.False}
 	v.Holdings = &v.principal.Holdings
 	v.Grants = v.principal.Grants()
-	if s.Settings.RBAC {
-		v.Effects.Permits = append(v.Effects.Permits, s.Index.Formula(v.Grants))
+	v.holder = v.principal
+	if len(who.Roles) > 0 {
+		session.Active = nil
+		v.holder = s.Engine.Principal(session)
+		v.barred = logic.Const(!s.Admits(who.Roles, v.Holdings))
 	}
+	v.prohibited = logic.False
 	if prohibitions := v.Holdings.Prohibitions(); len(prohibitions) > 0 {
-		v.Effects.Forbids = append(v.Effects.Forbids, s.Index.Formula(prohibitions))
+		v.prohibited = s.Index.Formula(prohibitions)
 	}
-	for _, query := range s.queries {
-		outcome := s.evaluate(query, v.principal)
-		outcome.Holds = s.substituteKnown(outcome.Holds, query.Policy, who, namespace)
-		outcome.Fails = s.substituteKnown(outcome.Fails, query.Policy, who, namespace)
+	granted := logic.False
+	if s.Settings.RBAC {
+		granted = s.Index.Formula(v.Grants)
+	}
+	v.conclude(granted)
+	return v
+}
+
+// conclude works out the rules and the decision, given what the facts grant.
+func (v *View) conclude(granted *logic.Formula) {
+	if v.Settings.RBAC {
+		v.Effects.Permits = append(v.Effects.Permits, granted)
+	}
+	v.prohibited = logic.Or(v.prohibited, v.barred)
+	if v.prohibited != logic.False {
+		v.Effects.Forbids = append(v.Effects.Forbids, v.prohibited)
+	}
+	for _, query := range v.queries {
+		outcome := v.outcomeOf(query)
+		outcome.Holds = v.substituteKnown(outcome.Holds, query.Policy, v.subject, v.Holdings.Namespace)
+		outcome.Fails = v.substituteKnown(outcome.Fails, query.Policy, v.subject, v.Holdings.Namespace)
 		v.Results = append(v.Results, ruleResult{query, outcome})
 		if !query.Delegating {
 			v.Results[len(v.Results)-1].addTo(&v.Effects)
 		}
 	}
-	v.Granted = s.forAllMissing(v.Effects.Granted())
-	return v
+	v.Granted = v.forAllMissing(v.Effects.Granted())
+}
+
+func (v *View) outcomeOf(query ruleQuery) condition.Outcome {
+	if query.Effect == policy.Forbid {
+		return v.evaluate(query, v.holder)
+	}
+	return v.evaluate(query, v.principal)
 }
 
 func (v *ruleResult) addTo(t *decide.Effects) {
@@ -137,3 +170,20 @@ func (v *View) monotone() bool { return len(v.Results) == 0 && len(v.Effects.For
 
 // Possible reports whether some request may satisfy all the formulas.
 func (v *View) Possible(parts ...*logic.Formula) bool { return v.analysis.Possible(parts...) }
+
+// Gives returns the condition that a request has a value for a key of the context.
+func (a *Analysis) Gives(key logic.Var, value ast.Value) *logic.Formula {
+	has := logic.Compare(key, logic.Equal, value)
+	if a.mixedDefaults[key.Name] {
+		return logic.And(has, isGiven(key))
+	}
+	return has
+}
+
+// Omits returns the condition that a request leaves out a key that has a default.
+func (a *Analysis) Omits(key policy.Key) *logic.Formula {
+	if a.mixedDefaults[key.Var.Name] {
+		return logic.Not(isGiven(key.Var))
+	}
+	return logic.Compare(key.Var, logic.Equal, key.Default)
+}

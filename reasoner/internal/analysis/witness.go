@@ -99,6 +99,7 @@ func (a *Analysis) request(who *Subject, first int, assignments []logic.Assignme
 			user,
 		),
 		Groups:     who.Groups,
+		Roles:      who.Roles,
 		Action:     name(rbac.ActionVar, "other"),
 		Object:     name(rbac.ObjectVar, "other"),
 		Namespace:  name(rbac.NamespaceVar, ""),

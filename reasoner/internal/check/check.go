@@ -60,6 +60,9 @@ func runRules(ctx context.Context, w Workspace, wanted func(i int) bool) ([][]vi
 	finish(true)
 	independent.Wait()
 	for n := range all {
+		if len(all[n]) == 0 && wanted(n) {
+			all[n] = crossExamine(a, rules[n].ID)
+		}
 		for i := range all[n] {
 			if v := &all[n][i]; v.rule == "" {
 				v.rule = rules[n].ID

@@ -4,16 +4,13 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
-	"maps"
 	"slices"
-	"strings"
 
 	"github.com/proviso/proviso/internal/wording"
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/analysis"
 	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/logic"
-	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
 
 // expectations checks the expect entries. One that says who must not have access
@@ -36,22 +33,33 @@ func checkExpectations(a *analysis.Analysis, all []facts.Expectation) checker {
 	}
 	c.finish = func() (found []violation) {
 		for _, e := range all {
-			switch {
-			case e.Only != nil:
-			case e.Decision != "deny" || e.Reason != "" || e.Roles != nil:
-				found = append(found, checkRequest(a, e)...)
-			default:
-				subject := &analysis.Subject{Label: e.User, User: e.User, Groups: e.Groups}
-				broken := unexpectedOrUnknown(a.AccessOf(subject), e, []string{e.User})
-				if broken == nil {
-					broken = checkRequest(a, e) // A request that fails is not denied on purpose.
-				}
-				found = append(found, broken...)
+			if e.Only == nil {
+				found = append(found, checkDecision(a, e)...)
 			}
 		}
 		return found
 	}
 	return c
+}
+
+// deniesAnyContext reports whether an expectation is a denial that no further context may turn into a permit.
+// Two reasons are about the very context that it gives.
+func deniesAnyContext(e facts.Expectation) bool {
+	return e.Decision == "deny" && e.Reason != string(decide.NeedsContext) && e.Reason != string(decide.Error)
+}
+
+// isOneRequest reports whether an expectation has plain names, and takes the defaults for the context that it lacks.
+func isOneRequest(e facts.Expectation) bool { return e.Reason != "" || e.Roles != nil }
+
+// checkDecision checks an expectation about one user: first for access that is to be denied, then for the reason.
+func checkDecision(a *analysis.Analysis, e facts.Expectation) []violation {
+	if deniesAnyContext(e) {
+		subject := &analysis.Subject{Label: e.User, User: e.User, Groups: e.Groups, Roles: e.Roles}
+		if found := unexpectedOrUnknown(a.AccessOf(subject), e, []string{e.User}); found != nil {
+			return found
+		}
+	}
+	return checkRequest(a, e)
 }
 
 func requestOf(e facts.Expectation) decide.Request {
@@ -102,94 +110,8 @@ func checkRequest(a *analysis.Analysis, e facts.Expectation) []violation {
 			r.Reason,
 			e.Reason,
 		)
-	case r.Reason == decide.NeedsContext && e.Reason == "":
-		v.message = fmt.Sprintf("the workspace permits %s if %s, which is expected to be denied", what, r.SpellCondition())
-		v.extent = r.Condition
-		v.witness = withPermittingContext(a, request, &r)
-		if v.witness == nil {
-			v.rule = Undecided
-			v.message = fmt.Sprintf(
-				"cannot tell whether %s, which would permit %s against an expectation",
-				r.Condition,
-				what,
-			)
-		}
 	default:
 		return nil
 	}
 	return []violation{v}
-}
-
-// withPermittingContext returns the request with context that gets it permitted, or nil.
-func withPermittingContext(a *analysis.Analysis, request decide.Request, r *decide.Decision) *decide.Request {
-	s := a.Sides[0]
-	var whole decide.Request
-	_, verdict := logic.Solve(a.Ctx, r.Condition, func(values logic.Assignment) bool {
-		whole = request
-		whole.Context = maps.Clone(request.Context)
-		for _, p := range s.Set.Governing(r.Input.Action, r.Input.Object) {
-			for _, key := range p.Context {
-				if value := values[key.Var]; value != nil {
-					analysis.SetContext(&whole, key, value)
-				} else if r.Input.Context[key.Var] == nil && key.Default == nil {
-					analysis.SetContext(&whole, key, key.Var.Sample())
-				}
-			}
-		}
-		var then decide.Decision
-		s.Decide(a.Ctx, &whole, decide.Options{AllRoles: true}, &then)
-		return then.Reason == decide.Granted
-	})
-	if verdict != logic.Witnessed {
-		return nil
-	}
-	return s.WithActiveRoles(whole)
-}
-
-// unlisted returns those of a class's users whom an expectation does not allow the access.
-func unlisted(sa *analysis.SubjectAccess, e facts.Expectation, users []string) []string {
-	groups := sa.Sides[0].Index.Groups(sa.Subject.Session(""))
-	listed := func(group string) bool { return slices.Contains(e.Only, facts.GroupPrefix+group) }
-	if slices.ContainsFunc(groups, listed) {
-		return nil
-	}
-	return slices.DeleteFunc(slices.Clone(users), func(user string) bool { return slices.Contains(e.Only, user) })
-}
-
-// unexpectedAccess finds the access that users have although an expectation does not list them.
-func unexpectedAccess(sa *analysis.SubjectAccess, e facts.Expectation, users []string) (found []violation) {
-	s := sa.Sides[0]
-	known := s.ContextOf(requestOf(e).Context)
-	asked := s.PermissionTest(e.Action, e.Object)
-	if e.Namespace != "" || e.Only == nil {
-		asked = logic.And(asked, logic.In(rbac.NamespaceVar, e.Namespace))
-	}
-	byName := func(a, b logic.Var) int { return strings.Compare(a.Name, b.Name) }
-	for _, v := range slices.SortedFunc(maps.Keys(known), byName) {
-		asked = logic.And(asked, logic.Compare(v, logic.Equal, known[v]))
-	}
-	permitted := func(views []*analysis.View) *logic.Formula { return logic.And(asked, views[0].Granted) }
-	for _, l := range sa.Lines(analysis.LineQuery{Want: permitted}) {
-		v := violation{cause: e.Fact().Value, users: users, source: e.Source, extent: l.Requests()}
-		expected := "which is expected to be denied"
-		if len(e.Only) > 0 {
-			expected = "which only " + wording.All(e.Only) + " should"
-		}
-		switch witness, verdict := sa.FindWitness(l, analysis.ReasonIs(decide.Granted)); verdict {
-		case logic.Never:
-			continue
-		case logic.Witnessed:
-			v.describe = func(who string) string {
-				return fmt.Sprintf("%s may %s, %s", who, l.Phrase(), expected)
-			}
-			v.witness = s.WithActiveRoles(witness.Request)
-		case logic.Undecided:
-			v.rule = Undecided
-			v.describe = func(who string) string {
-				return fmt.Sprintf("cannot tell whether %s may %s, %s", who, l.Phrase(), expected)
-			}
-		}
-		found = append(found, v)
-	}
-	return found
 }

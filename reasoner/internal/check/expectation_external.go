@@ -21,6 +21,9 @@ func unexpectedOrUnknown(sa *analysis.SubjectAccess, e facts.Expectation, users 
 	if found := unexpectedAccess(sa, e, users); found != nil {
 		return found
 	}
+	if isOneRequest(e) {
+		return nil // checkRequest knows which roles are active, and what the reason is.
+	}
 	var found []violation
 	for _, h := range sa.ExternalRoles(0, -1) {
 		request := requestOf(e)

@@ -20,6 +20,7 @@ const (
 	UndefinedName         = "undefined-name"
 	IneffectiveGrant      = "ineffective-grant"
 	DeadPolicy            = "dead-policy"
+	LiteralStar           = "literal-star"
 	UnnamedOnly           = "unnamed-only"
 	UnreachablePermission = "unreachable-permission"
 	SimilarNames          = "similar-names"
@@ -147,6 +148,13 @@ var rules = []Rule{
 		Summary: "A policy never applies",
 		Help:    "No rule of a policy ever holds.",
 		start:   deadPolicies,
+	},
+	{
+		ID:      LiteralStar,
+		Level:   Warning,
+		Summary: "A rule takes a name with * for a pattern",
+		Help:    "A rule compares the action or object with a name that has `*`, which in Rego is no wildcard.",
+		start:   literalStars,
 	},
 	{
 		ID:      UnnamedOnly,

@@ -113,3 +113,8 @@ func (p *Principal) field(path []string) ast.Value {
 	}
 	return nil
 }
+
+// General returns the outcome of a rule before anything is known of the user.
+func (q *Query) General(rule *policy.Rule) *Outcome {
+	return &q.shared(rule, Mode{Delegating: true}).outcome
+}

@@ -71,3 +71,9 @@ func checkActive(in *policy.Input, holdings *rbac.Holdings) error {
 	}
 	return nil
 }
+
+// Admits reports whether a request may name some roles as active: they are held, and may be active together.
+func (d *Decider) Admits(active []string, holdings *rbac.Holdings) bool {
+	notHeld := func(role string) bool { return !holdings.Held.Has(role) }
+	return !slices.ContainsFunc(active, notHeld) && d.roleConflict(active, holdings) == nil
+}

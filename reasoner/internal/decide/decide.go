@@ -17,6 +17,8 @@ type Options struct {
 	ThroughRego bool
 	// AllRoles lets a request name no active roles even where the settings require them.
 	AllRoles bool
+
+	examining bool // the request is itself one of an [Examination]
 }
 
 // evaluation is the state that one call of Decide shares among its steps.
@@ -35,6 +37,9 @@ func (d *Decider) Decide(ctx context.Context, request *Request, options Options,
 	r.Input, r.Err = request.input()
 	if r.Err == nil {
 		r.Err = e.decide(request, r)
+	}
+	if r.Err == nil && r.Reason == Granted && e.query != nil && !e.examining {
+		r.Err = e.examinePermit(*request)
 	}
 	if r.Err != nil {
 		r.Reason = Error

@@ -28,9 +28,10 @@ type Settings struct {
 // Decider decides requests on one set of facts, policies and settings. It is safe for concurrent use.
 type Decider struct {
 	*policy.Evaluator
-	Engine   *condition.Engine
-	Settings Settings
-	named    func() []Named
+	Engine    *condition.Engine
+	Settings  Settings
+	named     func() []Named
+	constants func() constants
 }
 
 // New returns a decider.
@@ -38,6 +39,7 @@ func New(index *rbac.Index, policies *policy.Set, settings Settings) *Decider {
 	evaluator := &policy.Evaluator{Set: policies, Index: index, Store: rbac.NewStore(index), Limit: settings.TimeLimit}
 	d := &Decider{Evaluator: evaluator, Engine: condition.New(evaluator), Settings: settings}
 	d.named = sync.OnceValue(d.collectNamed)
+	d.constants = sync.OnceValue(d.collectConstants)
 	return d
 }
 

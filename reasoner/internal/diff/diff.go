@@ -72,6 +72,12 @@ func Compare(ctx context.Context, old, next *decide.Decider, change *Change) (*C
 		m.Gained, m.MayGain = change.group(classes, of(after))
 		m.Lost, m.MayLose = change.group(classes, of(before))
 	}
+	if len(c.Access.Gained)+len(c.Access.MayGain) == 0 {
+		c.Access.MayGain = crossExamine(a, after)
+	}
+	if len(c.Access.Lost)+len(c.Access.MayLose) == 0 {
+		c.Access.MayLose = crossExamine(a, before)
+	}
 	return c, a.Err()
 }
 
