@@ -7,6 +7,24 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 )
 
+// nextToAbstract returns a part of some tests that the solver has no theory for, or nil. A call goes before
+// those inside it, and before those that say whether it is defined, since it stays tied to them that way.
+func nextToAbstract(tests []*Formula) *Term {
+	rank := func(t *Term) uint32 {
+		if t.op == termCall && t.function.Defined != nil {
+			return 2*t.size + 1
+		}
+		return 2 * t.size
+	}
+	var next *Term
+	for _, t := range tests {
+		if hard := hardTermOf(t); hard != nil && (next == nil || rank(hard) > rank(next)) {
+			next = hard
+		}
+	}
+	return next
+}
+
 // hardTermOf returns the outermost part of a test that the solver has no theory for, or nil.
 func hardTermOf(t *Formula) *Term {
 	if seen := viewOf(t); seen != nil {

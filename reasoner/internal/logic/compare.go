@@ -149,6 +149,9 @@ func testStructure(a *Term, rel Relation, b *Term) *Formula {
 		}
 	}
 	if rel == Equal {
+		if liesIn(a, b) || liesIn(b, a) {
+			return False
+		}
 		if f := equalMembers(b, a); f != nil {
 			return f
 		}
@@ -163,6 +166,17 @@ func testStructure(a *Term, rel Relation, b *Term) *Formula {
 		return Test(a, rel, cases)
 	}
 	return nil
+}
+
+// liesIn reports whether a term is a member of another, at any depth.
+func liesIn(part, whole *Term) bool {
+	for part.op == termIndex {
+		part = part.args[0]
+		if same(part, whole) {
+			return true
+		}
+	}
+	return false
 }
 
 // equalMembers tests that another term equals a collection whose members are written out, or returns nil.

@@ -5,7 +5,7 @@ import "github.com/open-policy-agent/opa/v1/ast"
 // Index returns the member of a collection under a key, as collection[key] does in Rego.
 func Index(collection, key *Term) *Term {
 	switch {
-	case collection.kinds&Collection == 0 || key == Undefined:
+	case collection.kinds&Collection == 0 || key.kinds&collection.keyKinds()&Present == 0:
 		return Undefined
 	case collection.kinds.within(Array) && !mayBePosition(key):
 		return Undefined

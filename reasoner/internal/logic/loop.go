@@ -123,16 +123,20 @@ func memberOf(collection *Term, id uint64) (key, value *Term) {
 	if collection.kinds.within(Set) {
 		return value, value
 	}
-	keys := Number | Text
+	return newVariable(Var{Type: collection.keyKinds(), id: mix(id, 2)}, deeper), value
+}
+
+// keyKinds returns the type of the keys of a collection.
+func (t *Term) keyKinds() Type {
 	switch {
-	case collection.kinds.within(Array):
-		keys = Natural
-	case collection.kinds&Set != 0 || collection.members&Set != 0:
-		keys = Present // It is not limited to JSON.
-	case collection.kinds.within(Object):
-		keys = Text
+	case t.kinds.within(Array):
+		return Natural
+	case t.kinds&Set != 0 || t.members&Set != 0:
+		return Present // It is not limited to JSON.
+	case t.kinds.within(Object):
+		return Text
 	}
-	return newVariable(Var{Type: keys, id: mix(id, 2)}, deeper), value
+	return Number | Text
 }
 
 // deeperMembers returns the kinds that the members of a collection's members may have.

@@ -32,10 +32,8 @@ func (s *solver) narrow(f *Formula) ([]step, Verdict) {
 			return s.splitByName(f, place)
 		}
 	}
-	for _, t := range tests {
-		if hard := hardTermOf(t); hard != nil {
-			return s.abstract(f, hard)
-		}
+	if hard := nextToAbstract(tests); hard != nil {
+		return s.abstract(f, hard)
 	}
 	if subject := nextToSplit(f, used); subject != nil {
 		return s.split(f, subject)

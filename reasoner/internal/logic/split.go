@@ -133,6 +133,8 @@ func (s *solver) split(f *Formula, subject *Term) ([]step, Verdict) {
 		a.bind(s, f, subject, withKeys(subject, u.fields...))
 	case u.positions > 0 && kinds == Array:
 		return s.splitByLength(f, subject, u.positions)
+	case u.key != nil && u.key.mentions(subject):
+		return s.abstract(f, Index(subject, u.key))
 	case u.key != nil:
 		a.bind(s, f, subject, withKeys(subject, u.key))
 	case u.witness != nil:
@@ -205,11 +207,10 @@ func refinementOf(kind Type) Type {
 
 // withKeys returns a collection with a name for what it may have under each of some keys.
 func withKeys(collection *Term, keys ...*Term) *Term {
-	possibleKey, _ := memberOf(collection, 0)
 	var entries []Entry
 	for _, key := range keys {
 		member := derived(collection, key.ID(), collection.members|Absent, collection.deeperMembers())
-		when := And(Is(member, Present), Is(key, possibleKey.kinds))
+		when := And(Is(member, Present), Is(key, collection.keyKinds()))
 		if collection.kinds&Set != 0 {
 			member = key
 		}

@@ -71,7 +71,11 @@ func (e *Evaluator) solutions(body ast.Body, p *plan, start *frame, next func(*f
 			return next(before)
 		}
 		through := func(end int, next func(*frame) trace) trace {
-			return e.expr(body[position], before, func(after *frame) trace { return from(position+1, end, after, next) })
+			return e.expr(
+				body[position],
+				before,
+				func(after *frame) trace { return from(position+1, end, after, next) },
+			)
 		}
 		if p == nil {
 			return through(end, next)

@@ -41,7 +41,13 @@ func (e *Evaluator) callExpr(terms []*ast.Term, before *frame, next func(*frame)
 
 // call goes on with the result of a function. If the result that is wanted is known, OPA passes over
 // the definitions that cannot give it.
-func (e *Evaluator) call(operator ast.Ref, args []*logic.Term, wanted *logic.Term, env *frame, next continuation) trace {
+func (e *Evaluator) call(
+	operator ast.Ref,
+	args []*logic.Term,
+	wanted *logic.Term,
+	env *frame,
+	next continuation,
+) trace {
 	name := operator.String()
 	if replacement, ok := env.mocks[name]; ok {
 		if replacement.function == nil {
@@ -68,13 +74,15 @@ func back(outer *frame, next continuation) continuation {
 
 func (e *Evaluator) builtin(name string, args []*logic.Term, env *frame, next continuation) trace {
 	builtin := ast.BuiltinMap[name]
-	if builtin == nil || topdown.GetBuiltin(name) == nil || sandbox.Refuses(name) || e.External != nil && e.External(name) {
+	if builtin == nil || topdown.GetBuiltin(name) == nil || sandbox.Refuses(name) ||
+		e.External != nil && e.External(name) {
 		result := theory.External(name, builtin, args)
 		fails := logic.And(logic.Const(e.StrictErrors), logic.Is(result, logic.Absent))
 		return failIf(fails, defined(result, env, next))
 	}
 	result, fails := e.compute(builtin, args)
 	if builtin.Relation {
+		e.interruptible = true
 		return failIf(e.fault(fails), logic.Each(result, func(_, value *logic.Term) trace {
 			e.step()
 			return next(value, env)

@@ -43,7 +43,14 @@ func TestOPAsOwnCases(t *testing.T) {
 			case errors.Is(err, errOutside):
 				outside[unknown]++
 			default:
-				t.Errorf("%s, with %s unknown: %v\n%s\n%s", c.Note, unknown, err, strings.Join(c.Modules, "\n"), c.Query)
+				t.Errorf(
+					"%s, with %s unknown: %v\n%s\n%s",
+					c.Note,
+					unknown,
+					err,
+					strings.Join(c.Modules, "\n"),
+					c.Query,
+				)
 			}
 		}
 	}

@@ -28,8 +28,14 @@ func (e *Evaluator) data(node *ast.TreeNode, keys []*logic.Term, path ast.Ref, b
 	case node == nil:
 		return e.descend(e.base(keys, before.scope), path, Stored, before, next)
 	}
+	e.interruptible = true
 	visit := func(key *logic.Term) trace {
-		return e.match(path[0], key, before, func(env *frame) trace { return e.child(node, keys, key, path[1:], env, next) })
+		return e.match(
+			path[0],
+			key,
+			before,
+			func(env *frame) trace { return e.child(node, keys, key, path[1:], env, next) },
+		)
 	}
 	base := e.base(keys, before.scope)
 	t := logic.Each(base, func(key, _ *logic.Term) trace { return visit(key) })

@@ -31,7 +31,7 @@ func (e *Evaluator) partial(rules *ast.IndexResult, depth int, keys []*logic.Ter
 		conflict := logic.False
 		switch {
 		case nested:
-			value, conflict = nestedObject(entries)
+			value, conflict = e.nestedObject(entries)
 		case rules.OnlyGroundRefs:
 			value = logic.SetOf(entries)
 		default:
@@ -98,16 +98,16 @@ func decode(t *logic.Term) addition {
 }
 
 // nestedObject builds an object from keys and additions, and returns the condition under which they conflict.
-func nestedObject(entries []logic.Entry) (*logic.Term, *logic.Formula) {
+func (e *Evaluator) nestedObject(entries []logic.Entry) (*logic.Term, *logic.Formula) {
 	members := logic.GroupByKey(entries, func(key *logic.Term, additions []logic.Entry) []logic.Entry {
-		value, conflict := nestedMember(additions)
+		value, conflict := e.nestedMember(additions)
 		return failIf(conflict, logic.One(key, value))
 	})
 	return logic.ObjectOf(results(members)), anyFailure(members)
 }
 
 // nestedMember builds what lies under one key: a value, a set, or another object.
-func nestedMember(additions []logic.Entry) (*logic.Term, *logic.Formula) {
+func (e *Evaluator) nestedMember(additions []logic.Entry) (*logic.Term, *logic.Formula) {
 	pick := func(entry func(addition) []logic.Entry) []logic.Entry {
 		return logic.Map(additions, func(_, value *logic.Term) []logic.Entry { return entry(decode(value)) })
 	}
@@ -124,9 +124,10 @@ func nestedMember(additions []logic.Entry) (*logic.Term, *logic.Formula) {
 		}
 		return logic.One(a.rest[0], addition{a.toSet, a.rest[1:]}.encode())
 	})
-	object, deeperConflict := logic.Undefined, logic.False
+	object := logic.Undefined
+	deeperConflict := logic.False
 	if deeper != nil {
-		object, deeperConflict = nestedObject(deeper)
+		object, deeperConflict = e.nestedObject(deeper)
 	}
 	value := logic.Choose(values)
 	isSet := anyResult(members)
@@ -136,9 +137,9 @@ func nestedMember(additions []logic.Entry) (*logic.Term, *logic.Formula) {
 	mixed := logic.And(anyResult(values), logic.Or(isSet, isObject))
 	conflict := logic.Or(
 		deeperConflict, logic.Disagree(values), logic.And(isSet, isObject),
-		logic.Without(mixed, mergeable), perhaps(mergeable),
+		logic.Without(mixed, mergeable), e.perhaps(mergeable),
 	)
 	built := logic.Either(isSet, logic.SetOf(members), logic.Either(isObject, object, value))
 	_, built = logic.Defined(built)
-	return built, conflict
+	return e.unknownWhere(mergeable, built), conflict
 }

@@ -70,9 +70,21 @@ func (s *scope) remember(rules *ast.IndexResult, terms []*logic.Term, evaluate f
 func (e *Evaluator) complete(path ast.Ref, args []*logic.Term, wanted *logic.Term, s *scope) Result {
 	rules := e.definitions(path)
 	return s.remember(rules, append(slices.Clip(args), wanted), func() Result {
+		outer := e.interruptible
+		defer func() { e.interruptible = outer }()
 		var t trace
+		// A loop over a package, or over the results of walk, may be cut short even in a rule with several
+		// values. Whether OPA then meets a later error or value in it depends on the rule's caller.
+		skippable := logic.False
+		ambiguous := logic.False
 		for _, rule := range rules.Rules {
+			e.interruptible = false
 			chain := e.firstOf(append([]*ast.Rule{rule}, rules.Else[rule]...), args, wanted, s)
+			if e.interruptible && !rules.EarlyExit {
+				skippable = logic.Or(skippable, anyFailure(chain))
+				ambiguous = logic.Or(ambiguous, logic.Disagree(results(chain)))
+				chain = failIf(firstFails(chain), results(chain))
+			}
 			t = append(t, chain...)
 			if rules.EarlyExit && anyResult(chain) == logic.True {
 				break
@@ -87,7 +99,11 @@ func (e *Evaluator) complete(path ast.Ref, args []*logic.Term, wanted *logic.Ter
 			// All definitions give the same value, so OPA stops at the first that holds.
 			return Result{Value: logic.Choose(values), Fails: firstFails(t)}
 		}
-		return Result{Value: logic.Choose(values), Fails: logic.Or(anyFailure(t), e.fault(logic.Disagree(values)))}
+		conflict := logic.Without(e.fault(logic.Disagree(values)), ambiguous)
+		return Result{
+			Value: e.unknownWhere(ambiguous, logic.Choose(values)),
+			Fails: logic.Or(anyFailure(t), conflict, e.perhaps(logic.Or(skippable, ambiguous))),
+		}
 	})
 }
 
@@ -124,7 +140,7 @@ func (e *Evaluator) virtual(at ast.Ref, path ast.Ref, before *frame, next contin
 		return e.knownKeys(path, before, func(keys []*logic.Term, partly bool, env *frame) trace {
 			result := e.partial(rules, len(at), keys, env.scope)
 			if partly {
-				result.Fails = perhaps(result.Fails)
+				result.Fails = e.perhaps(result.Fails)
 			}
 			return use(result, env)
 		})

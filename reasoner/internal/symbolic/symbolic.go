@@ -59,6 +59,9 @@ type Evaluator struct {
 	root *scope
 	// faults holds the condition of each error, as it was where it arises.
 	faults []*logic.Formula
+	// interruptible is set once the present definition has a loop that OPA leaves as soon as a caller is content.
+	interruptible bool
+	fingerprint   string
 
 	rules map[string]*ast.IndexResult
 	plans map[planKey]*plan

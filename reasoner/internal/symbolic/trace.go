@@ -1,7 +1,10 @@
 package symbolic
 
 import (
+	"crypto/sha256"
+	"encoding/hex"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/proviso/proviso/reasoner/internal/logic"
@@ -92,11 +95,32 @@ func results(t trace) []logic.Entry {
 	})
 }
 
-// perhaps narrows a condition by one that nothing can decide. It stands for an
-// error that OPA raises or not, depending on what it happens to have evaluated before.
-func perhaps(condition *logic.Formula) *logic.Formula {
+// perhaps narrows a condition by one that nothing can decide. It stands for an error
+// that OPA raises or not, depending on what else it happens to evaluate, and in what order.
+func (e *Evaluator) perhaps(condition *logic.Formula) *logic.Formula {
 	if condition == logic.False {
 		return condition
 	}
-	return logic.And(condition, logic.Unknown(fmt.Sprint(condition.ID()), "OPA reports the error"))
+	return logic.And(condition, logic.Unknown(e.accident(condition), "OPA reports the error"))
+}
+
+// unknownWhere returns a term that may have any value under a condition, for the case that OPA reports no error.
+func (e *Evaluator) unknownWhere(condition *logic.Formula, value *logic.Term) *logic.Term {
+	if condition == logic.False {
+		return value
+	}
+	chosen := &logic.Function{Name: e.accident(condition), Format: "the value that OPA picks", Result: logic.Present}
+	return logic.Either(condition, logic.Apply(chosen), value)
+}
+
+// accident names what OPA does under a condition. That is the same in another program only if the rules are.
+func (e *Evaluator) accident(condition *logic.Formula) string {
+	if e.fingerprint == "" {
+		sum := sha256.New()
+		for _, file := range slices.Sorted(maps.Keys(e.Compiler.Modules)) {
+			fmt.Fprintln(sum, e.Compiler.Modules[file])
+		}
+		e.fingerprint = hex.EncodeToString(sum.Sum(nil))
+	}
+	return fmt.Sprint(e.fingerprint, " ", condition.ID())
 }

@@ -88,6 +88,7 @@ var simplifications = map[string]func(args []*logic.Term) *logic.Term{
 	ast.ObjectUnion.Name:      objectUnion,
 	ast.ObjectRemove.Name:     objectWithKeys(false),
 	ast.ObjectFilter.Name:     objectWithKeys(true),
+	ast.ObjectSubset.Name:     subset,
 	ast.ArraySlice.Name:       arraySlice,
 	ast.ReachableBuiltin.Name: reachable,
 }
@@ -142,6 +143,15 @@ func objectWithKeys(listed bool) func([]*logic.Term) *logic.Term {
 		})
 		return logic.Only(logic.Is(args[0], logic.Object), logic.ObjectOf(kept))
 	}
+}
+
+// subset tests that a set has the members of another.
+func subset(args []*logic.Term) *logic.Term {
+	if both(args, logic.Set) != logic.True {
+		return nil
+	}
+	lacks := logic.Any(args[1], func(_, v *logic.Term) *logic.Formula { return logic.Not(logic.Contains(args[0], v)) })
+	return logic.Bool(logic.Not(lacks))
 }
 
 // arraySlice takes the elements between two known positions.

@@ -52,6 +52,7 @@ func join(parts ...*logic.Term) *logic.Term {
 		Compute:  computeJoin,
 		Simplify: simplifyJoin,
 		Edit:     editJoin,
+		Axiom:    joinAxiom,
 	}
 	return logic.Apply(f, parts...)
 }
@@ -115,6 +116,20 @@ func editJoin(args []*logic.Term) (*logic.Term, logic.Editor) {
 	return unknown, logic.Wrap(prefix, suffix)
 }
 
+// joinAxiom says that the result has the known parts in their order.
+func joinAxiom(call *logic.Term, _ []*logic.Term) *logic.Formula {
+	_, args := call.Call()
+	expr := "(?s)^"
+	for _, arg := range args {
+		if constant, known := text(arg); known {
+			expr += regexp.QuoteMeta(constant)
+		} else {
+			expr += ".*"
+		}
+	}
+	return implies(logic.Is(call, logic.Present), matching(call, expr+"$", "", "%s has its parts"))
+}
+
 func spellJoin(args []*logic.Term, spell func(*logic.Term) string) string {
 	var format string
 	var operands []string
@@ -125,7 +140,7 @@ func spellJoin(args []*logic.Term, spell func(*logic.Term) string) string {
 		}
 		verb := "%s"
 		if f, inner := arg.Call(); f != nil && strings.HasPrefix(f.Name, verbName) {
-			verb = strings.TrimPrefix(f.Name, verbName)
+			verb = spellVerb(strings.TrimPrefix(f.Name, verbName))
 			arg = inner[0]
 		}
 		format += verb
@@ -183,16 +198,27 @@ func formatted(args []*logic.Term) *logic.Term {
 
 const verbName = "format "
 
+// inTemplate is the verb for a value in a template string.
+const inTemplate = "{}"
+
+func spellVerb(verb string) string { return strings.Replace(verb, inTemplate, "%v", 1) }
+
 // withVerb returns the function that formats one value.
 func withVerb(verb string) *logic.Function {
 	keepsText := verb != "%d"
+	builtin := ast.Sprintf
+	operands := func(value *ast.Term) []ast.Value { return []ast.Value{ast.String(verb), ast.NewArray(value)} }
+	if verb == inTemplate {
+		builtin = ast.InternalTemplateString
+		operands = func(value *ast.Term) []ast.Value { return []ast.Value{ast.NewArray(ast.SetTerm(value))} }
+	}
 	return &logic.Function{
 		Name:   verbName + verb,
-		Format: `sprintf("` + escapeFormat(verb) + `", [%s])`,
+		Format: `sprintf("` + escapeFormat(spellVerb(verb)) + `", [%s])`,
 		Result: logic.Text,
 		Total:  true,
 		Compute: func(args []ast.Value) *logic.Term {
-			result, _ := compute(ast.Sprintf, []ast.Value{ast.String(verb), ast.NewArray(ast.NewTerm(args[0]))})
+			result, _ := compute(builtin, operands(ast.NewTerm(args[0])))
 			return logic.Constant(result.Value)
 		},
 		Simplify: func(args []*logic.Term) *logic.Term {
@@ -216,22 +242,22 @@ func withVerb(verb string) *logic.Function {
 	}
 }
 
-// interpolated joins the parts of a template string if each is sure to be one text.
+// interpolated joins the parts of a template string, unless one may have several values, which is an error.
+// The compiler has made a set of each part that is an expression.
 func interpolated(args []*logic.Term) *logic.Term {
 	parts, ok := args[0].Elements()
-	for i, part := range parts {
-		if part.Kinds() == logic.Set {
-			members := logic.Each(part, value)
-			if logic.Disagree(members) != logic.False {
-				return nil
-			}
-			part = logic.Otherwise(logic.Choose(members), logic.String("<undefined>"))
-		}
-		ok = ok && part.Kinds()&^logic.Absent == logic.Text
-		parts[i] = part
-	}
 	if !ok {
 		return nil
+	}
+	for i, part := range parts {
+		if part.Kinds() == logic.Text {
+			continue
+		}
+		members := logic.Each(part, value)
+		if part.Kinds() != logic.Set || logic.Disagree(members) != logic.False {
+			return nil
+		}
+		parts[i] = logic.Otherwise(logic.Apply(withVerb(inTemplate), logic.Choose(members)), logic.String("<undefined>"))
 	}
 	return join(parts...)
 }

@@ -66,6 +66,14 @@ func External(name string, declaration *ast.Builtin, args []*logic.Term) *logic.
 	return logic.Apply(f, args...)
 }
 
+// validityExamples holds a text that is valid, and one that is not, for the built-ins that tell the two apart.
+var validityExamples = map[string][]ast.Value{
+	ast.NetCIDRIsValid.Name: {ast.String("203.0.113.0/24"), ast.String("other")},
+	ast.SemVerIsValid.Name:  {ast.String("1.0.0"), ast.String("other")},
+	ast.RegexIsValid.Name:   {ast.String("other"), ast.String("(")},
+	ast.JSONIsValid.Name:    {ast.String("{}"), ast.String("other")},
+}
+
 var plainFunctions sync.Map // by name
 
 // plain returns the function of a built-in that has no translation.
@@ -74,6 +82,10 @@ func plain(builtin *ast.Builtin) *logic.Function {
 	if !ok {
 		f := function(builtin)
 		f.Simplify = simplifications[builtin.Name]
+		if examples := validityExamples[builtin.Name]; examples != nil {
+			f.Total = true
+			f.Propose = func([]*logic.Term, []ast.Value, ast.Value) [][]ast.Value { return at(1, 0, examples...) }
+		}
 		known, _ = plainFunctions.LoadOrStore(builtin.Name, f)
 	}
 	return known.(*logic.Function)
