@@ -77,11 +77,11 @@ func (r *Repository) unread(surveyed []workspace.Unread) []workspace.Unread {
 
 // ofChosenTarget drops, if one deployment was chosen, what has no part in it.
 func (r *Repository) ofChosenTarget(all []workspace.Unread) []workspace.Unread {
-	if r.options.Target == "" || r.target(workspace.WorkspaceName) != nil {
+	if !r.chosen() || r.target(workspace.WorkspaceName) != nil {
 		return slices.Clone(all)
 	}
 	return slices.DeleteFunc(slices.Clone(all), func(u workspace.Unread) bool {
-		return len(r.targets) == 0 || !r.survey.Concerns(r.targets[0].found, u.Source.File)
+		return !slices.ContainsFunc(r.targets, func(t *Target) bool { return r.survey.Concerns(t.found, u.Source.File) })
 	})
 }
 
@@ -125,13 +125,13 @@ func changedUnread(before, after *Repository) []workspace.Unread {
 			if submoduleMoves(before, after, u.Source.File, both) {
 				changed = append(changed, u)
 			}
-		case both && was.Sum == u.Sum:
+		case both && was.Sum == u.Sum, before.survey.FeedsUnchanged(u):
 		case u.BearsOnAccess || was.BearsOnAccess || before.survey.Stated(u.Source.File):
 			changed = append(changed, u)
 		}
 	}
 	for key, u := range old {
-		if _, both := next[key]; both {
+		if _, both := next[key]; both || after.survey.FeedsUnchanged(u) {
 			continue
 		}
 		if u.Kind == workspace.UnreadModule && submoduleMoves(after, before, u.Source.File, false) ||

@@ -60,15 +60,23 @@ func Open(fsys fs.FS, options ...Option) (*Repository, error) {
 
 func (r *Repository) chooseTargets() error {
 	found := r.survey.Targets()
-	if r.options.Target != "" {
-		named, err := r.survey.Find(r.options.Target)
-		if err != nil && r.options.AllowEmpty {
-			r.unknownTarget = err
-			return nil
-		} else if err != nil {
-			return err
-		}
+	var err error
+	switch {
+	case r.options.Target != "":
+		var named *workspace.Target
+		named, err = r.survey.Find(r.options.Target)
 		found = []*workspace.Target{named}
+		if err == nil && r.options.Entry != "" {
+			err = r.survey.CheckEntryOf(named)
+		}
+	case r.options.Entry != "":
+		found, err = r.survey.Entries()
+	}
+	if err != nil && r.options.AllowEmpty {
+		r.unknownTarget = err
+		return nil
+	} else if err != nil {
+		return err
 	}
 	for _, t := range found {
 		if t == r.survey.Base() {
@@ -89,11 +97,14 @@ func (r *Repository) Targets() []*Target {
 		return err != nil && !failed(err)
 	})
 	covered := slices.ContainsFunc(targets, func(t *Target) bool { return !t.found.Standalone })
-	if len(targets) == 0 || !covered && r.options.Target == "" && r.base.found.StatesAnything() {
+	if len(targets) == 0 || !covered && !r.chosen() && r.base.found.StatesAnything() {
 		targets = slices.Insert(targets, 0, r.base)
 	}
 	return targets
 }
+
+// chosen reports whether the options pick some of the targets.
+func (r *Repository) chosen() bool { return r.options.Target != "" || r.options.Entry != "" }
 
 func loadAll(targets []*Target) {
 	var pool errgroup.Group
@@ -108,8 +119,9 @@ func loadAll(targets []*Target) {
 }
 
 // working returns the targets that load. If there is none, it returns the faults of those that do not.
-func (r *Repository) working() ([]*Target, error) {
-	all := r.Targets()
+func (r *Repository) working() ([]*Target, error) { return workingOf(r.Targets()) }
+
+func workingOf(all []*Target) ([]*Target, error) {
 	working := slices.DeleteFunc(slices.Clone(all), func(t *Target) bool { return t.Err() != nil })
 	if len(working) > 0 {
 		return working, nil
@@ -134,6 +146,9 @@ func (r *Repository) Reasoners() ([]*Reasoner, error) {
 		if t.Reasoner() != nil {
 			all = append(all, t.Reasoner())
 		}
+	}
+	if len(all) == 0 && !r.options.AllowEmpty && working[0].Kind == TargetOPA {
+		return nil, workspace.OnlyEntries(mapped(working, func(t *Target) string { return t.Name }))
 	}
 	if !r.options.AllowEmpty && (len(all) == 0 || len(all) == 1 && all[0].empty) {
 		return nil, workspace.EmptyError(r.unread(r.surveyed()))

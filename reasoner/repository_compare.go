@@ -66,7 +66,7 @@ func pairTargets(before, after *Repository) []targetPair {
 	}
 	for _, t := range before.targets {
 		if !slices.ContainsFunc(all, func(p targetPair) bool { return p.before == t }) {
-			all = append(all, targetPair{t.Name, t, after.absent(t)})
+			all = append(all, targetPair{t.Name, t, after.standIn(t)})
 		}
 	}
 	all = slices.DeleteFunc(all, func(p targetPair) bool { return p.before.found.Sum() == p.after.found.Sum() })
@@ -87,7 +87,7 @@ func (r *Repository) counterpart(t *Target, other *Repository) *Target {
 		return same
 	}
 	for _, own := range r.targets {
-		if other.target(own.Name) != nil || !isAlike(own) {
+		if other.target(own.Name) != nil || !isAlike(own) || !sameEntry(own, t) {
 			continue
 		}
 		// Only one can take over, or a second install would hide behind the first.
@@ -95,7 +95,8 @@ func (r *Repository) counterpart(t *Target, other *Repository) *Target {
 		most := 0
 		for _, candidate := range other.targets {
 			shared := sharedFiles(own, candidate)
-			if shared > most && r.target(candidate.Name) == nil {
+			if shared > most && r.target(candidate.Name) == nil &&
+				(candidate.Kind != TargetOPA || own.Kind == TargetOPA && sameEntry(own, candidate)) {
 				heir = candidate
 				most = shared
 			}
@@ -104,7 +105,12 @@ func (r *Repository) counterpart(t *Target, other *Repository) *Target {
 			return own
 		}
 	}
-	return r.absent(t)
+	return r.standIn(t)
+}
+
+// sameEntry reports whether two targets of one kind are asked in the same way.
+func sameEntry(a, b *Target) bool {
+	return a.Kind != TargetOPA || a.found.Program.Ref.Equal(b.found.Program.Ref)
 }
 
 // sharedFiles counts the files that two targets have under one name, or with one content.

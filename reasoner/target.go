@@ -42,7 +42,9 @@ type model interface {
 
 // modelBuilders has an entry for each kind of target whose answers do not come from facts. Any other is a [Reasoner].
 // A builder is given empty contents for the side of a comparison that lacks the target.
-var modelBuilders = map[TargetKind]func(*workspace.Contents, workspace.Limits) (model, error){}
+var modelBuilders = map[TargetKind]func(*workspace.Contents, workspace.Limits) (model, error){
+	TargetOPA: newEntry,
+}
 
 func (r *Repository) newTarget(found *workspace.Target) *Target {
 	t := &Target{Name: found.Name, Kind: TargetKind(found.Kind), Files: []string{}, found: found}
@@ -67,10 +69,21 @@ func (r *Repository) newTarget(found *workspace.Target) *Target {
 	return t
 }
 
+// standIn is absent for a side that may have the rule of an entry, without its being an entry there.
+func (r *Repository) standIn(t *Target) *Target {
+	if t.Kind == TargetOPA {
+		return r.newTarget(r.survey.EntryLike(t.found))
+	}
+	return r.absent(t)
+}
+
 // absent returns what stands, in this repository, for a target that only another one has.
 func (r *Repository) absent(t *Target) *Target {
 	if !t.found.Standalone {
 		return r.base
+	}
+	if t.Kind == TargetOPA {
+		return r.newTarget(workspace.NoEntry(t.found))
 	}
 	return r.newTarget(&workspace.Target{Name: t.Name, Kind: t.found.Kind, Standalone: true})
 }

@@ -26,6 +26,8 @@ var engineOrder = importOrder{
 	{"facts", "internal/regogen", "internal/logic"},
 	{"internal/tree", "internal/rbac", "internal/plaintest", "internal/check/escalation"},
 	{"facts/casbin", "facts/document", "facts/kubernetes", "facts/table", "internal/render"},
+	{"internal/opa"},
+	{"internal/opa/layout"},
 	{"internal/workspace"},
 	{"internal/policy"},
 	{"internal/theory"},

@@ -18,6 +18,7 @@ func (s *session) options(location *locate.Location) []reasoner.Option {
 		reasoner.WithPaths(location.Paths...),
 		reasoner.WithLimits(s.limits),
 		reasoner.WithTarget(s.target),
+		reasoner.WithEntry(s.entry),
 	}
 	if location.MayBeAbsent {
 		options = append(options, reasoner.AllowEmpty())

@@ -36,6 +36,7 @@ type session struct {
 	help      bool
 	workspace []string
 	target    string
+	entry     string
 	limits    reasoner.Limits
 	watchdog  process.Watchdog
 	noticed   map[string]bool
@@ -60,6 +61,7 @@ func (s *session) sharedFlags() *pflag.FlagSet {
 		"read the folder or file at `PATH`; repeatable; - is standard input (default .)",
 	)
 	flags.StringVar(&s.target, "target", "", "look only at the target `NAME`; 'proviso targets' lists them")
+	flags.StringVar(&s.entry, "entry", "", "let the rule `REF` of an OPA policy decide, such as data.authz.allow")
 	s.limitFlags(flags)
 	flags.BoolVarP(&s.help, "help", "h", false, "show help")
 	return flags

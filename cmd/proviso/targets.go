@@ -29,7 +29,7 @@ func runTargets(s *session, all bool) error {
 	}
 	defer location.Close()
 	// That nothing could be read is an answer too.
-	location.MayBeAbsent = s.target == ""
+	location.MayBeAbsent = s.target == "" && s.entry == ""
 	repository, err := s.open(location)
 	if err != nil {
 		return err

@@ -19,10 +19,12 @@ type Options struct {
 	AllowEmpty bool     // one side of a diff may be empty or absent
 	Limits     Limits
 	Target     string // the name of the one target to read; none means all
+	Entry      string // the rule of an OPA policy to read, in place of those that are entries by default
 }
 
 // Contents is everything that a target's files say.
 type Contents struct {
+	Target   *Target
 	Dir      string         // the folder of the file system that all file names are relative to
 	Files    []File         // every file that was read and used, sorted by name
 	Facts    [][]facts.Fact // in the order of Files
@@ -46,6 +48,8 @@ type Module struct {
 	File   string
 	Text   string
 	Parsed *ast.Module
+	// older is set in place of Parsed for a file in the syntax before OPA 1.0, which only ordinary Rego may have.
+	older *ast.Module
 }
 
 // Settings is proviso.yaml, with the defaults filled in.

@@ -22,6 +22,7 @@ type file struct {
 	unreadable      bool    // its error is that it has no text
 	unread          *Unread // why it has no format, if that is worth saying
 	refers          bool    // its text, which is not kept, may refer to a source outside the repository
+	test            bool    // it holds tests of ordinary Rego
 	claimed         bool    // it belongs to a target, and so is not one of the workspace's own files
 
 	// For a format whose files are read together, each target sets these on a copy of its own.

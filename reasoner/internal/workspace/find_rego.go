@@ -8,10 +8,11 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/opa/layout"
 )
 
-var errUnapplied = errors.New("no policy imports this Rego, so nothing applies what it decides; " +
-	"write permit and forbid rules in `package policies.NAME`, or import it there")
+var errUnapplied = errors.New("no entry reaches this Rego and no policy imports it; " +
+	"name the rule that decides with --entry, or as the entry of a target in proviso.yaml")
 
 // findUnappliedRego leaves unread the ordinary Rego, which is what no facts and no policy import.
 func findUnappliedRego(g *grouping) {
@@ -37,9 +38,10 @@ func (g *grouping) ordinaryRego() []*file {
 	others := g.free(func(f *file) bool {
 		return f.kind == regoFile && f.text != "" && !ownPackage.MatchString(f.text)
 	})
+	hasFacts := slices.ContainsFunc(g.files, func(f *file) bool { return isDeployed(f) || isOwnFile(f) && f.err == nil })
 	var own, candidates []*ast.Module
 	for _, f := range g.free(func(f *file) bool { return f.module.Parsed != nil }) {
-		if !slices.Contains(others, f) || isOwnModule(f) {
+		if !slices.Contains(others, f) || isOwnModule(f, hasFacts) {
 			own = append(own, f.module.Parsed)
 		}
 	}
@@ -49,7 +51,7 @@ func (g *grouping) ordinaryRego() []*file {
 	reached := Reached(own, candidates)
 	var ordinary []*file
 	for i, f := range others {
-		if !reached[i] && (f.err == nil || candidates[i] != nil || !g.hasOwnFiles()) && !isOwnModule(f) {
+		if !reached[i] && (f.err == nil || candidates[i] != nil || !g.hasOwnFiles()) && !isOwnModule(f, hasFacts) {
 			ordinary = append(ordinary, f)
 		}
 	}
@@ -60,14 +62,14 @@ var (
 	// ownPackage finds Proviso's packages, and misspellings of facts, also in Rego that does not parse.
 	ownPackage = regexp.MustCompile(
 		`(?mi)^[ \t]*package[ \t]+(?:data\.)?(?:policies|proviso|facts?|fatcs|fcats|facst|factss)\b`)
-	effectRule    = regexp.MustCompile(`(?m)^(?:permit|forbid|delegable)\b`)
-	packageClause = regexp.MustCompile(`(?m)^[ \t]*package[ \t]+[^\s#;]+`)
+	effectRule = regexp.MustCompile(`(?m)^(?:permit|forbid|delegable)\b`)
 )
 
 // isOwnModule also takes in a policy whose package is mistyped, so that loading it says so.
-func isOwnModule(f *file) bool {
+// Without facts, permit is a name like any other.
+func isOwnModule(f *file, hasFacts bool) bool {
 	return f.Format == facts.FormatRego || f.Format == facts.FormatPolicy ||
-		f.Format == facts.FormatHelper && !f.vendored && effectRule.MatchString(f.text)
+		f.Format == facts.FormatHelper && hasFacts && !f.vendored && effectRule.MatchString(f.text)
 }
 
 // moduleOrPackage returns a file's module or, if it does not parse, one that has only its package. It may be nil.
@@ -75,7 +77,7 @@ func moduleOrPackage(f *file) *ast.Module {
 	if f.module.Parsed != nil {
 		return f.module.Parsed
 	}
-	module, _ := ast.ParseModule(f.Name, packageClause.FindString(f.text))
+	module, _ := ast.ParseModule(f.Name, layout.PackageClause(f.text))
 	return module
 }
 

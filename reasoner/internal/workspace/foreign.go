@@ -28,10 +28,12 @@ func setAsideVendored(g *grouping) {
 
 // hasOwnFiles reports whether the workspace has facts or policies in one of Proviso's own formats.
 func (g *grouping) hasOwnFiles() bool {
-	return slices.ContainsFunc(g.files, func(f *file) bool {
-		return !f.claimed && f.Format != "" && !isDeployed(f) &&
-			f.Format != facts.FormatSettings && f.Format != facts.FormatHelper
-	})
+	return slices.ContainsFunc(g.files, isOwnFile)
+}
+
+func isOwnFile(f *file) bool {
+	return !f.claimed && f.Format != "" && !isDeployed(f) &&
+		f.Format != facts.FormatSettings && f.Format != facts.FormatHelper
 }
 
 // tolerateUnreadable leaves unread the files and links that have no text, unless a denial could be lost with them.

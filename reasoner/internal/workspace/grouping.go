@@ -15,6 +15,7 @@ import (
 // that those before it did not claim. What is left at the end is the target ".".
 var finders = []func(*grouping){
 	findRendered,
+	findEntries,
 	findUnappliedRego,
 	setAsideVendored,
 	findDeclared,

@@ -38,7 +38,7 @@ func parseModule(file, content string, limits Limits) (Module, error) {
 		first, _ := errors.AsType[*facts.Error](faults)
 		first.Message = "this is Rego in the syntax before OPA 1.0 (" + first.Message + "); " +
 			"upgrade it with: opa fmt --write --v0-v1 " + facts.Quote(file)
-		return Module{}, first
+		return Module{older: old}, first
 	}
 	return Module{}, faults
 }

@@ -38,7 +38,7 @@ func (s *Survey) ReadOne(name string) (contents *Contents, err error) {
 		return nil, err
 	}
 	contents.Unread = s.PassedOver()
-	if !s.allowEmpty && contents.Empty() {
+	if !s.options.AllowEmpty && contents.Empty() {
 		return nil, EmptyError(contents.Unread)
 	}
 	return contents, nil
@@ -48,6 +48,9 @@ func (s *Survey) readNamed(name string) (*Contents, error) {
 	target, err := s.Find(name)
 	if err != nil {
 		return nil, err
+	}
+	if target.Kind == OPATarget {
+		return nil, OnlyEntries([]string{target.Name})
 	}
 	return s.Read(target)
 }
@@ -107,6 +110,7 @@ func (s *Survey) read(target *Target) (*Contents, error) {
 	}
 	contents := t.contents(s.dir)
 	contents.Spare = s.spare
+	contents.Target = target
 	return contents, nil
 }
 

@@ -25,6 +25,10 @@ var (
 
 // recognize finds the format of a file, without reading its facts.
 func (f *file) recognize(raw []byte, limits Limits) {
+	f.test = isRegoTest(f, raw)
+	if f.test {
+		return
+	}
 	f.Sum = sha256.Sum256(raw)
 	f.kind = kindOf(f.path)
 	if f.named && (f.kind == misnamedFile || f.kind == textFile) {

@@ -13,7 +13,10 @@ import (
 // ReadSole is for a caller that can take only one target. It reads the target "." or the only one. Failing
 // that it reads the targets as one, if that mixes up nothing.
 func (s *Survey) ReadSole() (*Contents, error) {
-	targets := s.Targets()
+	targets := slices.DeleteFunc(s.Targets(), func(t *Target) bool { return t.Kind == OPATarget })
+	if len(targets) == 0 {
+		return nil, OnlyEntries(s.targetNames())
+	}
 	if targets[0].Kind != WorkspaceTarget && slices.ContainsFunc(targets, (*Target).isRendered) {
 		return s.readSoleRendered(targets)
 	}

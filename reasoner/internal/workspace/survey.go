@@ -6,20 +6,23 @@ import (
 	"path"
 	"runtime"
 	"slices"
+	"sync"
 
+	"github.com/open-policy-agent/opa/v1/ast"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/proviso/proviso/internal/atomicfile"
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/opa/layout"
 	"github.com/proviso/proviso/reasoner/internal/render"
 )
 
 // Survey is every file of a workspace, each with the format that it was recognised as.
 // Reading a target does not change it, so targets may share files.
 type Survey struct {
-	fsys       fs.FS
-	limits     Limits
-	allowEmpty bool
+	fsys    fs.FS
+	limits  Limits
+	options Options
 
 	dir      string // the folder that all file names are relative to
 	settings Settings
@@ -35,6 +38,15 @@ type Survey struct {
 	planner *render.Planner
 	origins map[string]facts.Source // the repositories and revisions that Flux and Argo CD deploy from
 
+	rootPaths []string
+	tests     []entry // files of Rego tests, which the walk does not collect
+	// layout is set if there is ordinary Rego. The lock guards it, and opaInputs, once the survey is made.
+	layout      *layout.Layout
+	layoutInUse sync.Mutex
+	opaInputs   map[string]File
+	entry       ast.Ref // that of the options
+	entryErr    error
+
 	targets []*Target
 	base    *Target
 }
@@ -43,11 +55,12 @@ type Survey struct {
 // A fault in one file is kept with that file, and fails only the targets that have it.
 func NewSurvey(fsys fs.FS, opts Options) (*Survey, error) {
 	s := &Survey{
-		fsys:       fsys,
-		limits:     opts.Limits.WithDefaults(),
-		allowEmpty: opts.AllowEmpty,
-		settings:   DefaultSettings(),
-		origins:    map[string]facts.Source{},
+		fsys:      fsys,
+		limits:    opts.Limits.WithDefaults(),
+		options:   opts,
+		opaInputs: map[string]File{},
+		settings:  DefaultSettings(),
+		origins:   map[string]facts.Source{},
 	}
 	roots, err := s.roots(opts.Paths)
 	if err != nil {
@@ -79,7 +92,7 @@ func (s *Survey) roots(paths []string) ([]entry, error) {
 	for i, given := range paths {
 		e := s.locate(path.Clean(given), ".", given)
 		absent := errors.Is(e.err, fs.ErrNotExist)
-		if e.err != nil && (!absent || !s.allowEmpty) {
+		if e.err != nil && (!absent || !s.options.AllowEmpty) {
 			return nil, facts.Errorf(facts.Source{File: given}, "%v", e.err)
 		}
 		folder := e.path
@@ -94,6 +107,7 @@ func (s *Survey) roots(paths []string) ([]entry, error) {
 		}
 		e.named = true
 		if !absent {
+			s.rootPaths = append(s.rootPaths, e.path)
 			roots = append(roots, e)
 		}
 	}
@@ -111,7 +125,7 @@ func (s *Survey) recognizeFiles() {
 		raw, err := s.bytes(f.entry)
 		f.err = err
 		f.unreadable = err != nil
-		if err == nil && (len(raw) > 0 || !s.allowEmpty) {
+		if err == nil && (len(raw) > 0 || !s.options.AllowEmpty) {
 			pool.Go(func() error {
 				f.recognize(raw, s.limits)
 				f.readAlone(s.limits)

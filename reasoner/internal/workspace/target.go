@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/proviso/proviso/reasoner/facts"
+	"github.com/proviso/proviso/reasoner/internal/opa"
 )
 
 // TargetKind says how a target is found and read.
@@ -37,6 +38,8 @@ type Target struct {
 	Standalone bool
 	// OnRequest is set if it is a target only when named, as a base of other kustomizations is.
 	OnRequest bool
+	// Program is set for an OPA policy.
+	Program *opa.Program
 
 	// files are handed to the table of readers as they stand.
 	files []*file
@@ -86,6 +89,13 @@ func (t *Target) Sum() [32]byte {
 	sum := sha256.New()
 	for _, f := range t.Files() {
 		fmt.Fprintf(sum, "%q %x\n", f.Name, f.Sum)
+	}
+	if t.Program != nil {
+		// The same files make another program with another entry, or with data mounted elsewhere.
+		fmt.Fprintln(sum, t.Program.Ref, t.Program.UnknownData)
+		for _, data := range t.Program.DataFiles {
+			fmt.Fprintf(sum, "%q %q\n", data.Name, data.Mount)
+		}
 	}
 	return [32]byte(sum.Sum(nil))
 }

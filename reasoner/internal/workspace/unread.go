@@ -85,7 +85,7 @@ func (s *Survey) Unread() []Unread {
 	fed := map[string]bool{}
 	for _, t := range s.targets {
 		for _, input := range t.inputs {
-			fed[input.Name] = fed[input.Name] || !t.OnRequest && !slices.Contains(t.embedded, input.Name)
+			fed[input.Name] = fed[input.Name] || !t.OnRequest || t.Kind == OPATarget && !slices.Contains(t.embedded, input.Name)
 		}
 	}
 	for _, u := range s.unrendered {

@@ -22,6 +22,7 @@ func (s *Survey) walk(roots []entry, home string) []*file {
 	w := walker{Survey: s, home: home, found: map[string]entry{}, entered: map[string]bool{}}
 	s.walker = &w
 	s.skipped = nil
+	s.tests = nil
 	s.excluded = nil
 	s.leftOut = nil
 	for _, root := range roots {
@@ -81,6 +82,8 @@ func (w *walker) child(parent entry, d fs.DirEntry) {
 	asFolder := e.folder || e.err != nil && kindOf(name) == unknownKind
 	switch {
 	case name == ".git":
+	case !asFolder && strings.HasSuffix(name, "_test.rego"):
+		w.tests = append(w.tests, e)
 	case asFolder && skippedFolder(name), !asFolder && (kindOf(name) == unknownKind || skippedFile(name)):
 		if e.folder || mayHoldAccess(name) {
 			w.skipped = append(w.skipped, e)
