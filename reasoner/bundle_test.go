@@ -272,17 +272,14 @@ func TestBundleRefusesByName(t *testing.T) {
 		"p.rego:6: policy p cannot be bundled: time.parse_ns": withPolicy(`forbid if time.parse_ns("RFC822", ` +
 			`input.context.s) > 0`),
 		"s.rego:1: package system.authz cannot be bundled": {
-			"facts.yaml": openToAll, "s.rego": "package system.authz\nallow := true",
+			"facts.yaml": openToAll,
+			"s.rego":     "package system.authz\nallow := true",
+			"p.rego":     "package policies.p\nforbid if not data.system.authz.allow",
 		},
 	} {
 		var archive bytes.Buffer
-		if err := loadBundled(
-			t,
-			files,
-		).WriteBundle(
-			&archive,
-		); err == nil || !strings.Contains(err.Error(), want) ||
-			archive.Len() > 0 {
+		err := loadBundled(t, files).WriteBundle(&archive)
+		if err == nil || !strings.Contains(err.Error(), want) || archive.Len() > 0 {
 			t.Errorf("got %v and %d bytes, want %q and none", err, archive.Len(), want)
 		}
 	}

@@ -79,10 +79,11 @@ func TestFindings(t *testing.T) {
 		},
 		"limits that nest": {limits("input.context.amount <= 5", "not input.context.amount > 8"), "true true", nil},
 		"limits past telling": {
-			limits("input.context.amount * 2 <= 10", "input.context.amount <= 5"),
+			limits(`crypto.md5(format_int(input.context.amount, 10)) == "0"`, "input.context.amount <= 5"),
 			"<nil> true",
 			[]string{"error undecided x1"},
 		},
+		"limits that agree": {limits("input.context.amount * 2 <= 10", "input.context.amount <= 5"), "true true", nil},
 		"patterns that meet": {
 			rule(`permit if input.user == "ann"`, `governs: {"*/secret": [read]}`, "exclusive: true"),
 			"false true", []string{"error contradiction x1: bob read reports/secret is contradiction"},

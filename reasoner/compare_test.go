@@ -135,13 +135,15 @@ roles: {reader: {permissions: {"reports/*": [read]}}}`}, nil},
 			nil,
 		},
 		"arithmetic moves": {open("input.context.amount * 2 < 10"), open("input.context.amount * 2 < 30"), []string{
-			"+ *: approve loans if context.amount * 2 < 30 and not (context.amount * 2 < 10)" + edited,
-			"? *: approve loans if context.amount * 2 < 10 and not (context.amount * 2 < 30)" + edited,
+			"+ *: approve loans if context.amount * 2 < 30 and context.amount * 2 >= 10" + edited,
 		}},
+		"two tests that never hold": {
+			open(`lower(input.context.code) == "A"`), open(`lower(input.context.code) == "B"`), nil,
+		},
 		"a test past telling": {
-			open(`lower(input.context.code) == "A"`), open(`lower(input.context.code) == "B"`), []string{
-				`? *: approve loans if lower(context.code) == "B" and not (lower(context.code) == "A")` + edited,
-				`? *: approve loans if lower(context.code) == "A" and not (lower(context.code) == "B")` + edited,
+			open(`crypto.md5(input.context.code) == "A"`), open(`crypto.md5(input.context.code) == "B"`), []string{
+				`? *: approve loans if crypto.md5(context.code) == "B"` + edited,
+				`? *: approve loans if crypto.md5(context.code) == "A"` + edited,
 			},
 		},
 

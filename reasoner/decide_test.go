@@ -80,7 +80,7 @@ func TestTheTableOfDecisions(t *testing.T) {
 					"p", "forbid if { to_number(input.context.code) > 0; false }", "context: {code: string}",
 				),
 			},
-			ask("ann approve loans"), reasoner.NeedsContext, "not (p forbid fails)",
+			ask("ann approve loans"), reasoner.NeedsContext, "context.code is well-formed",
 		},
 		"an object whose key may get two values": {
 			files{
@@ -91,7 +91,7 @@ func TestTheTableOfDecisions(t *testing.T) {
 					readsAmount,
 				),
 			},
-			ask("ann approve loans"), reasoner.NeedsContext, "not (p forbid fails)",
+			ask("ann approve loans"), reasoner.NeedsContext, "context.amount <= 5",
 		},
 		"a forbid that turns out no boolean": {
 			files{"p.rego": written("p", "forbid := data.facts.users[input.user].attributes.level")},
@@ -113,10 +113,9 @@ func TestTheTableOfDecisions(t *testing.T) {
 			ask("bob approve loans"), reasoner.NoGrant, "",
 		},
 
-		// OPA's partial evaluation takes an unknown key to equal nothing.
 		"an object with an unknown key": {
 			files{"p.rego": written("p", `forbid if { {input.context.peer: 1}["bob"] }`, "context: {peer: string}")},
-			ask("ann approve loans"), reasoner.NeedsContext, "not (`{input.context.peer: 1}[\"bob\"]`)",
+			ask("ann approve loans"), reasoner.NeedsContext, `context.peer != "bob"`,
 		},
 
 		"no active role": {nil, as(ask("ann approve loans"), []string{}...), reasoner.Error, ""},
