@@ -31,6 +31,10 @@ type Analysis struct {
 	simplified         sync.Map // spelling -> formula
 	Users, policyUsers func() []string
 	NamedPermissions   func() []RequestPattern
+
+	openGroups, groupNamespaces func() []string
+	choiceMatters               func() bool
+	byGroup                     sync.Map // what forOneGroup found, by the key of the query
 }
 
 // New starts an analysis of one workspace, or of the old and the new side of a change.
@@ -52,6 +56,9 @@ func New(ctx context.Context, deciders ...*decide.Decider) *Analysis {
 	a.Users = sync.OnceValue(a.namedUsers)
 	a.policyUsers = sync.OnceValue(a.usersInPolicies)
 	a.NamedPermissions = sync.OnceValue(a.findNamedPermissions)
+	a.openGroups = sync.OnceValue(a.findOpenGroups)
+	a.groupNamespaces = sync.OnceValue(a.findGroupNamespaces)
+	a.choiceMatters = sync.OnceValue(a.findChoiceMatters)
 	return a
 }
 

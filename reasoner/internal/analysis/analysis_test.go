@@ -1,6 +1,7 @@
 package analysis_test
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -84,7 +85,8 @@ func TestAWitnessMustBeConfirmed(t *testing.T) {
 }
 
 func TestAFactAboutARoleReachesTheHoldersOfItsSeniors(t *testing.T) {
-	a := analysis.New(t.Context(), analysistest.Files{"f.yaml": office}.Load(t))
+	noGroup := strings.Replace(office, "temps: {roles: [clerk]}", "temps: {}", 1)
+	a := analysis.New(t.Context(), analysistest.Files{"f.yaml": noGroup}.Load(t))
 	for role, want := range map[string][]string{
 		"manager": {"ann", "eve"}, "clerk": {"ann", "bob", "cat", "dan", "eve"},
 	} {
@@ -92,5 +94,13 @@ func TestAFactAboutARoleReachesTheHoldersOfItsSeniors(t *testing.T) {
 		if diff := cmp.Diff(want, got); diff != "" {
 			t.Error(role, diff)
 		}
+	}
+}
+
+func TestAFactAboutTheRoleOfAGroupReachesAnyoneWhoMayAddIt(t *testing.T) {
+	a := analysis.New(t.Context(), analysistest.Files{"f.yaml": office}.Load(t))
+	changed := []facts.Fact{{Kind: facts.Possesses, Subject: "clerk", Name: "a", Object: "b"}}
+	if _, users, narrowed := a.ClassesReachedBy(changed); narrowed {
+		t.Errorf("only %v are looked at", users)
 	}
 }

@@ -23,7 +23,7 @@ type Description struct {
 func (l *Line) Describe() Description {
 	out := Description{Permission: Permission{l.Action.String(), l.Object.String(), l.Namespace.Name}}
 	// In a column, * is a wildcard. So a plain name that has one is spelled out in the condition.
-	var parts []*logic.Formula
+	parts := []*logic.Formula{l.needs()}
 	if l.Action.looksLikePattern() {
 		parts = append(parts, l.Action.test(rbac.ActionVar))
 	}

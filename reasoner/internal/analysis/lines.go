@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/proviso/proviso/reasoner/internal/logic"
@@ -16,7 +17,28 @@ type Line struct {
 	Exact *logic.Formula
 	// ViewIndex is the position of the subject's views that the line comes from.
 	ViewIndex int
+	// Access is that of the subject, in the session that the line needs.
+	Access *SubjectAccess
+	// cutOff is set on a line that stands for the sessions which a search did not get to.
+	cutOff bool
 }
+
+// NeedsSession reports whether the line is only about requests that add groups or choose active roles.
+func (l *Line) NeedsSession() bool { return l.cutOff || l.Access.session.phrase() != "" }
+
+var sessionVar = logic.Var{Name: "session", Type: logic.Text}
+
+// needs returns a test that stands for the line's session, and prints as that.
+func (l *Line) needs() *logic.Formula {
+	if !l.NeedsSession() {
+		return logic.True
+	}
+	phrase := cmp.Or(l.Access.session.phrase(), "the request has certain groups or active roles")
+	return logic.Labelled(logic.In(sessionVar, "needed"), phrase)
+}
+
+// Extent is Requests, less so where the line needs a session than where it does not.
+func (l *Line) Extent() *logic.Formula { return logic.And(l.needs(), l.Requests()) }
 
 // Requests returns the requests that the line speaks for.
 func (l *Line) Requests() *logic.Formula {
@@ -37,10 +59,32 @@ type LineQuery struct {
 	Named bool
 	// Growing is set if allow only grows with the roles held, where there are no prohibitions.
 	Growing bool
+	// Sessions, if set, also asks about further groups and active roles.
+	Sessions *Sessions
 }
 
 // Lines puts the answer to a question into lines, none of which another covers.
 func (sa *SubjectAccess) Lines(q LineQuery) []*Line {
+	lines := sa.ownLines(q)
+	if q.Sessions == nil {
+		return lines
+	}
+	// What a member of one group gets with another is said of anyone, with both.
+	standsForGroup := sa.parent != nil && len(sa.Subject.Groups) > 0
+	addGroups := !q.Sessions.KeepGroups && !standsForGroup
+	found, remains := sa.sessions(q, addGroups)
+	for _, one := range found {
+		lines = append(lines, one.ownLines(q)...)
+	}
+	if remains != logic.False {
+		open := sa.open(addGroups).SubjectAccess
+		lines = append(lines, &Line{Condition: logic.True, Exact: logic.True, Access: open, cutOff: true})
+	}
+	return lines
+}
+
+// ownLines is Lines without any other session.
+func (sa *SubjectAccess) ownLines(q LineQuery) []*Line {
 	if q.Allow == nil {
 		q.Allow = q.Want
 	}
@@ -56,6 +100,12 @@ func (sa *SubjectAccess) Lines(q LineQuery) []*Line {
 		if sa.parent != nil {
 			w.known = q.Want(sa.parent.ViewsIn(sa.Namespace(i)))
 		}
+		if sa.excluded != nil {
+			here := RequestPattern{Namespace: NameSet{Name: sa.Namespace(i)}}
+			want = logic.Without(want, here.Restrict(sa.excluded))
+			w.allow = logic.Without(w.allow, here.Restrict(sa.excluded))
+			w.known = logic.Not(sa.unexplained)
+		}
 		if i > 0 {
 			want = logic.And(sa.NamespaceTest(i), want)
 		} else {
@@ -66,6 +116,9 @@ func (sa *SubjectAccess) Lines(q LineQuery) []*Line {
 		sameEverywhere := len(sa.Namespaces) == 0 && !want.Tests(rbac.NamespaceVar) && !w.allow.Tests(rbac.NamespaceVar)
 		w.plain = objects && actions && sameEverywhere && w.known == logic.False && want.Exact()
 		w.write(want)
+	}
+	for _, l := range w.lines {
+		l.Access = sa
 	}
 	slices.SortStableFunc(w.lines, func(a, b *Line) int { return a.compare(b.RequestPattern) })
 	return w.lines

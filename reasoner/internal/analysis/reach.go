@@ -31,7 +31,7 @@ func (s *Side) reach(changed []facts.Fact) (users []string, anyone bool) {
 	roles := map[string]bool{}
 	for _, f := range changed {
 		switch about := f.Kind.About(); {
-		case about == facts.Rules:
+		case about == facts.Rules && !s.analysis.choiceMatters(): // A constraint can bar a choice of active roles.
 		case about == facts.Users && (!reads.Attributes || f.Kind != facts.UserAttribute):
 			users = append(users, f.Subject)
 		case about == facts.Roles && !reads.Roles && len(s.Index.Implicit()) == 0:
@@ -40,13 +40,18 @@ func (s *Side) reach(changed []facts.Fact) (users []string, anyone bool) {
 			return nil, true
 		}
 	}
-	return SortedSet(append(users, holders(s.Index.State, roles)...)), false
+	reached, throughGroup := holders(s.Index.State, roles)
+	if throughGroup && len(s.analysis.openGroups()) > 0 {
+		return nil, true // Anyone's request may add that group.
+	}
+	return SortedSet(append(users, reached...)), false
 }
 
-// holders returns the users who hold one of the roles in any namespace, by any way. It adds their seniors to roles.
-func holders(state *facts.State, roles map[string]bool) (users []string) {
+// holders returns the users who hold one of the roles in any namespace, by any way, and whether a group does.
+// It adds their seniors to roles.
+func holders(state *facts.State, roles map[string]bool) (users []string, throughGroup bool) {
 	if len(roles) == 0 {
-		return nil
+		return nil, false
 	}
 	groups := map[string]bool{}
 	leads := func(f *facts.Fact) bool {
@@ -68,5 +73,5 @@ func holders(state *facts.State, roles map[string]bool) (users []string) {
 			users = append(users, name)
 		}
 	}
-	return users
+	return users, len(groups) > 0
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/condition"
 	"github.com/proviso/proviso/reasoner/internal/decide"
 	"github.com/proviso/proviso/reasoner/internal/logic"
@@ -21,6 +22,9 @@ type Side struct {
 	mu          sync.RWMutex
 	profiles    map[uint64]*profile
 	nameClasses sync.Map // *condition.Outcome -> *logic.Classes
+	groups      sync.Map // *groupAccess, by namespace
+	grants      sync.Map // roleGrants, by role and namespace
+	constraints func() []facts.Constraint
 }
 
 // ruleQuery is a rule, and the kind of request on which it is evaluated.
@@ -35,6 +39,7 @@ type ruleQuery struct {
 func newSide(a *Analysis, decider *decide.Decider) *Side {
 	s := &Side{Decider: decider, analysis: a, profiles: map[uint64]*profile{}}
 	s.engine = s.Engine.Query(a.Ctx)
+	s.constraints = sync.OnceValue(decider.Index.State.Constraints)
 	s.SelectPolicies(decider.Set.Policies, false)
 	return s
 }

@@ -53,6 +53,8 @@ type Subject struct {
 	Names *logic.Formula
 	// parent is a subject whose lines are not repeated for this one.
 	parent *Subject
+	// asAsked is set if having no Roles means naming none, which require_active_roles refuses.
+	asAsked bool
 }
 
 // IsUnnamed reports whether a label stands for users whom the workspace does not name: "*" or "group:NAME".

@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/rbac"
@@ -15,6 +16,12 @@ type SubjectAccess struct {
 	Views      [][]*View
 	Namespaces []string
 	parent     *SubjectAccess
+	opened     sync.Map // *openAccess, by whether groups are added
+
+	// The rest is set for the access in one session that a search has found.
+	session session
+	// excluded is the requests that do not count, and unexplained those that no earlier line speaks for.
+	excluded, unexplained *logic.Formula
 }
 
 // AccessOf works out what each side permits a subject, in every namespace.
@@ -27,14 +34,18 @@ func (a *Analysis) AccessOf(who *Subject) *SubjectAccess {
 	for _, s := range a.Sides {
 		sa.Namespaces = merged(sa.Namespaces, s.specialNamespaces(who))
 	}
+	sa.fillViews(func(s *Side, namespace string) *View { return s.view(who, namespace) })
+	return sa
+}
+
+func (sa *SubjectAccess) fillViews(view func(s *Side, namespace string) *View) {
 	for i := range len(sa.Namespaces) + 1 {
-		views := make([]*View, len(a.Sides))
-		for n, s := range a.Sides {
-			views[n] = s.view(who, sa.Namespace(i))
+		views := make([]*View, len(sa.Sides))
+		for n, s := range sa.Sides {
+			views[n] = view(s, sa.Namespace(i))
 		}
 		sa.Views = append(sa.Views, views)
 	}
-	return sa
 }
 
 // Namespace returns the namespace of the i-th views, which is empty for the first.
@@ -54,7 +65,6 @@ func (sa *SubjectAccess) ViewsIn(namespace string) []*View {
 }
 
 // NamespaceTest returns the condition on the namespace under which the i-th views hold.
-// Namespace returns the namespace of the i-th views, which is empty for the first.
 func (sa *SubjectAccess) NamespaceTest(i int) *logic.Formula {
 	if i == 0 {
 		return logic.Not(logic.In(rbac.NamespaceVar, slices.Clone(sa.Namespaces)...))

@@ -45,6 +45,8 @@ type View struct {
 	holder *condition.Principal
 	// barred is when the active roles are not accepted, and prohibited when that is so or a fact forbids the request.
 	barred, prohibited *logic.Formula
+	// held has, where the session is unknown, the condition under which each role is held.
+	held map[string]*logic.Formula
 	// Holdings is the roles and grants that the subject has here.
 	Holdings *rbac.Holdings
 	Grants   []*facts.Fact
@@ -70,6 +72,8 @@ func (s *Side) view(who *Subject, namespace string) *View {
 		session.Active = nil
 		v.holder = s.Engine.Principal(session)
 		v.barred = logic.Const(!s.Admits(who.Roles, v.Holdings))
+	} else if who.asAsked && s.Settings.RequireActiveRoles {
+		v.barred = logic.True
 	}
 	v.prohibited = logic.False
 	if prohibitions := v.Holdings.Prohibitions(); len(prohibitions) > 0 {
@@ -141,13 +145,9 @@ func (s *Side) substituteKnown(f *logic.Formula, p *policy.Policy, who *Subject,
 	return f
 }
 
-func given(v logic.Var) logic.Var {
-	return logic.Var{Name: "given(" + v.Name + ")", Type: logic.Boolean}
-}
+func given(v logic.Var) logic.Var { return flag("given(" + v.Name + ")") }
 
-func isGiven(v logic.Var) *logic.Formula {
-	return logic.Compare(given(v), logic.Equal, ast.Boolean(true))
-}
+func isGiven(v logic.Var) *logic.Formula { return isSet(given(v)) }
 
 // forAllMissing narrows a permit to the requests that get it: one that lacks
 // a key without a default is permitted only if every value would be.

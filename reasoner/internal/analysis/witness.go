@@ -20,7 +20,11 @@ type Witness struct {
 }
 
 // FindWitness looks for a request on a line that the deciders confirm.
-func (sa *SubjectAccess) FindWitness(l *Line, confirm func([]*decide.Decision) bool) (*Witness, logic.Verdict) {
+func (l *Line) FindWitness(confirm func([]*decide.Decision) bool) (*Witness, logic.Verdict) {
+	if l.cutOff {
+		return nil, logic.Undecided
+	}
+	sa := l.Access
 	known := logic.Assignment{}
 	columns := map[logic.Var]NameSet{rbac.ObjectVar: l.Object, rbac.ActionVar: l.Action, rbac.NamespaceVar: l.Namespace}
 	for v, s := range columns {
@@ -60,7 +64,7 @@ func (a *Analysis) Search(
 			w := &Witness{Request: a.request(who, first, append(known, values))}
 			for _, s := range a.Sides {
 				decision := new(decide.Decision)
-				s.Decide(a.Ctx, &w.Request, decide.Options{AllRoles: true}, decision)
+				s.Decide(a.Ctx, &w.Request, decide.Options{AllRoles: !who.asAsked}, decision)
 				w.Decisions = append(w.Decisions, decision)
 			}
 			if confirm(w.Decisions) {

@@ -14,21 +14,26 @@ import (
 
 // contradictions finds the requests that one policy permits and an exclusive one denies.
 func contradictions(a *analysis.Analysis, w Workspace) checker {
-	if !slices.ContainsFunc(w.Set.Policies, func(p *policy.Policy) bool { return p.Exclusive }) {
+	exclusive := slices.IndexFunc(w.Set.Policies, func(p *policy.Policy) bool { return p.Exclusive })
+	if exclusive < 0 {
 		return checker{}
 	}
 	q := analysis.LineQuery{Want: func(views []*analysis.View) *logic.Formula {
 		t := &views[0].Effects
 		return logic.Without(logic.And(logic.Or(t.Permits...), logic.Or(t.Denials...)), t.Stopped())
 	}}
+	q.Sessions = &analysis.Sessions{Key: Contradiction}
 	return checker{visit: func(c *analysis.Class, sa *analysis.SubjectAccess) (found []violation) {
 		for _, l := range sa.Lines(q) {
-			v := violation{rule: Contradiction, users: c.Labels, extent: l.Requests()}
-			witness, verdict := sa.FindWitness(l, analysis.ReasonIs(decide.Contradiction))
+			v := violation{rule: Contradiction, users: c.Labels, extent: l.Extent()}
+			witness, verdict := l.FindWitness(analysis.ReasonIs(decide.Contradiction))
 			if verdict == logic.Never {
 				continue
 			}
-			permit, deny := conflictingPolicies(sa.ViewsIn(l.Namespace.Name)[0], l, witness)
+			permit, deny := conflictingPolicies(l.Access.ViewsIn(l.Namespace.Name)[0], l, witness)
+			if len(deny) == 0 {
+				deny = []string{w.Set.Policies[exclusive].ID} // A search that was cut off names no request.
+			}
 			v.cause = strings.Join(permit, " ") + " against " + strings.Join(deny, " ")
 			v.source = w.Set.Find(deny[0]).Rules[policy.Permit].Source
 			if witness != nil {

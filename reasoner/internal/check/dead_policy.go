@@ -2,6 +2,7 @@ package check
 
 import (
 	"fmt"
+	"slices"
 	"sync/atomic"
 
 	"github.com/proviso/proviso/reasoner/facts"
@@ -18,23 +19,27 @@ func deadPolicies(a *analysis.Analysis, w Workspace) checker {
 	for _, p := range w.Set.Policies {
 		alive[p] = new(atomic.Bool)
 	}
+	look := func(v *analysis.View) {
+		for _, result := range v.Results {
+			if !alive[result.Policy].Load() && a.Possible(result.Policy.Scope, result.Holds, v.Accepted()) {
+				alive[result.Policy].Store(true)
+			}
+		}
+		for _, p := range w.Set.Policies {
+			if !alive[p].Load() && v.MayApplyToDelegation(p) {
+				alive[p].Store(true)
+			}
+		}
+	}
 	visit := func(_ *analysis.Class, sa *analysis.SubjectAccess) []violation {
 		for _, views := range sa.Views {
-			v := views[0]
-			for _, result := range v.Results {
-				if !alive[result.Policy].Load() && a.Possible(result.Policy.Scope, result.Holds) {
-					alive[result.Policy].Store(true)
-				}
-			}
-			for _, p := range w.Set.Policies {
-				if !alive[p].Load() && v.MayApplyToDelegation(p) {
-					alive[p].Store(true)
-				}
-			}
+			look(views[0])
 		}
 		return nil
 	}
+	seemsDead := func(p *policy.Policy) bool { return !alive[p].Load() }
 	return checker{visit: visit, finish: func() (found []violation) {
+		a.InSessions(func() bool { return slices.ContainsFunc(w.Set.Policies, seemsDead) }, look)
 		for _, p := range w.Set.Policies {
 			if alive[p].Load() {
 				continue

@@ -57,13 +57,17 @@ func unexpectedAccess(sa *analysis.SubjectAccess, e facts.Expectation, users []s
 	s := sa.Sides[0]
 	asked := requestsOf(sa.Analysis, e)
 	permitted := func(views []*analysis.View) *logic.Formula { return logic.And(asked, views[0].Granted) }
-	for _, l := range sa.Lines(analysis.LineQuery{Want: permitted}) {
-		v := violation{cause: e.Fact().Value, users: users, source: e.Source, extent: l.Requests()}
+	sessions := &analysis.Sessions{Key: e.Fact().Value, KeepGroups: e.Only == nil}
+	sessions.SkipGroup = func(group string) bool {
+		return listsOneOf(e, s.Index.Groups(rbac.Session{Groups: []string{group}}))
+	}
+	for _, l := range sa.Lines(analysis.LineQuery{Want: permitted, Sessions: sessions}) {
+		v := violation{cause: e.Fact().Value, users: users, source: e.Source, extent: l.Extent()}
 		expected := "which is expected to be denied"
 		if len(e.Only) > 0 {
 			expected = "which only " + wording.All(e.Only) + " should"
 		}
-		switch witness, verdict := sa.FindWitness(l, analysis.ReasonIs(decide.Granted)); verdict {
+		switch witness, verdict := l.FindWitness(analysis.ReasonIs(decide.Granted)); verdict {
 		case logic.Never:
 			continue
 		case logic.Witnessed:

@@ -31,7 +31,7 @@ func ineffectiveGrants(a *analysis.Analysis, w Workspace) checker {
 				mu.Lock()
 				known := effective[f]
 				mu.Unlock()
-				works := known || mayPermit(v, f.Permission())
+				works := known || mayPermit(v, f.Permission(), logic.True)
 				mu.Lock()
 				if first, ok := idle[f]; works {
 					effective[f] = true
@@ -44,11 +44,19 @@ func ineffectiveGrants(a *analysis.Analysis, w Workspace) checker {
 		return nil
 	}
 	return checker{visit: visit, finish: func() (found []violation) {
-		for _, f := range slices.Concat(w.Index.Possessed().Literal(), w.Index.Possessed().Patterns()) {
-			h, ok := idle[f]
-			if !ok || effective[f] {
-				continue
-			}
+		suspects := slices.Concat(w.Index.Possessed().Literal(), w.Index.Possessed().Patterns())
+		suspects = slices.DeleteFunc(suspects, func(f *facts.Fact) bool { return idle[f].who == nil || effective[f] })
+		a.InSessions(func() bool { return len(suspects) > 0 }, func(v *analysis.View) {
+			suspects = slices.DeleteFunc(suspects, func(f *facts.Fact) bool {
+				has := logic.Const(slices.Contains(v.Grants, f))
+				if f.Kind == facts.Possesses && (f.Namespace == "" || f.Namespace == v.Holdings.Namespace) {
+					has = v.Holds(f.Subject)
+				}
+				return has != logic.False && mayPermit(v, f.Permission(), has)
+			})
+		})
+		for _, f := range suspects {
+			h := idle[f]
 			v := violation{cause: f.Subject, detail: f.String(), source: f.Source, role: f.Subject}
 			v.message = fmt.Sprintf("%s never takes effect", f)
 			asked := logic.And(w.Index.Formula([]*facts.Fact{f}), logic.In(rbac.NamespaceVar, h.namespace))
@@ -67,13 +75,13 @@ func ineffectiveGrants(a *analysis.Analysis, w Workspace) checker {
 	}}
 }
 
-// mayPermit reports whether some request within a permission may be permitted.
-func mayPermit(v *analysis.View, p facts.Permission) bool {
+// mayPermit reports whether some request within a permission that meets a condition may be permitted.
+func mayPermit(v *analysis.View, p facts.Permission, condition *logic.Formula) bool {
 	within := func(variable logic.Var, pattern facts.Pattern, f *logic.Formula) *logic.Formula {
 		if pattern.Literal() {
 			return f.With(variable, pattern.Text)
 		}
 		return logic.And(v.Index.Test(variable, pattern), f)
 	}
-	return v.Possible(within(rbac.ActionVar, p.Action, within(rbac.ObjectVar, p.Object, v.Granted)))
+	return v.Possible(condition, within(rbac.ActionVar, p.Action, within(rbac.ObjectVar, p.Object, v.Granted)))
 }

@@ -19,12 +19,14 @@ func policyErrors(a *analysis.Analysis, w Workspace) checker {
 	return checker{visit: func(c *analysis.Class, sa *analysis.SubjectAccess) (found []violation) {
 		for n, result := range sa.Views[0][0].Results {
 			mayFail := func(views []*analysis.View) bool { return views[0].Results[n].Fails != logic.False }
-			if !slices.ContainsFunc(sa.Views, mayFail) {
+			if !slices.ContainsFunc(sa.Views, mayFail) && !sa.HasSessions() {
 				continue
 			}
-			for _, l := range sa.Lines(analysis.LineQuery{Want: func(views []*analysis.View) *logic.Formula {
+			fails := func(views []*analysis.View) *logic.Formula {
 				return logic.And(result.Policy.Scope, condition.WellFormed(views[0].Results[n].Fails))
-			}}) {
+			}
+			sessions := &analysis.Sessions{Key: PolicyError + " " + result.Name()}
+			for _, l := range sa.Lines(analysis.LineQuery{Want: fails, Sessions: sessions}) {
 				v := violation{
 					rule:   PolicyError,
 					level:  Warning,
@@ -34,10 +36,10 @@ func policyErrors(a *analysis.Analysis, w Workspace) checker {
 					detail: fmt.Sprint(l.Describe().Permission),
 				}
 				// Failing on odd context is the caller's fault; failing on the facts is the workspace's.
-				if l.Condition == logic.True || sa.Views[l.ViewIndex][0].Results[n].Faulty {
+				if l.Condition == logic.True || l.Access.Views[l.ViewIndex][0].Results[n].Faulty {
 					v.level = Error
 				}
-				witness, _ := sa.FindWitness(l, analysis.ReasonIs(decide.Error))
+				witness, _ := l.FindWitness(analysis.ReasonIs(decide.Error))
 				l.Condition = logic.True
 				switch {
 				case witness != nil:

@@ -9,6 +9,7 @@ import (
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/analysis"
 	"github.com/proviso/proviso/reasoner/internal/decide"
+	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/policy"
 	"github.com/proviso/proviso/reasoner/internal/rbac"
 )
@@ -43,7 +44,7 @@ func unreachablePermissions(a *analysis.Analysis, w Workspace) checker {
 			}
 			for _, object := range candidates {
 				for _, o := range offers[object] {
-					if !o.used.Load() && mayPermit(views[0], permission(o)) {
+					if !o.used.Load() && mayPermit(views[0], permission(o), logic.True) {
 						o.used.Store(true)
 					}
 				}
@@ -51,27 +52,32 @@ func unreachablePermissions(a *analysis.Analysis, w Workspace) checker {
 		}
 		return nil
 	}
+	canPermit := func(p *policy.Policy) bool { return p.Rules[policy.Permit] != nil }
+	governed := func(o *offer) bool {
+		return w.Settings.RBAC && w.Index.Possessed().Names(o.Name, o.Subject) ||
+			slices.ContainsFunc(w.Set.Governing(o.Name, o.Subject), canPermit)
+	}
 	return checker{visit: visit, finish: func() (found []violation) {
+		var unused []*offer
 		for _, object := range objects {
 			for _, o := range offers[object] {
-				governed := w.Settings.RBAC && w.Index.Possessed().Names(o.Name, object) ||
-					slices.ContainsFunc(
-						w.Set.Governing(o.Name, object),
-						func(p *policy.Policy) bool { return p.Rules[policy.Permit] != nil },
-					)
-				if o.used.Load() || !governed {
-					continue
+				if !o.used.Load() && governed(o) {
+					unused = append(unused, o)
 				}
-				found = append(found, violation{
-					cause:   object,
-					detail:  o.Name,
-					source:  o.Source,
-					message: "nobody may " + wording.Permission(o.Name, object),
-					witness: a.Sides[0].WithActiveRoles(
-						decide.Request{User: exampleSubjects(a, permission(o))[0].User, Action: o.Name, Object: object},
-					),
-				})
 			}
+		}
+		a.InSessions(func() bool { return len(unused) > 0 }, func(v *analysis.View) {
+			unused = slices.DeleteFunc(unused, func(o *offer) bool { return mayPermit(v, permission(o), logic.True) })
+		})
+		for _, o := range unused {
+			request := decide.Request{User: exampleSubjects(a, permission(o))[0].User, Action: o.Name, Object: o.Subject}
+			found = append(found, violation{
+				cause:   o.Subject,
+				detail:  o.Name,
+				source:  o.Source,
+				message: "nobody may " + wording.Permission(o.Name, o.Subject),
+				witness: a.Sides[0].WithActiveRoles(request),
+			})
 		}
 		return found
 	}}

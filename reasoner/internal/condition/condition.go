@@ -30,6 +30,8 @@ type Outcome struct {
 	Scoped bool
 	// Personal is set if the rule looks at more of the user than roles and grants.
 	Personal bool
+	// ReadsRoles is set if the rule asks for the roles or grants of some user.
+	ReadsRoles bool
 
 	faults *logic.Formula
 	asked  []string
@@ -165,11 +167,12 @@ func (r *reader) evaluate(rule *policy.Rule, input *logic.Term) Outcome {
 	}
 	notBoolean := logic.Is(result.Value, logic.Present&^logic.Boolean)
 	outcome := Outcome{
-		Holds:  logic.Gather(logic.Is(result.Value, logic.TrueValue)),
-		Fails:  logic.Or(result.Fails, notBoolean),
-		faults: logic.False,
-		Scoped: r.scoped,
-		asked:  r.asked,
+		Holds:      logic.Gather(logic.Is(result.Value, logic.TrueValue)),
+		Fails:      logic.Or(result.Fails, notBoolean),
+		faults:     logic.False,
+		Scoped:     r.scoped,
+		asked:      r.asked,
+		ReadsRoles: r.readsRoles,
 	}
 	for _, fault := range append(evaluator.Faults(), notBoolean) {
 		if !dependsOnContext(fault, rule.Policy) {

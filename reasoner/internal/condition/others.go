@@ -19,7 +19,7 @@ func (p *Principal) answerOfOther(function *rbac.Function, args []*logic.Term) *
 	}
 	user := args[0]
 	byFacts := p.answerByFacts(function, user, args[1:])
-	if len(p.Session.Groups)+len(p.Session.Active) == 0 {
+	if len(p.Session.Groups)+len(p.Session.Active) == 0 && p.open == nil {
 		return byFacts
 	}
 	// The groups and the active roles of the request count for whoever has its user's name.

@@ -1,6 +1,8 @@
 package condition
 
 import (
+	"cmp"
+	"maps"
 	"slices"
 
 	"github.com/open-policy-agent/opa/v1/ast"
@@ -19,6 +21,40 @@ type Principal struct {
 	rbac.Holdings
 	engine *Engine
 	name   *logic.Term
+	open   *Open
+}
+
+// Open is roles and grants that depend on unknowns, such as which groups a request names.
+type Open struct {
+	Roles  map[string]*logic.Formula // when each role counts
+	Grants *logic.Formula            // on the action and the object, too
+}
+
+// With returns a principal that answers from open, in place of its own roles and grants.
+func (p *Principal) With(open *Open) *Principal {
+	other := *p
+	other.open = open
+	return &other
+}
+
+// answer answers a call about roles or grants. The operands are those after the user.
+func (o *Open) answer(function *rbac.Function, args []*logic.Term) *logic.Term {
+	if function == rbac.Granted {
+		return logic.Bool(about(o.Grants, args[0], args[1]))
+	}
+	if function == rbac.Holds {
+		if role, ok := args[0].Value().(ast.String); ok {
+			return logic.Bool(cmp.Or(o.Roles[string(role)], logic.False))
+		}
+	}
+	var roles []logic.Entry
+	for _, role := range slices.Sorted(maps.Keys(o.Roles)) {
+		roles = append(roles, logic.When(o.Roles[role], logic.One(nil, logic.String(role)))...)
+	}
+	if function == rbac.RolesOf {
+		return logic.SetOf(roles)
+	}
+	return logic.Bool(logic.Contains(logic.SetOf(roles), args[0]))
 }
 
 // Principal resolves a session.
@@ -89,6 +125,9 @@ func waiting(function *rbac.Function, own bool) *logic.Function {
 
 // answer answers a call about a user whose holdings are known. The operands are those after the user.
 func (p *Principal) answer(function *rbac.Function, h *rbac.Holdings, args []*logic.Term) *logic.Term {
+	if p.open != nil && h == &p.Holdings && function != rbac.IsUser {
+		return p.open.answer(function, args)
+	}
 	switch function {
 	case rbac.RolesOf:
 		return logic.Constant(rbac.RoleSet(h.Granting))

@@ -20,9 +20,10 @@ type reader struct {
 	user, principal *logic.Term
 	permitted       *bool
 
-	fields []field
-	asked  []string // roles
-	scoped bool
+	fields     []field
+	asked      []string // roles
+	scoped     bool
+	readsRoles bool
 }
 
 // nameDepth is the position of the name in a path such as facts.users[NAME].
@@ -120,6 +121,7 @@ func (r *reader) callLibrary(operator ast.Ref, args []*logic.Term) *logic.Term {
 	if function == nil || function.Reads == rbac.ReadsAttribute {
 		return nil
 	}
+	r.readsRoles = r.readsRoles || function.Reads.Has(rbac.ReadsHeldRoles)
 	own := function.Operands[0] == rbac.UserOperand && args[0].ID() == r.user.ID()
 	switch {
 	case own:

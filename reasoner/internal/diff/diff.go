@@ -3,6 +3,7 @@ package diff
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/proviso/proviso/reasoner/internal/analysis"
@@ -101,6 +102,7 @@ func shiftsOf(sa *analysis.SubjectAccess, r right, has int, change *Change) []cl
 	q := analysis.LineQuery{Want: func(views []*analysis.View) *logic.Formula {
 		return logic.Without(r.of(views[has]), r.of(views[lacks]))
 	}}
+	q.Sessions = &analysis.Sessions{Key: fmt.Sprint(has, r.recipients == nil), Side: has, Rival: r.of}
 	if has == after {
 		// A gain of reports/* is still that if the user had one report before.
 		q.Allow = func(views []*analysis.View) *logic.Formula { return r.of(views[after]) }
@@ -115,7 +117,7 @@ func shiftsOf(sa *analysis.SubjectAccess, r right, has int, change *Change) []cl
 		if r.recipients != nil {
 			l.Exact = logic.And(l.Exact, r.recipients)
 		}
-		switch w, verdict := sa.FindWitness(l, confirm); verdict {
+		switch w, verdict := l.FindWitness(confirm); verdict {
 		case logic.Never:
 			continue
 		case logic.Undecided:
@@ -123,7 +125,7 @@ func shiftsOf(sa *analysis.SubjectAccess, r right, has int, change *Change) []cl
 			f.causes = change.undecidedCauses(sa, l)
 		case logic.Witnessed:
 			f.causes = change.causesOf(sa, w, has)
-			if !l.Literal() || l.Condition != logic.True {
+			if !l.Literal() || f.Condition != "" || l.Condition != logic.True {
 				f.Witness = sa.Sides[has].WithActiveRoles(w.Request)
 			}
 		}

@@ -58,3 +58,14 @@ func Policy(id, rules string, custom ...string) string {
 	}
 	return text + "package policies." + id + "\nimport data.proviso.rbac\n" + rules + "\n"
 }
+
+// LoadWithFault returns the decider of a workspace whose formulas come from the policies of another.
+// For the rest of the test, what then disagrees with OPA is reported as it is to users.
+func (f Files) LoadWithFault(t *testing.T, formulas Files) *decide.Decider {
+	t.Helper()
+	decide.PanicOnFault = false
+	t.Cleanup(func() { decide.PanicOnFault = true })
+	decider := f.Load(t)
+	decider.Engine = formulas.Load(t).Engine
+	return decider
+}
