@@ -21,36 +21,39 @@ type sizes struct {
 	layers, holders    int // of the diamonds
 	wide, wideHolders  int
 	namespaces         int
+	resourceKinds      int // of the larger ordinary policy
 	minedRows          int // 0 for all
 }
 
 var fullSizes = sizes{
-	standards:   []workload.Standard{{Users: 1_000}, {Users: 10_000}, {Users: 100_000}},
-	decisions:   measure.Plan{Rounds: 9, Turn: 100 * time.Millisecond},
-	traffic:     measure.Plan{Rounds: 5, Turn: 2 * time.Second},
-	runs:        5,
-	slowRuns:    3,
-	bystanders:  500,
-	layers:      100,
-	holders:     30,
-	wide:        13_000,
-	wideHolders: 10_000,
-	namespaces:  5_000,
+	standards:     []workload.Standard{{Users: 1_000}, {Users: 10_000}, {Users: 100_000}},
+	decisions:     measure.Plan{Rounds: 9, Turn: 100 * time.Millisecond},
+	traffic:       measure.Plan{Rounds: 5, Turn: 2 * time.Second},
+	runs:          5,
+	slowRuns:      3,
+	bystanders:    500,
+	layers:        100,
+	holders:       30,
+	wide:          13_000,
+	wideHolders:   10_000,
+	namespaces:    5_000,
+	resourceKinds: 100,
 }
 
 var quickSizes = sizes{
-	standards:   []workload.Standard{{Users: 1_000}},
-	decisions:   measure.Plan{Rounds: 1, Turn: 20 * time.Millisecond},
-	traffic:     measure.Plan{Rounds: 1, Turn: 100 * time.Millisecond},
-	runs:        1,
-	slowRuns:    1,
-	bystanders:  20,
-	layers:      16,
-	holders:     2,
-	wide:        130,
-	wideHolders: 100,
-	namespaces:  20,
-	minedRows:   20,
+	standards:     []workload.Standard{{Users: 1_000}},
+	decisions:     measure.Plan{Rounds: 1, Turn: 20 * time.Millisecond},
+	traffic:       measure.Plan{Rounds: 1, Turn: 100 * time.Millisecond},
+	runs:          1,
+	slowRuns:      1,
+	bystanders:    20,
+	layers:        16,
+	holders:       2,
+	wide:          130,
+	wideHolders:   100,
+	namespaces:    20,
+	resourceKinds: 12,
+	minedRows:     20,
 }
 
 // bench is the state of one run.

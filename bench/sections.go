@@ -23,6 +23,7 @@ var sections = []section{
 	{name: "proof", title: "A decision with its full proof", run: (*bench).proof, inProcess: true},
 	{name: "can", title: "`can` as a whole process", run: (*bench).can, needsOPA: true},
 	{name: "analysis", title: "`check`, `diff` and `revise`", run: (*bench).analysis},
+	{name: "ordinary", title: "`diff` of an ordinary OPA policy", run: (*bench).ordinary, needsOPA: true},
 	{name: "access", title: "`access` on americas_large", run: (*bench).access},
 	{name: "scale", title: "Ten times the size", run: (*bench).scale},
 	{name: "unkind", title: "Unkind shapes", run: (*bench).unkind},

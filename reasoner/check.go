@@ -2,6 +2,7 @@ package reasoner
 
 import (
 	"context"
+	"encoding/json"
 	"slices"
 
 	"github.com/proviso/proviso/reasoner/facts"
@@ -34,6 +35,9 @@ type Finding struct {
 	Count   int          `json:"count"`
 	Source  facts.Source `json:"source"`
 	Witness *Request     `json:"witness,omitempty"`
+	// Input and Assumes are the witness for an ordinary OPA policy, as in a [Case].
+	Input   json.RawMessage `json:"input,omitempty"`
+	Assumes json.RawMessage `json:"assumes,omitempty"`
 	// Users are all whom the violations are about, spelled as in a [Listing].
 	Users []string `json:"users,omitempty"`
 	// New is how many of the violations the base of [Reasoner.CheckSince] does not have.
@@ -107,6 +111,8 @@ type Report struct {
 	Findings []Finding `json:"findings"`
 	// Unread is what [Repository.Check] warns of: it may bear on access, and was not read.
 	Unread []Unread `json:"unread,omitempty"`
+	// Schemas are the places of the schemas that the inputs of OPA policies were taken to fit.
+	Schemas []facts.Source `json:"schemas,omitempty"`
 }
 
 func (r *Reasoner) workspace() check.Workspace {

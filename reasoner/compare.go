@@ -7,13 +7,14 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/diff"
 	"github.com/proviso/proviso/reasoner/internal/workspace"
 )
 
 // Diff is what a change does to effective access.
 type Diff struct {
-	// Summary counts the pairs of user and permission in Gained and Lost.
+	// Summary counts the pairs of user and permission in Gained and Lost, and the Cases.
 	Summary Summary `json:"summary"`
 	Movement
 	// Delegation is what moves in the right to pass permissions on.
@@ -28,12 +29,17 @@ type Diff struct {
 	Differences []Difference `json:"-"`
 	// Damage holds each user who gains or loses, the greatest rise first.
 	Damage []DamageShift `json:"damage"`
+	// Cases is what moves in ordinary OPA policies. It is nil if none was compared.
+	Cases []Case `json:"cases,omitzero"`
+	// Schemas are the places of the schemas that their inputs were taken to fit.
+	Schemas []facts.Source `json:"schemas,omitempty"`
 }
 
-// Summary counts pairs of user and permission.
+// Summary counts pairs of user and permission, and cases.
 type Summary struct {
-	Gained int `json:"gained"`
-	Lost   int `json:"lost"`
+	Gained  int `json:"gained"`
+	Lost    int `json:"lost"`
+	Changed int `json:"changed,omitempty"`
 }
 
 // Movement is gains and losses, each the most damaging first. What is not scored comes before all that is.
@@ -57,6 +63,8 @@ type Group struct {
 	// Unread is set, in [Diff.Undecided], for a changed file that was not read. The group then says
 	// that any user may gain the action "?" on the object "?".
 	Unread *Unread `json:"unread,omitempty"`
+	// Case is set, in [Diff.Undecided], for inputs of an OPA policy. The rest of the group is then as for Unread.
+	Case *Case `json:"case,omitempty"`
 	// Gain is true for a gain and false for a loss, whether it is certain or undecided.
 	Gain bool `json:"-"`
 	// Delegation is true if what moves is the right to pass the permissions on.
@@ -125,7 +133,7 @@ func Compare(ctx context.Context, before, after *Reasoner) (Diff, error) {
 		after.groups(c.Delegation.MayGain, Group{Direction: DirectionDelegationGain, Gain: true, Delegation: true}),
 		before.groups(c.Delegation.MayLose, Group{Direction: DirectionDelegationLoss, Delegation: true}),
 	))
-	d.Summary = Summary{pairs(d.Gained), pairs(d.Lost)}
+	d.Summary = Summary{Gained: pairs(d.Gained), Lost: pairs(d.Lost)}
 	d.Damage = damageShifts(before, after, slices.Concat(d.Gained, d.Lost))
 	return d, nil
 }

@@ -86,8 +86,10 @@ func (r *Repository) ofChosenTarget(all []workspace.Unread) []workspace.Unread {
 }
 
 // silences reports whether the settings accept a rule everywhere.
-func (r *Repository) silences(rule string) bool {
-	return slices.ContainsFunc(r.survey.Settings().Silence, func(s workspace.Silence) bool {
+func (r *Repository) silences(rule string) bool { return silences(r.survey.Settings(), rule) }
+
+func silences(settings *workspace.Settings, rule string) bool {
+	return slices.ContainsFunc(settings.Silence, func(s workspace.Silence) bool {
 		return s.Rule == rule && s.User == "" && s.Role == "" && s.Namespace == ""
 	})
 }

@@ -3,15 +3,18 @@ package reasoner
 import (
 	"slices"
 
+	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/opa"
 	"github.com/proviso/proviso/reasoner/internal/workspace"
 )
 
 // Entry is an ordinary OPA policy, loaded, with the rule that decides. It never changes and is safe for concurrent use.
 type Entry struct {
-	loaded   *opa.Entry
-	settings workspace.Settings
-	target   string
+	loaded       *opa.Entry
+	settings     workspace.Settings
+	target       string
+	limits       workspace.Limits
+	expectations []facts.Expectation
 }
 
 // WithEntry chooses the rule of an ordinary OPA policy that decides, or a field of its value: data.authz.allow.
@@ -24,7 +27,13 @@ func newEntry(contents *workspace.Contents, limits workspace.Limits) (model, err
 	if err != nil {
 		return nil, err
 	}
-	return &Entry{loaded: loaded, settings: contents.Settings, target: contents.Target.Name}, nil
+	return &Entry{
+		loaded:       loaded,
+		settings:     contents.Settings,
+		target:       contents.Target.Name,
+		limits:       limits,
+		expectations: contents.Target.Expectations,
+	}, nil
 }
 
 // Entry returns the target, loaded. It is nil if that fails, or if the target is no OPA policy.

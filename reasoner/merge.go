@@ -65,6 +65,7 @@ func mergeReports(names []string, reports []Report) Report {
 	findings := newFindingMerger()
 	for i, report := range reports {
 		findings.add(names[i], report.Findings)
+		merged.Schemas = joinSchemas(merged.Schemas, report.Schemas)
 		merged.Complete = merged.Complete && report.Complete
 		inconsistent := report.Consistent != nil && !*report.Consistent
 		if inconsistent || merged.Consistent != nil && *merged.Consistent {
@@ -96,6 +97,11 @@ func mergeDiffs(names []string, diffs []Diff) Diff {
 	listed := map[Difference]bool{}
 	for i, d := range diffs {
 		findings.add(names[i], d.Findings)
+		if d.Cases != nil {
+			merged.Cases = append(orEmpty(merged.Cases), d.Cases...)
+			merged.Summary.count(d.Cases)
+			merged.Schemas = joinSchemas(merged.Schemas, d.Schemas)
+		}
 		for n, difference := range d.Differences {
 			if !listed[difference] {
 				listed[difference] = true

@@ -36,6 +36,7 @@ func (r *Repository) Check(ctx context.Context, bases ...*Repository) (Report, e
 	if len(targets) > 1 {
 		report = mergeReports(names, reports)
 	}
+	report.Findings = append(report.Findings, r.strayExpectations(bases)...)
 	report.Unread = r.Unread()
 	report.Findings = append(report.Findings, r.coverageFindings(report.Unread, bases)...)
 	report.Unread = slices.DeleteFunc(report.Unread, func(u Unread) bool {

@@ -33,6 +33,11 @@ func CompareRepositories(ctx context.Context, before, after *Repository) (Diff, 
 	} else {
 		d = mergeDiffs(names, diffs)
 	}
+	for _, f := range after.strayExpectations([]*Repository{before}) {
+		if f.New > 0 {
+			d.Findings = slices.Insert(d.Findings, 0, f)
+		}
+	}
 	for _, u := range workspace.SortUnread(unread) {
 		d.Undecided = append(d.Undecided, unreadGroup(publicUnread(u)))
 	}

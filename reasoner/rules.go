@@ -23,6 +23,10 @@ const (
 	RuleTargetError           = check.TargetError
 	RuleNotRead               = check.NotRead
 	RuleOutsideSource         = check.OutsideSource
+	RuleFailsOpen             = check.FailsOpen
+	RuleUndefinedData         = check.UndefinedData
+	RuleDeadRule              = check.DeadRule
+	RuleSubsumedRule          = check.SubsumedRule
 	RuleUnusedRole            = check.UnusedRole
 	RuleRedundantFact         = check.RedundantFact
 )

@@ -98,7 +98,7 @@ func (d *diffFlags) run(s *session, args []string) error {
 		}
 		return s.conclude(review.OfDiff(diff, d.gate))
 	}
-	if len(diff.Change)+len(diff.Undecided) == 0 && newSide.Root == "" && !newSide.Piped {
+	if len(diff.Change)+len(diff.Cases)+len(diff.Undecided) == 0 && newSide.Root == "" && !newSide.Piped {
 		s.notef("the new side is %s as committed; edits in the work tree are not compared", newSide.Label)
 	}
 	if err := s.repair(after, diff.Findings); err != nil {

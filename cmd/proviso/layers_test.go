@@ -37,6 +37,7 @@ var engineOrder = importOrder{
 	{"internal/prove", "internal/risk"},
 	{"internal/analysis", "internal/bundle"},
 	{"internal/access", "internal/check", "internal/diff", "internal/analysis/analysistest"},
+	{"internal/cases"},
 	{"."},
 	{"enforce"},
 }

@@ -86,13 +86,18 @@ func (s *session) openToAsk() (*reasoner.Repository, error) {
 	for _, r := range reasoners {
 		s.passOnNotices(r)
 	}
+	s.noteLeftOut(repository)
+	return repository, nil
+}
+
+// noteLeftOut names the targets and the files that an answer does not cover.
+func (s *session) noteLeftOut(repository *reasoner.Repository) {
 	for _, t := range repository.Targets() {
 		if t.Err() != nil {
 			s.warnf("the target %s does not load and is left out; --target %[1]s says why", facts.Quote(t.Name))
 		}
 	}
 	s.noteUnread(repository.PassedOver())
-	return repository, nil
 }
 
 // passOnNotices prints the notices that check does not report. The reasoner may be nil.

@@ -94,9 +94,13 @@ func (c *Constraint) normalize(limitGiven bool) (err error) {
 
 func canonicalExpectation(value any) (Expectation, error) {
 	var e Expectation
-	_, err := decodeRule(value, &e, "user", "action", "object", "decision", "only", "namespace", "context", "roles",
-		"groups", "reason")
-	if err == nil {
+	given, err := decodeRule(value, &e, "user", "action", "object", "decision", "only", "namespace", "context", "roles",
+		"groups", "reason", "entry", "input")
+	switch {
+	case err != nil:
+	case e.Input != nil || e.Entry != "":
+		err = e.normalizeInput(given)
+	default:
 		err = e.normalize()
 	}
 	if err != nil {
@@ -141,6 +145,25 @@ func (e *Expectation) normalize() (err error) {
 	case e.Reason != "" && !slices.Contains(reasons[e.Decision], e.Reason):
 		return fmt.Errorf("%q is no reason for a %s; use one of %s", e.Reason, e.Decision,
 			strings.Join(reasons[e.Decision], ", "))
+	}
+	return nil
+}
+
+// normalizeInput is normalize for an expectation about an OPA policy, which was given some keys.
+func (e *Expectation) normalizeInput(given map[string]any) error {
+	for _, key := range slices.Sorted(maps.Keys(given)) {
+		if key != "entry" && key != "input" && key != "decision" {
+			return fmt.Errorf("%q cannot go with input or entry; put what it says into the input", key)
+		}
+	}
+	if e.Entry != "" && !strings.HasPrefix(e.Entry, "data.") && !strings.HasPrefix(e.Entry, "data[") {
+		e.Entry = "data." + strings.ReplaceAll(strings.Trim(e.Entry, "/"), "/", ".")
+	}
+	switch {
+	case e.Input == nil || e.Input[0] != '{':
+		return errors.New("input must map fields to values: the part that the inputs in question have")
+	case reasons[e.Decision] == nil:
+		return fmt.Errorf(`the decision is %q; write "permit" or "deny"`, e.Decision)
 	}
 	return nil
 }

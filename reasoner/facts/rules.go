@@ -25,14 +25,17 @@ func (c Constraint) Fact() Fact {
 }
 
 // Expectation pins the decision on one request or, with Only, names all who may
-// be permitted an action on an object.
+// be permitted an action on an object. With Input, it pins the decision of an
+// ordinary OPA policy on every input that has that part.
 type Expectation struct {
-	Action    string          `json:"action"`
+	Action    string          `json:"action,omitempty"`
 	Context   json.RawMessage `json:"context,omitempty"`  // an object, as [Encode] writes it
 	Decision  string          `json:"decision,omitempty"` // "permit" or "deny"; empty with Only
+	Entry     string          `json:"entry,omitempty"`    // empty for every entry
 	Groups    []string        `json:"groups,omitempty"`
+	Input     json.RawMessage `json:"input,omitempty"` // an object, as [Encode] writes it
 	Namespace string          `json:"namespace,omitempty"`
-	Object    string          `json:"object"`
+	Object    string          `json:"object,omitempty"`
 	Only      []string        `json:"only,omitzero"` // sorted; empty but not nil means nobody
 	Reason    string          `json:"reason,omitempty"`
 	Roles     []string        `json:"roles,omitempty"`
@@ -71,16 +74,26 @@ func (s *State) Constraints() []Constraint {
 	return all
 }
 
-// Expectations returns the state's expectations, in the order written.
+// Expectations returns the state's expectations about requests, in the order written.
 func (s *State) Expectations() []Expectation {
 	var all []Expectation
 	for _, f := range s.About(Rules, "") {
 		e := Expectation{Source: f.Source}
-		if f.Kind == Expects && json.Unmarshal([]byte(f.Value), &e) == nil {
+		if f.Kind == Expects && json.Unmarshal([]byte(f.Value), &e) == nil && e.Input == nil {
 			all = append(all, e)
 		}
 	}
 	return all
+}
+
+// InputExpectation returns the expectation that a fact states, if that is about the inputs of an OPA policy.
+func InputExpectation(f Fact) (Expectation, bool) {
+	if f.Kind != Expects {
+		return Expectation{}, false
+	}
+	e := Expectation{Source: f.Source}
+	err := json.Unmarshal([]byte(f.Value), &e)
+	return e, err == nil && e.Input != nil
 }
 
 // checkRule refuses a rule that does not decode, which would otherwise guard nothing.

@@ -23,6 +23,7 @@ const (
 	Change                    // --fail-on change
 	DamageRise                // --max-damage-rise
 	UnscoredGain              // --max-damage-rise, where the rise cannot be known
+	UnscoredCase              // --max-damage-rise, where an OPA policy permits more
 )
 
 // Failure is one reason why a gate does not pass.
@@ -75,7 +76,9 @@ func (g Gate) causeOf(f reasoner.Finding) Cause {
 func (g Gate) OnDiff(d *reasoner.Diff) []Failure {
 	gains := len(d.Gained)+len(d.Delegation.Gained) > 0
 	losses := len(d.Lost)+len(d.Delegation.Lost) > 0
-	changes := gains || losses || len(d.Change) > 0
+	gains = gains || slices.ContainsFunc(d.Cases, mayGain)
+	losses = losses || slices.ContainsFunc(d.Cases, mayLose)
+	changes := gains || losses || len(d.Change)+len(d.Cases) > 0
 
 	all := failures(g.OnFindings(d.Findings))
 	all.addIf(g.On(OnGain) && gains, Failure{Cause: Gain})
@@ -84,6 +87,7 @@ func (g Gate) OnDiff(d *reasoner.Diff) []Failure {
 	all.addIf(g.FailsUndecided() && len(d.Undecided) > 0, Failure{Cause: Undecided})
 	if g.MaxDamageRise != nil {
 		all.addIf(overLimit(d, *g.MaxDamageRise))
+		all.addIf(slices.ContainsFunc(d.Cases, mayGain), Failure{Cause: UnscoredCase})
 	}
 	return all
 }

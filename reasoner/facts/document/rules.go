@@ -46,11 +46,11 @@ func (w *walker) expectation(n *tree.Node) {
 	before := w.Count()
 	rule := map[string]any{}
 	for _, field := range w.Fields(n, owner, "user", "action", "object", "decision", "only", "namespace", "context",
-		"roles", "groups", "reason") {
+		"roles", "groups", "reason", "entry", "input") {
 		switch key := field.Key.Text; {
 		case field.Value.Kind == tree.Null && field.Value.Text == "":
 			w.Failf(field.Key, "%s is empty; give it a value or leave it out (only: [] means nobody)", key)
-		case key == "context":
+		case key == "context" || key == "input":
 			rule[key] = w.Value(field.Value)
 		case listed[key] != "":
 			rule[key] = w.Names(field.Value, listed[key], key, owner)

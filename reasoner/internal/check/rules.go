@@ -27,6 +27,10 @@ const (
 	TargetError           = "target-error"
 	NotRead               = "not-read"
 	OutsideSource         = "outside-source"
+	DeadRule              = "dead-rule"
+	UndefinedData         = "undefined-data"
+	FailsOpen             = "fails-open"
+	SubsumedRule          = "subsumed-rule"
 	UnusedRole            = "unused-role"
 	RedundantFact         = "redundant-fact"
 )
@@ -99,7 +103,7 @@ var rules = []Rule{
 		Level:   Error,
 		Summary: "A policy fails on some requests",
 		Help: "A rule fails on the facts, so that requests are denied by an error. A warning if it takes odd " +
-			"context.",
+			"context. In an OPA policy, a rule has two values for some input.",
 		start: policyErrors,
 	},
 	{
@@ -180,6 +184,30 @@ var rules = []Rule{
 		Summary: "Two names look alike",
 		Help:    "Two names differ only by case or by characters that do not show.",
 		start:   similarNames,
+	},
+	{
+		ID:      FailsOpen,
+		Level:   Warning,
+		Summary: "A missing or mistyped field turns a denial into a permit",
+		Help:    "In an OPA policy, leaving a field of the input out, or giving it another type, lifts a denial.",
+	},
+	{
+		ID:      UndefinedData,
+		Level:   Warning,
+		Summary: "A policy reads data that nothing defines",
+		Help:    "An OPA policy reads a part of `data` that is neither a rule nor in a file.",
+	},
+	{
+		ID:      DeadRule,
+		Level:   Warning,
+		Summary: "A definition of a rule never holds",
+		Help:    "In an OPA policy, a body holds on no input.",
+	},
+	{
+		ID:      SubsumedRule,
+		Level:   Note,
+		Summary: "A definition of a rule adds nothing",
+		Help:    "In an OPA policy, a body holds only where another body of its rule does.",
 	},
 	{
 		ID:      UnusedRole,

@@ -172,7 +172,7 @@ func (s summary) closed(level uint8) summary {
 // The most loops inside one another, and the largest size with a loop in it, that are worth building on.
 const (
 	maxHeight     = 6
-	maxLoopedSize = 20_000
+	maxLoopedSize = 2_000_000
 )
 
 // Unwieldy reports whether a term has grown so that a few more operations on it could take all the time there is.

@@ -156,6 +156,9 @@ func (p *printer) kinds(f *Formula) string {
 	}
 	is := listKinds(f.allowedKinds(false))
 	isNot := listKinds(f.allowedKinds(true))
+	if len(isNot) == 2 && len(is) > 2 {
+		return subject + " is neither " + isNot[0] + " nor " + isNot[1]
+	}
 	if len(isNot) < len(is) {
 		return subject + " is not " + strings.Join(isNot, " or ")
 	}

@@ -24,7 +24,7 @@ var translations = sync.OnceValue(func() map[string]translation {
 	all := map[string]translation{}
 	for _, add := range []func(map[string]translation){
 		addComparisons, addCollections, addNumbers, addStrings, addFormatting, addPatterns, addNetworks, addTimes,
-		addVersions,
+		addVersions, addEncodings,
 	} {
 		add(all)
 	}

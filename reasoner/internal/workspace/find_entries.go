@@ -36,6 +36,7 @@ func findEntries(g *grouping) {
 		found = g.layout.Entries(true) // A broken file is all there is, so it is to be heard.
 	}
 	targets = append(targets, g.entryTargets(found)...)
+	targets = append(targets, g.expectedEntries(targets)...)
 	for _, t := range g.requestedEntries(targets) {
 		t.OnRequest = true
 		targets = append(targets, t)
@@ -46,6 +47,7 @@ func findEntries(g *grouping) {
 		}
 	}
 	g.claimForEntries(targets, ordinary)
+	g.holdToExpectations(targets)
 }
 
 func statesSomething(f *file) bool { return isDeployed(f) || isOwnFile(f) && !mayBeData(f) }
@@ -152,9 +154,9 @@ func (s *Survey) EntryLike(other *Target) *Target {
 	}
 	// A deployment that is new must not hide behind one that was there.
 	if len(found) != 1 || other.Name != entry.String() {
-		return NoEntry(other)
+		return s.holding(NoEntry(other))
 	}
-	return s.entryTargets(found)[0]
+	return s.holding(s.entryTargets(found)[0])
 }
 
 // NoEntry returns a target that has the entry of another, and no rules.

@@ -40,6 +40,8 @@ type Target struct {
 	OnRequest bool
 	// Program is set for an OPA policy.
 	Program *opa.Program
+	// Expectations are those about that policy.
+	Expectations []facts.Expectation
 
 	// files are handed to the table of readers as they stand.
 	files []*file

@@ -9,6 +9,7 @@ import (
 	"context"
 	"io"
 
+	"github.com/proviso/proviso/cmd/internal/output/review"
 	"github.com/proviso/proviso/reasoner"
 )
 
@@ -31,6 +32,9 @@ type results struct {
 	Check   reasoner.Report
 	Listing reasoner.Listing
 	Diff    *reasoner.Diff // nil without a base
+	// Permitted is the cases of OPA policies. OnlyEntries is set if there is no other kind of target.
+	Permitted   []review.Section
+	OnlyEntries bool
 }
 
 // Write analyses a workspace and writes its report. The same input gives the same bytes.

@@ -13,7 +13,14 @@ import (
 func analyseTargets(ctx context.Context, in Input) (whole *results, views []*results, err error) {
 	whole = &results{Input: in}
 	targets, err := in.Repository.Reasoners()
-	if err != nil {
+	if err != nil && len(whole.Entries()) > 0 && in.Repository.Reasoner() != nil {
+		// The scripts are given the workspace's own facts to draw, of which there are none.
+		targets = []*reasoner.Reasoner{in.Repository.Reasoner()}
+		whole.OnlyEntries = true
+	} else if err != nil {
+		return nil, nil, err
+	}
+	if err := whole.listCases(ctx); err != nil {
 		return nil, nil, err
 	}
 	if err := whole.checkAndCompare(ctx); err != nil {
@@ -55,7 +62,7 @@ func diffOf(d reasoner.Diff, target string) *reasoner.Diff {
 	lists := []*[]reasoner.Group{&d.Gained, &d.Lost, &d.Undecided, &d.Delegation.Gained, &d.Delegation.Lost}
 	for _, groups := range lists {
 		*groups = slices.DeleteFunc(slices.Clone(*groups), func(g reasoner.Group) bool {
-			return g.Unread != nil || g.Targets != nil && !slices.Contains(g.Targets, target)
+			return g.Unread != nil || g.Case != nil || g.Targets != nil && !slices.Contains(g.Targets, target)
 		})
 	}
 	return &d

@@ -41,11 +41,17 @@ func (r *results) Verdict() tile {
 // Tiles returns the verdict, the soundness and what a change does.
 func (r *results) Tiles() []tile {
 	tiles := []tile{r.Verdict(), answer("Consistent", r.Check.Consistent), answer("Complete", &r.Check.Complete)}
+	if r.OnlyEntries {
+		tiles = tiles[:1]
+	}
 	if r.Diff == nil {
 		return tiles
 	}
 	change := tile{Label: "Access since " + wording.Safe(r.BaseName)}
 	change.Value = wording.Number(r.Diff.Summary.Gained) + " gained, " + wording.Number(r.Diff.Summary.Lost) + " lost"
+	if r.Diff.Summary.Changed > 0 {
+		change.Value += ", " + wording.Number(r.Diff.Summary.Changed) + " changed"
+	}
 	if len(r.Diff.Delegation.Gained)+len(r.Diff.Delegation.Lost) > 0 {
 		change.Value += ", delegation changed"
 	}

@@ -70,6 +70,7 @@ func (r *Review) Document(limits Limits) []Section {
 	sections := []Section{r.stepSection(limits), major}
 	if r.diff != nil {
 		sections = append(sections, r.unreadSection(limits))
+		sections = append(sections, CaseSections(r.diff, limits)...)
 		sections = append(sections, r.movementSections(limits)...)
 	}
 	sections = append(sections, minor...)

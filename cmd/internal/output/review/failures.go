@@ -28,15 +28,16 @@ func (r *Review) TrippedGates() []string {
 }
 
 var failureTexts = map[gate.Cause]string{
-	gate.Errors:      "it has errors",
-	gate.NewErrors:   "it brings new errors",
-	gate.Rejected:    "the change is rejected",
-	gate.Warnings:    "--strict: warnings fail",
-	gate.Undecided:   "what is undecided fails; --allow-undecided lets it pass",
-	gate.NewFindings: "--fail-on finding: there are new errors or warnings",
-	gate.Gain:        "--fail-on gain: access is gained",
-	gate.Loss:        "--fail-on loss: access is lost",
-	gate.Change:      "--fail-on change: the workspace changes",
+	gate.Errors:       "it has errors",
+	gate.NewErrors:    "it brings new errors",
+	gate.Rejected:     "the change is rejected",
+	gate.Warnings:     "--strict: warnings fail",
+	gate.Undecided:    "what is undecided fails; --allow-undecided lets it pass",
+	gate.NewFindings:  "--fail-on finding: there are new errors or warnings",
+	gate.Gain:         "--fail-on gain: access is gained",
+	gate.Loss:         "--fail-on loss: access is lost",
+	gate.UnscoredCase: "--max-damage-rise: the cases of an OPA policy have no score, so the rise is not known",
+	gate.Change:       "--fail-on change: the workspace changes",
 }
 
 func (r *Review) sayFailure(f gate.Failure) string {
@@ -47,6 +48,11 @@ func (r *Review) sayFailure(f gate.Failure) string {
 	case gate.UnscoredGain:
 		const format = "--max-damage-rise %g: %s gains %s, which has no score, so the rise is not known"
 		return fmt.Sprintf(format, *r.Gate.MaxDamageRise, wording.Subject(f.User), sayShift(f.Unscored))
+	case gate.Gain, gate.Loss:
+		if r.diff != nil && r.diff.Summary.Changed > 0 {
+			return failureTexts[f.Cause] + ", or a value changes, which may mean the same"
+		}
+		return failureTexts[f.Cause]
 	default:
 		return failureTexts[f.Cause]
 	}

@@ -159,6 +159,7 @@ func (r *Review) findingEntry(f reasoner.Finding, limits Limits) Entry {
 	if f.Witness != nil {
 		e.Details = append(e.Details, r.witness("see", f.Witness, f.Targets))
 	}
+	e.Details = append(e.Details, inputDetails("", f.Input, f.Assumes)...)
 	e.Details = append(e.Details, RepairDetails(f.Repairs)...)
 	return e
 }

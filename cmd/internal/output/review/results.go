@@ -88,7 +88,7 @@ func (r *Review) Results() []Result {
 	if r.diff == nil {
 		return all
 	}
-	return slices.Concat(all, r.unreadResults(), r.movementResults(), r.editResults())
+	return slices.Concat(all, r.unreadResults(), r.caseResults(), r.movementResults(), r.editResults())
 }
 
 func ruleOf(f reasoner.Finding) Rule {

@@ -10,6 +10,7 @@ package review
 import (
 	"github.com/proviso/proviso/cmd/internal/gate"
 	"github.com/proviso/proviso/reasoner"
+	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/revision"
 )
 
@@ -45,7 +46,8 @@ type Review struct {
 
 	failures  []gate.Failure
 	findings  []reasoner.Finding
-	unread    []reasoner.Unread  // of a check
+	unread    []reasoner.Unread // of a check
+	schemas   []facts.Source
 	soundness reasoner.Soundness // of a check
 	diff      *reasoner.Diff     // nil for a check
 	steps     []revision.Outcome // of a revision
@@ -63,6 +65,7 @@ func OfCheck(report reasoner.Report, g gate.Gate) *Review {
 		findings:  report.Findings,
 		soundness: report.Soundness,
 		unread:    report.Unread,
+		schemas:   report.Schemas,
 	}
 	if !r.Passed() {
 		r.Verdict = Failed
@@ -73,6 +76,7 @@ func OfCheck(report reasoner.Report, g gate.Gate) *Review {
 // OfDiff judges what a change does.
 func OfDiff(d reasoner.Diff, g gate.Gate) *Review {
 	r := &Review{Command: "diff", Gate: g, Data: d, failures: g.OnDiff(&d), findings: d.Findings, diff: &d}
+	r.schemas = d.Schemas
 	switch {
 	case !r.Passed():
 		r.Verdict = Failed

@@ -3,6 +3,7 @@ package review
 import (
 	"cmp"
 	"io/fs"
+	"slices"
 
 	"github.com/proviso/proviso/reasoner"
 	"github.com/proviso/proviso/reasoner/facts"
@@ -31,6 +32,12 @@ func (s Side) IsEmpty() bool {
 		return false
 	}
 	return len(s.Policies()) == 0
+}
+
+// hasOnlyEntries reports whether all targets are OPA policies, of which consistent and complete say nothing.
+func (s Side) hasOnlyEntries() bool {
+	isOther := func(t *reasoner.Target) bool { return t.Kind != reasoner.TargetOPA }
+	return s.Repository != nil && !slices.ContainsFunc(s.Repository.Targets(), isOther)
 }
 
 // InRepository returns a source with its file named from the root of the repository.

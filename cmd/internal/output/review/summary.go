@@ -11,7 +11,7 @@ import (
 
 // Summary sums the review up in one line.
 func (r *Review) Summary() string {
-	summary := r.sayResult()
+	summary := r.sayResult() + saySchemas(r.schemas)
 	unread := r.unreadFiles()
 	if len(unread) == 0 {
 		return summary
@@ -28,6 +28,9 @@ func (r *Review) sayResult() string {
 	}
 	if r.diff == nil && r.New.IsEmpty() {
 		return countFindings(r.findings, r.Gate.Base) + " · nothing could be checked"
+	}
+	if r.diff == nil && r.New.hasOnlyEntries() {
+		return countFindings(r.findings, r.Gate.Base)
 	}
 	if r.diff == nil {
 		return countFindings(r.findings, r.Gate.Base) + " · " + saySoundness(r.soundness)
@@ -86,6 +89,7 @@ func sayMoves(d *reasoner.Diff) (parts []string) {
 	if len(d.Delegation.Lost) > 0 {
 		parts = append(parts, "delegation narrows")
 	}
+	parts = append(parts, sayCases(d)...)
 	undecided := undecidedEffects(d)
 	if len(undecided) > 0 {
 		parts = append(parts, wording.Plural(len(undecided), "undecided effect"))

@@ -35,9 +35,11 @@ func changedUnread(d *reasoner.Diff) (all []reasoner.Unread) {
 	return all
 }
 
-// undecidedEffects returns the undecided groups that are about users and permissions, and not about a file.
+// undecidedEffects returns the undecided groups that are about users and permissions, and not a file or a case.
 func undecidedEffects(d *reasoner.Diff) []reasoner.Group {
-	return slices.DeleteFunc(slices.Clone(d.Undecided), func(g reasoner.Group) bool { return g.Unread != nil })
+	return slices.DeleteFunc(slices.Clone(d.Undecided), func(g reasoner.Group) bool {
+		return g.Unread != nil || g.Case != nil
+	})
 }
 
 // unreadSection lists the changed files that were not read, under each reason.
