@@ -95,10 +95,7 @@ func (c *generatedCase) compareShift(dir direction, user string, r wholeRequest,
 	kind := ""
 	switch {
 	case r.Groups != nil || r.Roles != nil:
-		plain := r
-		plain.Groups = nil
-		plain.Roles = nil
-		if moves && !dir.lacks.decide(plain).permits() && !mentions(possible, r.Request) {
+		if moves && dir.needsSession(r) && !mentions(groupsOf(possible, user), r.Request) {
 			kind = "diff misses, with groups or active roles, a "
 		}
 	case moves && failsOnMalformedContext(r, lacks):
@@ -117,6 +114,38 @@ func (c *generatedCase) compareShift(dir direction, user string, r wholeRequest,
 		const layout = "%v is %v on the side that would have it and %v on the other, and the lines are\n%s"
 		c.fault(kind+dir.name, layout, r, has, lacks, spell(possible))
 	}
+}
+
+// needsSession reports whether no choice of roles gets a request on the side that lacks it,
+// and whether none of its groups moves it alone.
+func (dir direction) needsSession(r wholeRequest) bool {
+	gets := func(s side, r wholeRequest) bool {
+		for choice := range 1 << len(worldRoles) {
+			r.Roles = nil
+			for i, role := range worldRoles {
+				if choice>>i&1 == 1 {
+					r.Roles = append(r.Roles, role)
+				}
+			}
+			if s.decide(r).permits() {
+				return true
+			}
+		}
+		return false
+	}
+	movesAlone := func(group string) bool {
+		alone := r
+		alone.User = "zed"
+		alone.Groups = []string{group}
+		return dir.has.decide(alone).permits() && !dir.lacks.decide(alone).permits() ||
+			gets(dir.has, alone) && !gets(dir.lacks, alone)
+	}
+	return !gets(dir.lacks, r) && !slices.ContainsFunc(r.Groups, movesAlone)
+}
+
+// groupsOf returns the groups that have a user.
+func groupsOf(groups []reasoner.Group, user string) []reasoner.Group {
+	return slices.DeleteFunc(slices.Clone(groups), func(g reasoner.Group) bool { return !slices.Contains(g.Users, user) })
 }
 
 // mentions reports whether a line has a request's permission, for whichever user and on whichever condition.
