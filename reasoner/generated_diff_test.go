@@ -145,7 +145,8 @@ func (dir direction) needsSession(r wholeRequest) bool {
 
 // groupsOf returns the groups that have a user.
 func groupsOf(groups []reasoner.Group, user string) []reasoner.Group {
-	return slices.DeleteFunc(slices.Clone(groups), func(g reasoner.Group) bool { return !slices.Contains(g.Users, user) })
+	lacksUser := func(g reasoner.Group) bool { return !slices.Contains(g.Users, user) }
+	return slices.DeleteFunc(slices.Clone(groups), lacksUser)
 }
 
 // mentions reports whether a line has a request's permission, for whichever user and on whichever condition.

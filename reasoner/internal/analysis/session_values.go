@@ -40,7 +40,8 @@ func (o *openAccess) bindings(s session, withRoles bool) logic.Bindings {
 func (o *openAccess) exactly(s session) *logic.Formula {
 	var parts []*logic.Formula
 	for _, group := range o.groups {
-		parts = append(parts, logic.Compare(groupVar(group), logic.Equal, ast.Boolean(slices.Contains(s.groups, group))))
+		added := ast.Boolean(slices.Contains(s.groups, group))
+		parts = append(parts, logic.Compare(groupVar(group), logic.Equal, added))
 	}
 	for _, role := range o.roles {
 		parts = append(parts, logic.Compare(activeVar(role), logic.Equal, ast.Boolean(slices.Contains(s.roles, role))))

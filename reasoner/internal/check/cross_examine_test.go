@@ -25,7 +25,8 @@ func TestAFaultThatOnlyOPASeesIsUndecided(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if len(findings) == 0 || findings[0].Rule != Undecided || !strings.Contains(findings[0].Message, decide.AtFault) {
+		ownsFault := len(findings) > 0 && strings.Contains(findings[0].Message, decide.AtFault)
+		if !ownsFault || findings[0].Rule != Undecided {
 			t.Errorf("%s: got %+v", name, findings)
 		}
 	}

@@ -70,7 +70,8 @@ func unreachablePermissions(a *analysis.Analysis, w Workspace) checker {
 			unused = slices.DeleteFunc(unused, func(o *offer) bool { return mayPermit(v, permission(o), logic.True) })
 		})
 		for _, o := range unused {
-			request := decide.Request{User: exampleSubjects(a, permission(o))[0].User, Action: o.Name, Object: o.Subject}
+			user := exampleSubjects(a, permission(o))[0].User
+			request := decide.Request{User: user, Action: o.Name, Object: o.Subject}
 			found = append(found, violation{
 				cause:   o.Subject,
 				detail:  o.Name,
