@@ -111,7 +111,9 @@ func Otherwise(t, fallback *Term) *Term {
 	if t.kinds&Absent == 0 {
 		return t
 	}
-	return Choose(slices.Concat(One(nil, t), When(Is(t, Absent), One(nil, fallback))))
+	// Whoever goes through the cases takes each that is there for a value, so none may be there beside the fallback.
+	own := Map(casesOf(t), func(_, value *Term) []Entry { return When(Is(value, Present), One(nil, value)) })
+	return Choose(slices.Concat(own, When(Is(t, Absent), One(nil, fallback))))
 }
 
 // Defined returns the condition under which a term has a value, and a term

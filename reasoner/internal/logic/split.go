@@ -159,6 +159,7 @@ const (
 	forKind uint64 = iota + 1
 	forRest
 	forWitness
+	forCopies
 	forSize
 	forResult
 )
@@ -265,7 +266,8 @@ func (s *solver) splitBySize(f *Formula, subject *Term) ([]step, Verdict) {
 	if !a.bind(s, f, subject, Constant(sampleOf(subject.kinds))) {
 		return a.steps, a.verdict
 	}
-	key, value := memberOf(subject, mix(subject.ID(), forWitness))
+	// The subject may stay in the formula, and a member that is asked of it later need not be this one.
+	key, value := memberOf(subject, mix(subject.ID(), forCopies))
 	size := derived(subject, forSize, Natural, 0)
 	tests := slices.Clone(f.Conjuncts())
 	for i, t := range tests {
