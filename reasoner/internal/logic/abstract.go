@@ -65,7 +65,10 @@ func hardTermIn(t *Term) *Term {
 // abstract lets a term have any value of its type. If the formula is false even so, it is false.
 // Otherwise a concrete search goes on to look for operands that give the term a fitting value.
 func (s *solver) abstract(f *Formula, hard *Term) ([]step, Verdict) {
-	standIn := standInFor(hard)
+	result := s.resultOf(f, hard)
+	s.results = append(s.results, result)
+	defer func() { s.results = s.results[:len(s.results)-1] }()
+	standIn := standInFor(hard, result)
 	free := replacing(hard, standIn).formula(And(f, axiomOf(f, hard)))
 	steps, verdict := s.search(free)
 	if verdict != Witnessed || !s.concrete {
@@ -87,20 +90,40 @@ func (s *solver) abstract(f *Formula, hard *Term) ([]step, Verdict) {
 	return a.steps, a.verdict
 }
 
-func standInFor(hard *Term) *Term {
-	var defined *Formula
+// resultOf returns the variable for the value of a hard term. The term can come up again after its variable
+// was taken apart. It then gets another, or the members that are named in the two would be taken for the same.
+func (s *solver) resultOf(f *Formula, hard *Term) *Term {
+	kinds := hard.kinds
+	if definedness(hard) != nil {
+		kinds &^= Absent
+	}
+	result := derived(hard, forResult, kinds, hard.members)
+	isResult := func(earlier *Term) bool { return same(earlier, result) }
+	for kinds&Collection != 0 && slices.ContainsFunc(s.results, isResult) && !f.mentions(result) {
+		result = derived(result, forResult, kinds, hard.members)
+	}
+	return result
+}
+
+// definedness returns the condition under which a hard term has a value, or nil if only the term can tell.
+func definedness(hard *Term) *Formula {
 	switch hard.op {
 	case termCall:
-		defined = hard.function.definedOn(hard.args)
-		if defined == nil {
-			return Only(hard.function.accepts(hard.args), derived(hard, forResult, hard.kinds, hard.members))
-		}
+		return hard.function.definedOn(hard.args)
 	case termIndex:
-		return derived(hard, forResult, hard.kinds, hard.members)
-	default:
-		defined = Is(hard, Present)
+		return nil
 	}
-	return Only(defined, derived(hard, forResult, hard.kinds&^Absent, hard.members))
+	return Is(hard, Present)
+}
+
+func standInFor(hard, result *Term) *Term {
+	if defined := definedness(hard); defined != nil {
+		return Only(defined, result)
+	}
+	if hard.op == termCall {
+		return Only(hard.function.accepts(hard.args), result)
+	}
+	return result
 }
 
 // axiomOf returns something that is always true of a term, and worth keeping when that is abstracted.

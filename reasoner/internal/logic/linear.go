@@ -76,7 +76,7 @@ func (p *problem) add(to *inequality, t *Term, factor *big.Rat) bool {
 	return p.add(to, a, new(big.Rat).Mul(factor, exactly(b)))
 }
 
-// solveLinear decides a conjunction of comparisons of sums, taking numbers to be exact.
+// solveLinear decides a conjunction of comparisons of sums. It takes numbers to be exact, except right at a limit.
 func (s *solver) solveLinear(f *Formula) ([]step, Verdict) {
 	var p problem
 	var system, nonzero []*inequality
@@ -107,11 +107,37 @@ func (s *solver) solveLinear(f *Formula) ([]step, Verdict) {
 		}
 	}
 	values, verdict := s.branchAndBound(&p, system, nonzero, 0)
+	if verdict == Never && len(f.Calls()) > 0 {
+		return s.solveAtLimit(f, &p, system)
+	}
+	return p.steps(values), verdict
+}
+
+// solveAtLimit tries values that only just fail a system that has no exact solution.
+// OPA computes with binary fractions, so that 1 - 0.9 is a little more than 0.1.
+func (s *solver) solveAtLimit(f *Formula, p *problem, system []*inequality) ([]step, Verdict) {
+	loose := make([]*inequality, len(system))
+	for i, q := range system {
+		loose[i] = q.scaled(one, false)
+	}
+	values, verdict := s.branchAndBound(p, loose, nil, 0)
+	if verdict != Witnessed {
+		return nil, verdict
+	}
+	steps := p.steps(values)
+	if !newValuation(steps).satisfies(f) {
+		return nil, Never
+	}
+	return steps, Witnessed
+}
+
+// steps gives the variables their values.
+func (p *problem) steps(values []*big.Rat) []step {
 	var steps []step
 	for i, value := range values {
 		steps = append(steps, step{subject: p.variables[i], term: Constant(decimal(value))})
 	}
-	return steps, verdict
+	return steps
 }
 
 // maxBranchings bounds how deep the search for whole numbers goes. A search that it cuts off is undecided.

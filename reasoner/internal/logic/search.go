@@ -21,6 +21,8 @@ type solver struct {
 	// conflicts counts how often each test was in a choice of which no way led anywhere.
 	conflicts map[uint64]int
 	members   int // how many were named on the way to the present step
+	// results holds the variables that were put in the place of hard terms on that way.
+	results []*Term
 }
 
 // step says what was put in the place of a term.

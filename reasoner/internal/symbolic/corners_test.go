@@ -24,6 +24,13 @@ var corners = map[string]struct{ body, input string }{
 	"each member needs another": {
 		`is_array(input.xs); count(input.xs) > 0; every x in input.xs { some y in input.xs; y != x }`, `{"xs": [1, 2]}`,
 	},
+	"a call that comes up twice": {
+		`some p in split(input.s, "/"); count(input.xs) > 0
+		every x in input.xs { x == "/"; some q in split(input.s, x); q != p }`,
+		`{"s": "a/b", "xs": ["/"]}`,
+	},
+	"a difference that is rounded": {`is_number(input.n); input.n >= 0.9; 1 - input.n > 0.1`, `{"n": 0.9}`},
+	"a product that is rounded":    {`is_number(input.n); input.n <= 0.011; input.n * 0.1 > 0.0011`, `{"n": 0.011}`},
 }
 
 // TestCornersAgreeWithOPA checks that neither the formula nor the solver rules out what OPA does.
