@@ -119,7 +119,7 @@ func changedUnread(before, after *Repository) []workspace.Unread {
 	old := unreadIndex(before.ofChosenTarget(before.surveyed()))
 	next := unreadIndex(after.ofChosenTarget(after.surveyed()))
 	changed := after.ofChosenTarget(after.survey.NewlyExcluded(before.survey))
-	changed = append(changed, after.ofChosenTarget(after.survey.NewOrigins(before.survey))...)
+	changed = append(changed, after.ofChosenTarget(after.survey.ChangedSources(before.survey))...)
 	for key, u := range next {
 		was, both := old[key]
 		switch {

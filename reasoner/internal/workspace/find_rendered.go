@@ -190,6 +190,7 @@ func (f *renderFinder) addDeployed(r *rendering, name string) {
 	switch {
 	case r.declared == nil && !f.mayYieldAccess(r):
 		t.OnRequest = true
+		t.refersOutside = slices.ContainsFunc(r.Inputs, func(name string) bool { return f.inputAt(name).refers })
 		f.add(t)
 	case r.Obstacle != nil:
 		t.inputs = slices.DeleteFunc(t.inputs, func(input File) bool { return !f.mayBear(r, path.Join(f.dir, input.Name)) })

@@ -31,7 +31,7 @@ func (s *Survey) input(at string) (File, string) {
 		return File{Name: f.Name, Sum: sha256.Sum256([]byte(f.text))}, f.text
 	}
 	input := File{Name: s.name(at)}
-	e := s.locate(at, ".", at)
+	e := s.resolve(at)
 	if e.err != nil {
 		return input, ""
 	}
@@ -45,6 +45,26 @@ func (s *Survey) input(at string) (File, string) {
 	}
 	input.Sum = sha256.Sum256([]byte(content))
 	return input, content
+}
+
+// resolve is [Survey.locate] for a clean path from the root. It remembers each folder on the way, as renderings
+// ask for the same ones again and again.
+func (s *Survey) resolve(at string) entry {
+	if known, ok := s.resolved.Load(at); ok {
+		return known.(entry)
+	}
+	parent := entry{real: "."}
+	rest := at
+	if fs.ValidPath(at) && strings.Contains(at, "/") {
+		parent = s.resolve(path.Dir(at))
+		rest = path.Base(at)
+	}
+	e := entry{path: at, real: at, err: parent.err}
+	if parent.err == nil {
+		e = s.locate(at, parent.real, rest)
+	}
+	s.resolved.Store(at, e)
+	return e
 }
 
 // filesBelow returns every file in a folder and its subfolders, whatever its name. Links to files count.

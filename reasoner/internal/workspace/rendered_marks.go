@@ -2,7 +2,6 @@ package workspace
 
 import (
 	"path"
-	"regexp"
 	"slices"
 
 	"github.com/proviso/proviso/reasoner/facts/kubernetes"
@@ -15,19 +14,31 @@ import (
 type renderInput struct {
 	File
 	mayGrant bool
+	refers   bool // it may name a base or chart outside the repository
 	deploys  bool // it may hold an object of Flux or Argo CD
 }
 
-// disguise finds the ways to arrive at an object of RBAC without spelling its kind.
-var disguise = regexp.MustCompile(`(?m)/kind\b|allowKindChange|^\s*- kind\s*$|Paths?:.*\bkind\b|!!binary|` +
-	`\\(?:x|u00|U000000)[4-7]|^kind:.*[{$]`)
+// disguises are the ways to arrive at an object of RBAC without spelling its kind.
+var disguises = []mark{
+	newMark("kind", `/kind\b|^\s*- kind\s*$|Paths?:.*\bkind\b|^kind:.*[{$]`),
+	newMark("allowKindChange", ``),
+	newMark("!!binary", ``),
+	newMark(`\x`, `\\x[4-7]`),
+	newMark(`\u00`, `\\u00[4-7]`),
+	newMark(`\U00`, ``),
+}
+
+func mayGrant(content string) bool {
+	return hasAccessMarks(content) || slices.ContainsFunc(disguises, func(m mark) bool { return m.in(content) })
+}
 
 func (f *renderFinder) inputAt(name string) renderInput {
 	known, ok := f.inputs[name]
 	if !ok {
 		input, content := f.input(name)
 		known = renderInput{File: input, deploys: render.MayDeploy(content)}
-		known.mayGrant = hasAccessMarks(content) || disguise.MatchString(content) || refersOutside(content)
+		known.mayGrant = mayGrant(content)
+		known.refers = refersOutside(content)
 		f.inputs[name] = known
 	}
 	return known
@@ -39,7 +50,7 @@ func (f *renderFinder) mayYieldAccess(r *rendering) bool {
 	if r.Incomplete || r.Tool == render.Helm && r.Obstacle == nil {
 		return true
 	}
-	if r.deployment != nil && (hasAccessMarks(r.deployment.Settings) || disguise.MatchString(r.deployment.Settings)) {
+	if r.deployment != nil && mayGrant(r.deployment.Settings) {
 		return true
 	}
 	return slices.ContainsFunc(r.Inputs, func(name string) bool {
@@ -57,5 +68,5 @@ func (f *renderFinder) mayBear(r *rendering, name string) bool {
 		return path.Ext(name) != ".md"
 	}
 	isObjects := has(r.Resources, name) || has(r.Embedded, name)
-	return !isObjects || r.CopiesValues || f.inputAt(name).mayGrant
+	return !isObjects || r.CopiesValues || f.inputAt(name).mayGrant || f.inputAt(name).refers
 }

@@ -29,12 +29,12 @@ func (s *Survey) newPlanner() *render.Planner {
 type renderFiles struct{ *Survey }
 
 func (r renderFiles) Resolve(name string) (string, bool, error) {
-	e := r.locate(name, ".", name)
+	e := r.resolve(name)
 	return e.real, e.folder, e.err
 }
 
 func (r renderFiles) Read(name string) ([]byte, error) {
-	e := r.locate(name, ".", name)
+	e := r.resolve(name)
 	if e.err != nil {
 		return nil, fmt.Errorf("%s: %w", name, e.err)
 	}
@@ -42,7 +42,7 @@ func (r renderFiles) Read(name string) ([]byte, error) {
 }
 
 func (r renderFiles) List(folder string) (names []string, err error) {
-	e := r.locate(folder, ".", folder)
+	e := r.resolve(folder)
 	if e.err != nil {
 		return nil, e.err
 	}

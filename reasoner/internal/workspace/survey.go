@@ -35,8 +35,9 @@ type Survey struct {
 	leftOut    []Unread // what the walk left out, and is worth saying so
 	unrendered []Unread
 
-	planner *render.Planner
-	origins map[string]facts.Source // the repositories and revisions that Flux and Argo CD deploy from
+	resolved sync.Map // from a path to its entry
+	planner  *render.Planner
+	origins  map[string]facts.Source // the repositories and revisions that Flux and Argo CD deploy from
 
 	rootPaths []string
 	tests     []entry // files of Rego tests, which the walk does not collect

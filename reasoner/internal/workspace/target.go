@@ -53,6 +53,8 @@ type Target struct {
 
 	// embedded are the inputs that are only copied into a ConfigMap or Secret, and so still count as unread.
 	embedded []string
+	// refersOutside is set if it yields no RBAC itself, and may name a chart or base that does.
+	refersOutside bool
 	// unreadOutput is what rendering it gave that may bear on access, and is not read.
 	unreadOutput []Unread
 

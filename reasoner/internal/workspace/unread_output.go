@@ -49,9 +49,26 @@ func (t *Target) ChangedOutput(before *Target) (changed []Unread) {
 	return changed
 }
 
-// NewOrigins returns where Flux or Argo CD is sent to a repository or revision that the other side of a diff never
+// ChangedSources returns the references to outside sources that differ from the other side of a diff only once
+// they are rendered or followed.
+func (s *Survey) ChangedSources(before *Survey) []Unread {
+	changed := s.newOrigins(before)
+	for _, t := range s.targets {
+		i := slices.IndexFunc(before.targets, func(old *Target) bool { return t.refersOutside && old.Name == t.Name })
+		if i < 0 || !before.targets[i].refersOutside || before.targets[i].Sum() == t.Sum() {
+			continue
+		}
+		// What one side fails to render is missing from its output, and so counts as changed.
+		_, _ = before.Read(before.targets[i])
+		_, _ = s.Read(t)
+		changed = append(changed, t.ChangedOutput(before.targets[i])...)
+	}
+	return changed
+}
+
+// newOrigins returns where Flux or Argo CD is sent to a repository or revision that the other side of a diff never
 // names. A source is taken for this repository if its path exists here, which a change must not be able to exploit.
-func (s *Survey) NewOrigins(before *Survey) (changed []Unread) {
+func (s *Survey) newOrigins(before *Survey) (changed []Unread) {
 	const why = "it names a repository or revision that nothing was deployed from before, and which may not be this one"
 	for origin, at := range s.origins {
 		if _, known := before.origins[origin]; !known && len(before.origins) > 0 {
