@@ -15,7 +15,6 @@ import (
 	"sigs.k8s.io/kustomize/api/resource"
 	"sigs.k8s.io/kustomize/api/types"
 	"sigs.k8s.io/kustomize/kyaml/openapi"
-	kyaml "sigs.k8s.io/kustomize/kyaml/yaml"
 )
 
 // Kustomization plans what `kustomize build` does with a folder.
@@ -58,6 +57,7 @@ func (p *Planner) planBuild(root *kustomization, moreEdits ...string) *Plan {
 		return has(others, name)
 	})
 	b.inputs = plan.Inputs
+	b.resources = plan.Resources
 	plan.render = b.run
 	return plan
 }
@@ -72,6 +72,7 @@ type build struct {
 	planner    *Planner
 	root       *kustomization
 	inputs     []string
+	resources  []string
 	edits      []string // the files that may hold patches, the outermost first
 	checked    map[string][]byte
 	setsSchema bool
@@ -113,7 +114,7 @@ func (b *build) objects(deadline time.Time) (objects []Object, err error) {
 	}
 	spec := b.root.spec
 	spec.BuildMetadata = append(slices.Clone(spec.BuildMetadata), types.OriginAnnotations)
-	files := &buildFS{build: b, deadline: deadline}
+	files := &buildFS{build: b, deadline: deadline, short: true}
 	files.rootName = cmp.Or(b.root.file, path.Join(b.root.folder, "kustomization.yaml"))
 	files.rootContent, err = json.Marshal(spec)
 	if err != nil {
@@ -122,7 +123,13 @@ func (b *build) objects(deadline time.Time) (objects []Object, err error) {
 	options := krusty.MakeDefaultOptions()
 	// Flux and many users build with this setting. What can be read is bounded by buildFS instead.
 	options.LoadRestrictions = types.LoadRestrictionsNone
-	built, err := krusty.MakeKustomizer(options).Run(files, path.Join("/", b.root.folder))
+	folder := path.Join("/", b.root.folder)
+	built, err := krusty.MakeKustomizer(options).Run(files, folder)
+	if err != nil && files.refusal == nil {
+		// A patch may be for a part of a schema.
+		files.short = false
+		built, err = krusty.MakeKustomizer(options).Run(files, folder)
+	}
 	if err != nil {
 		return nil, cmp.Or(files.refusal, fmt.Errorf("kustomize fails: %s", oneLine(err.Error())))
 	}
@@ -150,16 +157,10 @@ func (b *build) originOf(r *resource.Resource) string {
 	return cmp.Or(b.root.file, b.root.folder)
 }
 
-// spell writes an object as `kustomize build` does, less the schemas of a custom resource, which are most of the text.
+// spell writes an object as `kustomize build` does.
 func spell(r *resource.Resource) (string, error) {
 	if err := r.SetOrigin(nil); err != nil {
 		return "", err
-	}
-	if r.GetKind() == "CustomResourceDefinition" {
-		versions, _ := r.Pipe(kyaml.Lookup("spec", "versions"))
-		for _, version := range versions.Content() {
-			_, _ = kyaml.NewRNode(version).Pipe(kyaml.Clear("schema")) // What is no mapping has no schema.
-		}
 	}
 	text, err := r.AsYAML()
 	return string(text), err

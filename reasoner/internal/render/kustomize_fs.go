@@ -18,7 +18,9 @@ type buildFS struct {
 	deadline    time.Time
 	rootName    string
 	rootContent []byte
-	refusal     error // the limit that a file passed, which the library would bury in its own words
+	// short is set if files of objects are served without the schemas of custom resources.
+	short   bool
+	refusal error // the limit that a file passed, which the library would bury in its own words
 }
 
 func nameOf(absolute string) string {
@@ -39,7 +41,11 @@ func (f *buildFS) ReadFile(absolute string) ([]byte, error) {
 	if content, ok := f.checked[name]; ok {
 		return content, nil
 	}
-	content, err := f.planner.readDocument(name)
+	read := f.planner.readDocument
+	if f.short && has(f.resources, name) {
+		read = f.planner.withoutSchemas
+	}
+	content, err := read(name)
 	if err != nil {
 		f.refusal = err
 	}

@@ -8,6 +8,7 @@ package render
 import (
 	"fmt"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/proviso/proviso/reasoner/facts"
@@ -39,6 +40,7 @@ type Planner struct {
 	files          Files
 	limits         Limits
 	kustomizations map[string]*kustomization // by folder
+	shortened      sync.Map                  // see withoutSchemas
 }
 
 // NewPlanner returns a planner for one repository.

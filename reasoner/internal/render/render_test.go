@@ -200,6 +200,23 @@ patches:
 	}
 }
 
+func TestKustomizePatchesASchema(t *testing.T) {
+	plan := plannerOf(texts{
+		"kustomization.yaml": `resources: [all.yaml]
+patches:
+  - target: {kind: CustomResourceDefinition}
+    patch: '[{op: replace, path: /spec/versions/0/schema/openAPIV3Schema/type, value: object}]'`,
+		"all.yaml": role + `---
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata: {name: kilns.example.org}
+spec: {versions: [{name: v1, schema: {openAPIV3Schema: {type: string}}}]}`,
+	}).Kustomization(".")
+	if got := citationOf(t, plan, "pods"); got != "all.yaml:5" {
+		t.Errorf("the rule is cited at %s", got)
+	}
+}
+
 func chartOf(t *testing.T, files texts) *Planner {
 	if _, err := exec.LookPath("helm"); err != nil {
 		t.Skip("helm is not on the path")
