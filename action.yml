@@ -44,6 +44,8 @@ runs:
         cache: false
     - name: Build Proviso
       shell: bash
+      # With cgo, Kustomize's support for Go plugins keeps the linker from dropping unused code.
+      env: {CGO_ENABLED: "0"}
       run: go build -C "$GITHUB_ACTION_PATH" -buildvcs=false -o "$RUNNER_TEMP/proviso/" ./cmd/proviso
     - name: Review the access policy
       id: review

@@ -69,6 +69,7 @@ func pairTargets(before, after *Repository) []targetPair {
 	for _, t := range after.targets {
 		all = append(all, targetPair{t.Name, before.counterpart(t, after), t})
 	}
+	all = append(all, nowIncluded(before, after)...)
 	for _, t := range before.targets {
 		if !slices.ContainsFunc(all, func(p targetPair) bool { return p.before == t }) {
 			all = append(all, targetPair{t.Name, t, after.standIn(t)})

@@ -145,3 +145,15 @@ func (s *Survey) handOver(objects []render.Object, t *Target, reader *targetRead
 	slices.SortFunc(reader.files, func(a, b *file) int { return cmp.Compare(a.Name, b.Name) })
 	return nil
 }
+
+// AsIncluded returns the kustomization or chart that is a target of another survey, if here it is one only on request.
+func (s *Survey) AsIncluded(other *Target) *Target {
+	// The source of a target that Flux, Argo CD or the settings define is not its kustomization or Chart.yaml.
+	i := slices.IndexFunc(s.targets, func(t *Target) bool {
+		return t.OnRequest && t.Source == other.Source && isDeploymentMarker(t.Source.File)
+	})
+	if i < 0 {
+		return nil
+	}
+	return s.targets[i]
+}
