@@ -2,6 +2,7 @@ package reasoner
 
 import (
 	"context"
+	"encoding/json"
 
 	"github.com/proviso/proviso/reasoner/internal/decide"
 )
@@ -58,6 +59,10 @@ type Decision struct {
 	Policies []string `json:"policies"`
 	// Error is, for the reason Error, what went wrong.
 	Error string `json:"error,omitempty"`
+	// Result is the value of an [Entry], unless that is undefined or depends on an unknown.
+	Result json.RawMessage `json:"result,omitempty"`
+	// Missing names, for NeedsContext from an [Entry], the unknowns that OPA asked for, as [ParseAssumptions] does.
+	Missing []string `json:"missing,omitempty"`
 
 	// The rest is set by Prove only.
 
@@ -66,6 +71,8 @@ type Decision struct {
 	Risk *Risk `json:"risk,omitempty"`
 	// WouldGrant names, for a denial, a few roles of which any one would have got a permit, the least damaging first.
 	WouldGrant []string `json:"would_grant,omitempty"`
+	// WouldPermit has, for a denial by an [Entry], a few inputs close to the given one that OPA permits.
+	WouldPermit []PermittedInput `json:"would_permit,omitempty"`
 	// Hints point out, for a denial, names in the request that the workspace does not know.
 	Hints []string `json:"hints,omitempty"`
 }

@@ -21,6 +21,7 @@ const (
 	ProofRule     = "rule"     // a helper rule or function
 	ProofTest     = "test"     // an expression, as written and with its values
 	ProofFact     = "fact"     // a fact of the workspace
+	ProofData     = "data"     // a value in the data of an OPA policy
 	ProofContext  = "context"  // a value that the request gave
 	ProofAbsence  = "absence"  // something that the facts or the request do not have
 	ProofMissing  = "missing"  // context that was not given, or a rule that waits for it

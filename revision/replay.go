@@ -24,13 +24,20 @@ type Replayed struct {
 	Gained  []Divergence `json:"gained"`
 	Lost    []Divergence `json:"lost"`
 	Altered []Divergence `json:"altered"`
+	// Undecided holds the inputs of OPA's log for which a side needs something that the log does not have.
+	Undecided []Divergence `json:"undecided,omitempty"`
+	// Others counts the decisions in OPA's log that are about other rules, which were passed over.
+	Others int `json:"others,omitempty"`
 	// Torn holds the lines that a crash cut short, which were passed over.
 	Torn []int `json:"torn,omitempty"`
 }
 
 // Divergence is a recorded request that two workspaces decide differently.
 type Divergence struct {
-	Request reasoner.Request `json:"request"`
+	Request reasoner.Request `json:"request,omitzero"`
+	// Target and Input take the place of Request for an ordinary OPA policy.
+	Target string          `json:"target,omitempty"`
+	Input  json.RawMessage `json:"input,omitempty"`
 	// Line is where the log first has the request, and Count how often.
 	Line   int               `json:"line"`
 	Count  int               `json:"count"`

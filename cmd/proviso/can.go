@@ -23,6 +23,9 @@ and with ? what waits for context. Exits 0 for a permit, 1 for a denial and 2 fo
 Severity ranks the permission, and is highest for common ones. Damage ranks the role, and is
 highest for roles with rare permissions.
 
+An ordinary OPA policy is asked with --input. A denial then shows the bodies that came closest,
+and the smallest change of the input that would permit. Nothing is ever fetched or sent.
+
 With --batch, each line of FILE is a request in JSON and gets one line of JSON in answer.
 Denials then exit 0.`,
 		examples: []string{
@@ -30,6 +33,7 @@ Denials then exit 0.`,
 			"proviso can bob approve loans --delegate-to tom",
 			"proviso can alice borrow loans --context amount=5000 --context identity=verified",
 			"proviso -w manifests can jane get pods --subresource log -n web --group developers",
+			"proviso can --input request.json --entry data.authz.allow",
 			`echo '{"user": "tom", "action": "read", "object": "records"}' | proviso can --batch -`,
 		},
 		formats: []output.Format{output.Text, output.JSON},
@@ -44,6 +48,8 @@ type canCommand struct {
 	subresource *string
 	all, proof  bool
 	batch       string
+	// These are for an ordinary OPA policy.
+	input, assume, at string
 }
 
 func setupCan(flags *pflag.FlagSet) action {
@@ -54,6 +60,9 @@ func setupCan(flags *pflag.FlagSet) action {
 	flags.StringArrayVar(&c.request.Roles, "as", nil, "let only `ROLE` and its juniors grant; repeatable")
 	flags.StringVar(&c.request.DelegateTo, "delegate-to", "", "ask whether the permission may be passed to `USER`")
 	c.subresource = subresourceFlag(flags)
+	flags.StringVar(&c.input, "input", "", "ask an OPA policy about the input in `FILE`; - is standard input")
+	flags.StringVar(&c.assume, "assume", "", "take an OPA policy's outside data and calls from `FILE`")
+	flags.StringVar(&c.at, "at", "", "let an OPA policy's clock read `TIME`, a date or an instant (default now)")
 	flags.BoolVar(&c.all, "all", false, "show every derivation, and fold nothing")
 	flags.StringVar(&c.batch, "batch", "", "decide the JSON Lines in `FILE`; - is standard input")
 	flags.BoolVar(&c.proof, "proof", false, "with --batch, add the proofs")
@@ -64,8 +73,12 @@ func (c *canCommand) run(s *session, args []string) error {
 	switch {
 	case c.flags.Changed("batch"):
 		return c.runBatch(s, args)
+	case c.flags.Changed("input"):
+		return c.runInput(s, args)
 	case len(args) < 3:
-		return usagef("can needs USER ACTION OBJECT, or --batch FILE")
+		return usagef("can needs USER ACTION OBJECT, or --input FILE, or --batch FILE")
+	case c.isAboutInput():
+		return usagef("--assume and --at are for an OPA policy, which is asked with --input FILE")
 	case c.flags.Changed("delegate-to") && c.request.DelegateTo == "":
 		return usagef("--delegate-to needs a user")
 	}

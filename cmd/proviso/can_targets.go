@@ -62,11 +62,7 @@ func unanimous(targets []*reasoner.Reasoner, deciderOf func(*reasoner.Reasoner) 
 		}
 		i, err := agreeing(targets, decisions)
 		if err != nil {
-			none := []string{}
-			denial := reasoner.Decision{Effect: reasoner.Deny, Reason: reasoner.Error}
-			denial.Obligations = none
-			denial.Policies = none
-			return denial, err
+			return request.Failed(), err
 		}
 		return decisions[i], nil
 	}

@@ -51,7 +51,7 @@ func setupDiff(flags *pflag.FlagSet) action {
 		"exit 1 if a user's damage rises by more than `X`, or by what has no score",
 	)
 	reviewFlags(flags, &d.gate.AllowUndecided, &d.all)
-	flags.String("replay", "", "show only which requests of the audit `LOG` would be decided differently")
+	flags.String("replay", "", "show only which requests of the audit or decision `LOG` would be decided differently")
 	d.replay = flags.Lookup("replay")
 	return func(s *session, args []string) error {
 		if flags.Changed("fail-on") && len(d.gate.FailOn) == 0 {

@@ -1,8 +1,12 @@
 package main
 
 import (
+	"bufio"
+	"bytes"
 	"fmt"
+	"io"
 	"os"
+	"slices"
 
 	"github.com/proviso/proviso/cmd/internal/gate"
 	"github.com/proviso/proviso/cmd/internal/output"
@@ -19,10 +23,6 @@ func replay(s *session, before, after *reasoner.Repository, g gate.Gate, name st
 	case g.On(gate.OnFinding) || g.MaxDamageRise != nil:
 		return usagef("--replay looks at neither findings nor damage; set those gates in a diff without it")
 	}
-	old, next, err := soleTargets(before, after, "--replay")
-	if err != nil {
-		return err
-	}
 	log := s.stdin
 	if name != "-" {
 		file, err := os.Open(name)
@@ -32,7 +32,7 @@ func replay(s *session, before, after *reasoner.Repository, g gate.Gate, name st
 		defer file.Close()
 		log = file
 	}
-	result, err := revision.Replay(s.ctx, old, next, name, log)
+	result, err := replayLog(s, before, after, name, log)
 	if err != nil {
 		return err
 	}
@@ -43,6 +43,9 @@ func replay(s *session, before, after *reasoner.Repository, g gate.Gate, name st
 			result.Torn[0],
 			wording.Plural(len(result.Torn), "line"),
 		)
+	}
+	if result.Others > 0 {
+		s.notef("%s: passed over %s of other rules", name, wording.Plural(result.Others, "decision"))
 	}
 	view := text.Replay{Replayed: result, Log: name, Failures: g.OnReplay(result)}
 	unread := after.ChangedUnread(before)
@@ -58,3 +61,23 @@ func replay(s *session, before, after *reasoner.Repository, g gate.Gate, name st
 	}
 	return answer(len(view.Failures) == 0)
 }
+
+// replayLog takes the log for OPA's where the targets are OPA policies. Where only some are, the log's start tells.
+func replayLog(s *session, before, after *reasoner.Repository, name string, log io.Reader) (revision.Replayed, error) {
+	const headBytes = 64 << 10
+	buffered := bufio.NewReaderSize(log, headBytes)
+	head, _ := buffered.Peek(headBytes) // A log may be shorter.
+	fromOPA := !bytes.Contains(head, []byte(`"request"`)) || bytes.Contains(head, []byte(`"input"`))
+	targets := slices.Concat(before.Targets(), after.Targets())
+	hasFacts := slices.ContainsFunc(targets, func(t *reasoner.Target) bool { return !isEntry(t) && len(t.Files) > 0 })
+	if s.entry != "" || slices.ContainsFunc(targets, isEntry) && (fromOPA || !hasFacts) {
+		return revision.ReplayDecisions(s.ctx, before, after, name, buffered)
+	}
+	old, next, err := soleTargets(before, after, "--replay")
+	if err != nil {
+		return revision.Replayed{}, err
+	}
+	return revision.Replay(s.ctx, old, next, name, buffered)
+}
+
+func isEntry(t *reasoner.Target) bool { return t.Kind == reasoner.TargetOPA }

@@ -33,7 +33,7 @@ var engineOrder = importOrder{
 	{"internal/theory"},
 	{"internal/symbolic"},
 	{"internal/condition", "internal/proof", "internal/policy/policytest"},
-	{"internal/decide"},
+	{"internal/decide", "internal/opa/answer"},
 	{"internal/prove", "internal/risk"},
 	{"internal/analysis", "internal/bundle"},
 	{"internal/access", "internal/check", "internal/diff", "internal/analysis/analysistest"},

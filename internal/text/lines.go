@@ -53,6 +53,9 @@ func (l *Lines) Next() (string, error) {
 	return line, err
 }
 
+// Verbatim returns the last line with its accents as they were written. It is good until the next one is read.
+func (l *Lines) Verbatim() []byte { return l.line }
+
 // detectEncoding finds the encoding from what has arrived so far.
 func (l *Lines) detectEncoding() error {
 	head, err := l.in.Peek(1)

@@ -102,5 +102,6 @@ func (g Gate) OnReplay(r revision.Replayed) []Failure {
 	all.addIf(g.On(OnGain) && gained > 0, Failure{Cause: Gain, Requests: gained})
 	all.addIf(g.On(OnLoss) && lost > 0, Failure{Cause: Loss, Requests: lost})
 	all.addIf(g.On(OnChange) && changed > 0, Failure{Cause: Change, Requests: changed})
+	all.addIf(g.FailsUndecided() && len(r.Undecided) > 0, Failure{Cause: Undecided, Requests: len(r.Undecided)})
 	return all
 }

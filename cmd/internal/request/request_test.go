@@ -1,6 +1,7 @@
 package request
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"io"
@@ -34,11 +35,11 @@ func TestStreamReadsEveryForm(t *testing.T) {
 			}
 			stream := NewStream("f", strings.NewReader(raw), func() error { return nil })
 			for _, number := range []int{1, 3} {
-				if got, err := stream.Next(); err != nil || !cmp.Equal(want, got) || stream.Source().Line != number {
+				if got, err := next(stream); err != nil || !cmp.Equal(want, got) || stream.Source().Line != number {
 					t.Errorf("%v, %q: got %v, %v at %v, want line %d", form, end, got, err, stream.Source(), number)
 				}
 			}
-			if _, err := stream.Next(); !errors.Is(err, io.EOF) || stream.Guessed() != (form == charmap.Windows1252) {
+			if _, err := next(stream); !errors.Is(err, io.EOF) || stream.Guessed() != (form == charmap.Windows1252) {
 				t.Errorf("%v, %q: ends with %v, guessed: %v", form, end, err, stream.Guessed())
 			}
 		}
@@ -61,11 +62,11 @@ func TestStreamGoesOnAfterABadLine(t *testing.T) {
 		strings.Repeat("x", maxLineBytes+9): "longer than",
 	} {
 		stream := NewStream("f", strings.NewReader("\n"+line+"\n"+`{"user": "next"}`), func() error { return nil })
-		if _, err := stream.Next(); err == nil || !strings.HasPrefix(err.Error(), "f:2: ") ||
+		if _, err := next(stream); err == nil || !strings.HasPrefix(err.Error(), "f:2: ") ||
 			!strings.Contains(err.Error(), want) {
 			t.Errorf("%.40s: got %v, want %q at line 2", line, err, want)
 		}
-		if got, err := stream.Next(); err != nil || got.User != "next" {
+		if got, err := next(stream); err != nil || got.User != "next" {
 			t.Errorf("after %.40s: got %v, %v", line, got, err)
 		}
 	}
@@ -98,4 +99,23 @@ func TestContextFollowsTheDeclaredTypes(t *testing.T) {
 		!strings.Contains(warnings[0], `did you mean "amount"?`) {
 		t.Errorf("%s %q %v", diff, warnings, err)
 	}
+}
+
+// next returns the request that a stream's next line is answered as.
+func next(s *Stream) (asked reasoner.Request, err error) {
+	keep := func(_ context.Context, r reasoner.Request) (reasoner.Decision, error) {
+		asked = r
+		return reasoner.Decision{}, nil
+	}
+	lines := 0
+	afterOne := func() bool {
+		lines++
+		return lines > 1
+	}
+	var answers strings.Builder
+	err = s.Answer(context.Background(), &answers, Deciders{Request: keep}, afterOne)
+	if answers.Len() == 0 {
+		return asked, io.EOF
+	}
+	return asked, err
 }

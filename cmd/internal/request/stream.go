@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/proviso/proviso/internal/text"
-	"github.com/proviso/proviso/reasoner"
 	"github.com/proviso/proviso/reasoner/facts"
 )
 
@@ -35,22 +34,14 @@ func (r idleReader) Read(p []byte) (int, error) {
 	return r.Reader.Read(p)
 }
 
-// Next returns the request on the next line that is not blank, or io.EOF. After a
+// nextLine returns the next line that is not blank, or io.EOF. After a
 // [facts.Error], which is about that line alone, reading may go on.
-func (s *Stream) Next() (reasoner.Request, error) {
+func (s *Stream) nextLine() (string, error) {
 	for {
 		line, err := s.lines.Next()
-		if err != nil {
-			return reasoner.Request{}, facts.InFile(s.file, err)
+		if err != nil || strings.TrimSpace(line) != "" {
+			return line, facts.InFile(s.file, err)
 		}
-		if strings.TrimSpace(line) == "" {
-			continue
-		}
-		request, err := Parse(line)
-		if err != nil {
-			return request, facts.Errorf(s.Source(), "%v", err)
-		}
-		return request, nil
 	}
 }
 

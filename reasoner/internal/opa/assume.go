@@ -28,16 +28,29 @@ type Assumption struct {
 // Result returns the result of a call of an external built-in, or nil for none, and whether that is known.
 func (a Assumptions) Result(builtin string, args []ast.Value) (ast.Value, bool) {
 	i := slices.IndexFunc(a.Values, func(one Assumption) bool { return one.same(Unknown{Builtin: builtin, Args: args}) })
-	if i < 0 {
-		i = slices.IndexFunc(a.Values, func(one Assumption) bool { return one.Builtin == builtin && one.Args == nil })
-	}
+	ofAll, assumed := a.ResultOfAll(builtin)
 	switch {
 	case i >= 0:
 		return a.Values[i].Value, true
+	case assumed:
+		return ofAll, true
 	case builtin == ast.JWTDecode.Name, !a.Now.IsZero() && (readsToken(builtin) || builtin == ast.NowNanos.Name):
 		return a.compute(builtin, args), true
 	}
 	return nil, false
+}
+
+// ResultOfAll is [Assumptions.Result] for a call whose operands are not known.
+func (a Assumptions) ResultOfAll(builtin string) (ast.Value, bool) {
+	var result ast.Value
+	assumed := false
+	for _, one := range slices.Backward(a.Values) {
+		if one.Builtin == builtin && one.Args == nil {
+			result = one.Value
+			assumed = true
+		}
+	}
+	return result, assumed
 }
 
 // compute has OPA compute a built-in that needs nothing from outside but the time.

@@ -31,8 +31,11 @@ func (u Unknown) String() string {
 	return u.Builtin + "(" + strings.Join(args, ", ") + ")"
 }
 
-// JSON spells a value, with sets as arrays.
+// JSON spells a value, with sets as arrays. It is nil for none.
 func JSON(value ast.Value) json.RawMessage {
+	if value == nil {
+		return nil
+	}
 	plain, _ := ast.JSON(value) // It fails only for what is no value, such as a variable.
 	var out bytes.Buffer
 	encoder := json.NewEncoder(&out)
@@ -112,4 +115,17 @@ func parseUnknown(name *ast.Term) (Unknown, error) {
 		return Unknown{Path: ref}, nil
 	}
 	return Unknown{Builtin: term.String()}, nil
+}
+
+// LoggedCall reads an entry of the nd_builtin_cache in a decision log, whose key is the JSON array of the operands.
+func LoggedCall(builtin, operands string, result json.RawMessage) (Assumption, error) {
+	parsed, _ := ParseJSON([]byte(operands)) // What is not JSON is no array either.
+	args, isArray := parsed.(*ast.Array)
+	value, err := ParseJSON(result)
+	if !isArray || err != nil {
+		return Assumption{}, fmt.Errorf("nd_builtin_cache has a call of %s whose operands are no JSON array", builtin)
+	}
+	call := Assumption{Unknown: Unknown{Builtin: builtin}, Value: value}
+	args.Foreach(func(arg *ast.Term) { call.Args = append(call.Args, arg.Value) })
+	return call, nil
 }

@@ -29,10 +29,10 @@ type DataFile struct {
 	Mount []string
 }
 
-// ParseDocument reads a file as OPA does: as JSON if its name says so, and otherwise as JSON or YAML.
+// ParseDocument reads a file as OPA does: as JSON or as YAML.
 func ParseDocument(name, text string) (*Document, error) {
 	unmarshal := util.Unmarshal
-	if path.Ext(name) == ".json" {
+	if isJSON(name, text) {
 		unmarshal = util.UnmarshalJSON
 	}
 	text = strings.TrimPrefix(text, "\ufeff")
@@ -55,8 +55,25 @@ func ParseDocument(name, text string) (*Document, error) {
 	return &Document{Name: name, Value: value, places: places}, nil
 }
 
+// isJSON goes by the name, or else by the first character: read as YAML, JSON with a slip in it means something else.
+func isJSON(name, text string) bool {
+	extension := path.Ext(name)
+	start := strings.TrimLeft(text, "\ufeff \t\r\n")
+	bracketed := strings.HasPrefix(start, "{") || strings.HasPrefix(start, "[")
+	return extension == ".json" || extension != ".yaml" && extension != ".yml" && bracketed
+}
+
+// ParseJSON reads one value. Numbers keep every digit.
+func ParseJSON(text []byte) (ast.Value, error) {
+	var plain any
+	if err := util.UnmarshalJSON(text, &plain); err != nil {
+		return nil, err
+	}
+	return ast.InterfaceToValue(plain)
+}
+
 func parseTree(name, text string) (*tree.Node, error) {
-	if path.Ext(name) == ".json" {
+	if isJSON(name, text) {
 		return tree.JSON(name, text, tree.Limits{})
 	}
 	roots, err := tree.YAML(name, text, tree.Limits{})
@@ -92,8 +109,7 @@ func (d *Document) Locate(keys []string) facts.Source {
 
 // Holds reports whether the file has a value at a path below data.
 func (f *DataFile) Holds(keys []string) bool {
-	depth := len(f.Mount)
-	return len(keys) >= depth && slices.Equal(keys[:depth], f.Mount) && Find(f.Value, keys[depth:]) != nil
+	return startsWith(keys, f.Mount) && Find(f.Value, keys[len(f.Mount):]) != nil
 }
 
 // Locate returns the file and line of a value in the data, or nothing if no file has it.

@@ -45,6 +45,7 @@ type Evaluation struct {
 	store   *store
 	stubs   map[string]*topdown.Builtin
 	missing []Unknown
+	misses  int
 }
 
 // Start prepares an evaluation.
@@ -81,13 +82,18 @@ func (v *Evaluation) query(body ast.Body, deadline *Deadline) *topdown.Query {
 
 // Outcome computes the entry, as [Entry.Evaluate] does.
 func (v *Evaluation) Outcome() (Outcome, error) {
-	const result ast.Var = "result"
-	ref := v.entry.Ref
-	var value ast.Value
 	v.missing = nil
+	value, err := v.ValueOf(v.entry.Ref)
+	permits := err == nil && v.entry.Permits(value)
+	return Outcome{Value: value, Permits: permits, Missing: slices.Clip(v.missing)}, err
+}
+
+// ValueOf computes any document. It is nil if that is undefined.
+func (v *Evaluation) ValueOf(ref ast.Ref) (value ast.Value, err error) {
+	const result ast.Var = "result"
 	deadline := v.entry.Deadline(v.ctx)
 	body := ast.NewBody(ast.Equality.Expr(ast.NewTerm(ref), ast.NewTerm(result)))
-	err := v.query(body, deadline).Iter(v.ctx, func(bindings topdown.QueryResult) error {
+	err = v.query(body, deadline).Iter(v.ctx, func(bindings topdown.QueryResult) error {
 		value = bindings[result].Value
 		return nil
 	})
@@ -95,14 +101,17 @@ func (v *Evaluation) Outcome() (Outcome, error) {
 	switch {
 	case deadline.err != nil:
 		// Inside a negation, OPA does not always say that it was cut short.
-		return Outcome{}, fmt.Errorf("%v: %w", ref, deadline.err)
+		return nil, fmt.Errorf("%v: %w", ref, deadline.err)
 	case isFailure:
-		return Outcome{Missing: v.missing}, errorAt(failure.Location, fmt.Sprintf("%v fails: %s", ref, failure.Message))
+		return nil, errorAt(failure.Location, fmt.Sprintf("%v fails: %s", ref, failure.Message))
 	case err != nil:
-		return Outcome{}, err
+		return nil, err
 	}
-	return Outcome{Value: value, Permits: v.entry.Permits(value), Missing: slices.Clip(v.missing)}, nil
+	return value, nil
 }
+
+// UnknownReads counts how often its queries have asked for an unknown that nothing assumes.
+func (v *Evaluation) UnknownReads() int { return v.misses }
 
 // answer returns the stub of an external built-in.
 func (v *Evaluation) answer(builtin *ast.Builtin) topdown.BuiltinFunc {
@@ -124,6 +133,7 @@ func (v *Evaluation) answer(builtin *ast.Builtin) topdown.BuiltinFunc {
 
 func (v *Evaluation) miss(unknown Unknown) {
 	const most = 1000 // A policy may make a call for each of very many items.
+	v.misses++
 	if len(v.missing) < most && !slices.ContainsFunc(v.missing, unknown.same) {
 		v.missing = append(v.missing, unknown)
 	}
@@ -152,6 +162,9 @@ type Deadline struct {
 	polls int
 	err   error
 }
+
+// Limit returns the time that one evaluation may take.
+func (e *Entry) Limit() time.Duration { return e.limit }
 
 // Deadline starts the time for one evaluation.
 func (e *Entry) Deadline(ctx context.Context) *Deadline {

@@ -71,7 +71,7 @@ func (e *Explainer) withValues(expr *ast.Expr, s scope) string {
 		if value == nil || !value.IsGround() {
 			return ""
 		}
-		texts = append(texts, abridged(value))
+		texts = append(texts, Abridged(value))
 	}
 	if builtin == ast.Equality {
 		builtin = ast.Equal
@@ -91,8 +91,8 @@ func iterates(term *ast.Term, s scope) bool {
 
 func ruleName(rule *ast.Rule) string { return rule.Head.Ref().GroundPrefix().String() }
 
-// abridged says a value, without all of a long one.
-func abridged(value *ast.Term) string {
+// Abridged says a value, without all of a long one.
+func Abridged(value *ast.Term) string {
 	const longest = 80
 	if value == nil {
 		return "undefined"
@@ -110,7 +110,7 @@ func callText(rule *ast.Rule, args []*ast.Term) string {
 	}
 	texts := make([]string, len(args))
 	for i, arg := range args {
-		texts[i] = abridged(arg)
+		texts[i] = Abridged(arg)
 	}
 	return ruleName(rule) + "(" + strings.Join(texts, ", ") + ")"
 }

@@ -147,7 +147,7 @@ func memberClaim(rule *ast.Rule, keys []*ast.Term) string {
 	var claim strings.Builder
 	claim.WriteString(ruleName(rule))
 	for _, key := range keys[:len(keys)-1] {
-		claim.WriteString("[" + abridged(key) + "]")
+		claim.WriteString("[" + Abridged(key) + "]")
 	}
-	return claim.String() + " has " + abridged(keys[len(keys)-1])
+	return claim.String() + " has " + Abridged(keys[len(keys)-1])
 }

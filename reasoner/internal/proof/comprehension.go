@@ -111,7 +111,7 @@ func (c comprehension) lacks(head, want *ast.Term) []*Node {
 	if !c.satisfiable(c.body, assumed.values) {
 		premises = c.failure(c.body, assumed)
 	}
-	return []*Node{c.node(" has "+abridged(want), false, premises)}
+	return []*Node{c.node(" has "+Abridged(want), false, premises)}
 }
 
 func (c comprehension) node(predicate string, holds bool, premises []*Node) *Node {

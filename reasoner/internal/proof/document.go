@@ -26,16 +26,19 @@ func (e *Explainer) ofStored(path ast.Ref, at facts.Source) Origin {
 
 // storedLeaf says what is at a path. Unless whole is set, it says of a collection only that it is there.
 func (e *Explainer) storedLeaf(path ast.Ref, value *ast.Term, at facts.Source, whole bool) *Node {
-	leaf := &Node{Kind: Data, Claim: path.String() + " is defined", Holds: true, Source: at}
+	leaf := &Node{Kind: Data, Claim: path.String() + " is defined", Holds: true, Source: at, Path: path}
 	if path.HasPrefix(ast.InputRootRef) {
 		leaf.Kind = Context
 		leaf.Claim = path.String() + " is given"
 	}
 	if value == nil {
-		return Absent(leaf.Claim, at)
+		leaf.Kind = Absence
+		leaf.Holds = false
+		return leaf
 	}
 	if whole || ast.IsScalar(value.Value) {
-		leaf.Claim = path.String() + " = " + abridged(value)
+		leaf.Claim = path.String() + " = " + Abridged(value)
+		leaf.Value = value
 	}
 	if leaf.Kind == Data && e.program.Locate != nil {
 		leaf.Source = cmp.Or(e.program.Locate(path), at)
@@ -58,5 +61,5 @@ func StoredMember(
 	if n <= FewMembers {
 		return all()
 	}
-	return []*Node{Absent(path.String()+" has "+abridged(element), at)}
+	return []*Node{Absent(path.String()+" has "+Abridged(element), at)}
 }

@@ -20,6 +20,10 @@ type Program struct {
 	Locate func(path ast.Ref) facts.Source
 	// Plugin, if set, explains some documents and functions in its own terms.
 	Plugin Plugin
+	// NearestFirst ranks the definitions of a rule that fails by how near they came, and shows only the nearest.
+	NearestFirst bool
+	// UnknownReads, if set, counts how often queries have taken an unknown to be undefined.
+	UnknownReads func() int
 }
 
 // Plugin explains parts of a program better than their paths or their code would.
@@ -72,16 +76,34 @@ type Explainer struct {
 	budget    *Budget
 	ctx       context.Context
 	overrides []override // by the withs around the Rego in hand, the outermost first
+	distances map[*ast.Rule]distance
 }
 
 // New returns an explainer.
 func New(ctx context.Context, program Program, budget *Budget) *Explainer {
-	return &Explainer{program: program, budget: budget, ctx: ctx}
+	return &Explainer{program: program, budget: budget, ctx: ctx, distances: map[*ast.Rule]distance{}}
 }
 
 // Value explains the value of a document, such as data.authz.allow, or why it has none.
 func (e *Explainer) Value(path ast.Ref) []*Node {
 	nodes := Distinct(e.ofRef(path, facts.Source{}, scope{}).Whole())
+	if e.budget.Spent() {
+		nodes = append(nodes, CutShort("steps"))
+	}
+	return nodes
+}
+
+// NotTrue is [Explainer.Value] for a document that is false or undefined. Of a complete rule it shows
+// each body as one that fails, and not as a reason for the default.
+func (e *Explainer) NotTrue(path ast.Ref) []*Node {
+	c := call{rules: e.program.Compiler.GetRulesExact(path)}
+	givesFalse := func(rule *ast.Rule) bool {
+		return !rule.Default && (rule.Else != nil || !rule.Head.Value.Equal(ast.InternedTerm(true)))
+	}
+	if len(c.rules) == 0 || c.rules[0].Default && len(c.rules) == 1 || slices.ContainsFunc(c.rules, givesFalse) {
+		return e.Value(path)
+	}
+	nodes := e.ofRule(c, nil).Whole()
 	if e.budget.Spent() {
 		nodes = append(nodes, CutShort("steps"))
 	}

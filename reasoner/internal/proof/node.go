@@ -14,6 +14,8 @@ package proof
 import (
 	"slices"
 
+	"github.com/open-policy-agent/opa/v1/ast"
+
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/policy"
 )
@@ -45,6 +47,9 @@ type Node struct {
 	Premises []*Node
 	Fact     *facts.Fact   // what a Fact cites, or an Absence lacks
 	Request  *policy.Input // what a Decision is about
+	// Path is set on a leaf about the input or the store that no plugin explains, and Value if it cites all that is there.
+	Path  ast.Ref
+	Value *ast.Term
 }
 
 // Facts calls do for each fact that the node rests on.

@@ -98,6 +98,7 @@ func (e *Explainer) byDefinition(rule *ast.Rule, c call, want *ast.Term, limit i
 // byDefault explains a default value by why no definition applies. It returns nil if one still may.
 func (e *Explainer) byDefault(rule *ast.Rule, c call) []Derivation {
 	d := Derivation{Holds: true, Source: policy.Place(rule.Location)}
+	c, others := e.closest(c)
 	for _, failed := range e.failures(c, nil) {
 		if failed.Open {
 			return nil
@@ -105,6 +106,7 @@ func (e *Explainer) byDefault(rule *ast.Rule, c call) []Derivation {
 		passed := ruleNode("this definition does not apply", true, failed.Source, failed.Premises)
 		d.Premises = append(d.Premises, passed)
 	}
+	d.Premises = append(d.Premises, others...)
 	return []Derivation{d}
 }
 
@@ -150,7 +152,7 @@ func (e *Explainer) failedBranch(rule *ast.Rule, c call, want *ast.Term) (d Deri
 func (e *Explainer) otherValue(rule *ast.Rule, s scope, want *ast.Term) []*Node {
 	premises := e.success(rule.Body, s, rule.Head.Value)
 	value := e.operand(rule.Head.Value, s)
-	claim := ruleName(rule) + " = " + abridged(value.value)
+	claim := ruleName(rule) + " = " + Abridged(value.value)
 	return append(premises, ruleNode(claim, want != nil, policy.Place(rule.Location), value.Whole()))
 }
 
@@ -159,13 +161,14 @@ func (e *Explainer) ofRule(c call, value *ast.Term) Origin {
 	claim := callText(c.rules[0], c.args)
 	var nodes []*Node
 	if value == nil {
-		for _, d := range e.failures(c, nil) {
+		nearest, others := e.closest(c)
+		for _, d := range e.failures(nearest, nil) {
 			nodes = append(nodes, ruleNode(claim, false, d.Source, d.Premises))
 		}
-		return Origin{Via: nodes}
+		return Origin{Via: append(nodes, others...)}
 	}
 	if !isTrue(value) {
-		claim += " = " + abridged(value)
+		claim += " = " + Abridged(value)
 	}
 	derivations := e.derivations(c, value)
 	for _, d := range derivations {

@@ -39,7 +39,7 @@ func (e *Explainer) test(expr *ast.Expr, s scope, holds bool) []*Node {
 	return []*Node{e.testNode(expr, s, holds, premises)}
 }
 
-func nodeHolds(n *Node) bool { return n.Holds }
+func nodeHolds(n *Node) bool { return n.Holds && n.Kind != Cut }
 
 // termTest explains an expression that is one term.
 func (e *Explainer) termTest(expr *ast.Expr, term *ast.Term, s scope, holds bool) []*Node {

@@ -1,6 +1,7 @@
 package symbolic
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/open-policy-agent/opa/v1/ast"
@@ -77,6 +78,9 @@ func (e *Evaluator) builtin(name string, args []*logic.Term, env *frame, next co
 	if builtin == nil || topdown.GetBuiltin(name) == nil || sandbox.Refuses(name) ||
 		e.External != nil && e.External(name) {
 		result := theory.External(name, builtin, args)
+		if e.Assumed != nil {
+			result = cmp.Or(e.Assumed(name, args), result)
+		}
 		fails := logic.And(logic.Const(e.StrictErrors), logic.Is(result, logic.Absent))
 		return failIf(fails, defined(result, env, next))
 	}

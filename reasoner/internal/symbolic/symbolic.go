@@ -33,6 +33,8 @@ type Program struct {
 	// External reports whether a built-in must not be called. Its results are then unknowns, as are
 	// those of the built-ins that reach the network, the clock or chance, or that OPA lacks.
 	External func(builtin string) bool
+	// Assumed may give the result of such a call, which is [logic.Undefined] for none. With nil it stays unknown.
+	Assumed func(builtin string, args []*logic.Term) *logic.Term
 	// StrictErrors makes the failure of a built-in an error. Otherwise it only leaves the call undefined.
 	StrictErrors bool
 	// Cancel is asked between steps whether to stop.

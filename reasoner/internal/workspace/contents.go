@@ -62,7 +62,9 @@ type Settings struct {
 	Mutex              Mutex
 	Silence            []Silence
 	Targets            []DeclaredTarget
-	Source             facts.Source
+	// RoleTable is where the data of an OPA policy has its roles with their permissions, or nil.
+	RoleTable ast.Ref
+	Source    facts.Source
 }
 
 // Mutex tunes which roles may be active together.

@@ -166,3 +166,27 @@ func OnlyEntries(names []string) error {
 	return fmt.Errorf("this needs facts about users and roles, and there is only ordinary Rego, which decides on "+
 		"an input: %s; ask it with `proviso can --input FILE`", wording.List(names, 10))
 }
+
+// UnparsedRego returns the fault of each file of ordinary Rego that does not parse, and that no entry reaches.
+func (s *Survey) UnparsedRego() (faults []error) {
+	if s.layout == nil {
+		return nil
+	}
+	for _, module := range s.layout.Modules {
+		if f := s.fileAt(path.Join(s.dir, module.File)); module.Err != nil && !f.claimed && !f.vendored {
+			faults = append(faults, fmt.Errorf("not read: %w", module.Err))
+		}
+	}
+	return faults
+}
+
+// entriesLeftOut returns the OPA policies as what is not read by a caller that takes one target of facts.
+func (s *Survey) entriesLeftOut() (all []Unread) {
+	for _, t := range s.Targets() {
+		if t.Kind == OPATarget {
+			why := "it is ordinary Rego that no policy imports, and decides on its own as the target " + t.Name
+			all = append(all, Unread{Source: facts.Source{File: t.Source.File}, Why: why, BearsOnAccess: true})
+		}
+	}
+	return all
+}

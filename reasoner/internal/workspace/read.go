@@ -37,7 +37,7 @@ func (s *Survey) ReadOne(name string) (contents *Contents, err error) {
 	if err != nil {
 		return nil, err
 	}
-	contents.Unread = s.PassedOver()
+	contents.Unread = SortUnread(append(s.PassedOver(), s.entriesLeftOut()...))
 	if !s.options.AllowEmpty && contents.Empty() {
 		return nil, EmptyError(contents.Unread)
 	}

@@ -20,7 +20,7 @@ type settingsReader struct {
 
 var settingsKeys = []string{
 	"rbac", "sources", "exclude", "default_namespace", "mutex",
-	"require_active_roles", "on_permit", "on_deny", "silence", "targets",
+	"require_active_roles", "on_permit", "on_deny", "silence", "targets", "role_table",
 }
 
 var top = tree.Owner{Sort: "the settings"}
@@ -77,6 +77,8 @@ func (r *settingsReader) document(root *tree.Node) {
 			r.eachItem(field, r.exclude)
 		case "silence":
 			r.eachItem(field, r.silence)
+		case "role_table":
+			r.roleTable(value)
 		case "targets":
 			r.eachItem(field, r.target)
 		}

@@ -3,6 +3,8 @@ package workspace
 import (
 	"slices"
 
+	"github.com/open-policy-agent/opa/v1/ast"
+
 	"github.com/proviso/proviso/reasoner/internal/tree"
 )
 
@@ -37,4 +39,13 @@ func (r *settingsReader) target(n *tree.Node) {
 		r.Failf(n, "two targets are named %s; rename one", d.Name)
 	}
 	r.settings.Targets = append(r.settings.Targets, d)
+}
+
+func (r *settingsReader) roleTable(n *tree.Node) {
+	before := r.Count()
+	ref, err := ast.ParseRef(r.Name(n, "role_table"))
+	if r.Count() == before && (err != nil || !ref.HasPrefix(ast.DefaultRootRef) || !ref.IsGround()) {
+		r.Failf(n, "role_table is a reference into data; write it as in role_table: data.role_permissions")
+	}
+	r.settings.RoleTable = ref
 }

@@ -1,6 +1,8 @@
 package text
 
 import (
+	"bytes"
+	"encoding/json"
 	"fmt"
 	"io"
 	"strings"
@@ -20,9 +22,10 @@ type Replay struct {
 }
 
 var replayFailures = map[gate.Cause]string{
-	gate.Gain:   "--fail-on gain: %s would be permitted",
-	gate.Loss:   "--fail-on loss: %s would be denied",
-	gate.Change: "--fail-on change: %s would be decided differently",
+	gate.Gain:      "--fail-on gain: %s would be permitted",
+	gate.Loss:      "--fail-on loss: %s would be denied",
+	gate.Change:    "--fail-on change: %s would be decided differently",
+	gate.Undecided: "%s could not be decided; --allow-undecided lets that pass",
 }
 
 // Write prints each request that is decided differently as the command that asks it.
@@ -31,10 +34,14 @@ func (r Replay) Write(w io.Writer, style Style) {
 		wording.Number(len(r.Gained)+len(r.Lost)+len(r.Altered)),
 		wording.Plural(r.Distinct, "distinct request"),
 		wording.Plural(r.Recorded, "recorded decision"))
+	if len(r.Undecided) > 0 {
+		fmt.Fprintf(w, "%s undecided (?): a policy needs what the log has erased, or does not hold\n",
+			wording.Number(len(r.Undecided)))
+	}
 	list := func(mark string, all []revision.Divergence) {
 		for _, d := range all {
 			times := wording.Plural(d.Count, "time")
-			fmt.Fprintf(w, "\n%s %s\n", mark, encode.CanCommand(d.Request))
+			fmt.Fprintf(w, "\n%s %s\n", mark, sayRequest(d))
 			fmt.Fprintf(w, "    was  %s\n    now  %s\n", sayDecision(d.Before), sayDecision(d.After))
 			fmt.Fprintln(w, style.Dim(fmt.Sprintf("    asked %s, first at %s:%d", times, wording.Safe(r.Log), d.Line)))
 		}
@@ -42,6 +49,7 @@ func (r Replay) Write(w io.Writer, style Style) {
 	list(style.Green("+"), r.Gained)
 	list(style.Red("-"), r.Lost)
 	list(style.Yellow("~"), r.Altered)
+	list(style.Yellow("?"), r.Undecided)
 
 	var reasons []string
 	for _, f := range r.Failures {
@@ -52,9 +60,25 @@ func (r Replay) Write(w io.Writer, style Style) {
 	}
 }
 
+func sayRequest(d revision.Divergence) string {
+	if d.Target == "" {
+		return encode.CanCommand(d.Request)
+	}
+	var compact bytes.Buffer
+	if json.Compact(&compact, d.Input) != nil {
+		return "no input"
+	}
+	return shorten(compact.String())
+}
+
 func sayDecision(d reasoner.Decision) string {
 	said := fmt.Sprintf("%s (%s)", d.Effect, d.Reason)
 	detail := d.Condition + d.Error
+	if d.Missing != nil {
+		detail = shorten(strings.Join(d.Missing, ", "))
+	} else if isValue(d) || d.Reason == reasoner.Forbidden {
+		detail = shorten(string(d.Result))
+	}
 	if detail != "" {
 		said = fmt.Sprintf("%s (%s: %s)", d.Effect, d.Reason, detail)
 	}
