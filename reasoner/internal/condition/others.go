@@ -125,7 +125,8 @@ func (e *Engine) holders(namespace string) map[string]*holders {
 			}
 		}
 		for _, f := range e.index.Implicit() {
-			for _, role := range e.index.Holdings(rbac.Session{Groups: []string{f.Subject}, Namespace: namespace}).Granting {
+			member := rbac.Session{Groups: []string{f.Subject}, Namespace: namespace}
+			for _, role := range e.index.Holdings(member).Granting {
 				of(role).shapes = append(of(role).shapes, e.index.Language(f.Permission().Object))
 			}
 		}

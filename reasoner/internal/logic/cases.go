@@ -102,7 +102,8 @@ func Either(condition *Formula, then, otherwise *Term) *Term {
 	}
 	// This is what Choose would make of two constants, without the cost of finding that out.
 	if then.value != nil && otherwise.value != nil && then.kinds != otherwise.kinds {
-		t := &Term{op: termCases, entries: []Entry{{when: condition, value: then}, {when: Not(condition), value: otherwise}}}
+		t := &Term{op: termCases}
+		t.entries = []Entry{{when: condition, value: then}, {when: Not(condition), value: otherwise}}
 		t.kinds, t.members = kindsOfValues(t.entries)
 		return t.finish()
 	}

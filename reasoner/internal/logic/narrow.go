@@ -19,7 +19,8 @@ func (s *solver) narrow(f *Formula) ([]step, Verdict) {
 		}
 	}
 	// That two values differ is seldom what makes a formula false, and it ties many places together.
-	if rest := slices.DeleteFunc(slices.Clone(tests), isDifference); len(rest) < len(tests) && !s.mayHold(And(rest...)) {
+	rest := slices.DeleteFunc(slices.Clone(tests), isDifference)
+	if len(rest) < len(tests) && !s.mayHold(And(rest...)) {
 		return nil, Never
 	}
 	for _, t := range tests {
@@ -38,7 +39,8 @@ func (s *solver) narrow(f *Formula) ([]step, Verdict) {
 	if subject := nextToSplit(f, used); subject != nil {
 		return s.split(f, subject)
 	}
-	if i := slices.IndexFunc(tests, func(t *Formula) bool { return !isLinear(t) && t.op == opCompare && t.rel != Equal }); i >= 0 {
+	ordersTexts := func(t *Formula) bool { return t.op == opCompare && t.rel != Equal && !isLinear(t) }
+	if i := slices.IndexFunc(tests, ordersTexts); i >= 0 {
 		return s.relax(f, tests[i])
 	}
 	return s.solveLinear(f)

@@ -32,8 +32,8 @@ var (
 	texts    = values(`"", "a", "b", "ab", "ba", "c", "aab"`)
 	numbers  = values(`-1, 0, 0.5, 1, 1.5, 2, 3`)
 	booleans = values(`false, true`)
-	members  = values(`null, false, true, 0, 1, "a", "b", [], ["a"], ["b", "a"], [1, 1, 1], {}, {"a": 1}, {"a": "a", "b": "b"},
-		[{"a": "a"}, {"a": "b"}], {"a": ["a"]}, [["a"], []]`)
+	members  = values(`null, false, true, 0, 1, "a", "b", [], ["a"], ["b", "a"], [1, 1, 1], {}, {"a": 1},
+		{"a": "a", "b": "b"}, [{"a": "a"}, {"a": "b"}], {"a": ["a"]}, [["a"], []]`)
 )
 
 func values(list string) (all []ast.Value) {

@@ -274,7 +274,8 @@ func (v *valuation) model(f *Formula) Model {
 	for _, variable := range f.Vars() {
 		term := Variable(variable)
 		_, bound := v.steps[term.ID()]
-		if value := v.ofPlace(term).value; value != nil && (bound || !f.Exact() || v.known[term.ID()] != nil && v.shared(term)) {
+		value := v.ofPlace(term).value
+		if value != nil && (bound || !f.Exact() || v.shared(term)) {
 			m.Values[variable] = value
 		}
 	}

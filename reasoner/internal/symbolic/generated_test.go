@@ -2,6 +2,7 @@ package symbolic_test
 
 import (
 	"errors"
+	"fmt"
 	"testing"
 
 	"github.com/open-policy-agent/opa/v1/ast"
@@ -26,6 +27,8 @@ type ordinary struct {
 	data     map[string]any
 	strict   bool
 }
+
+func (p ordinary) String() string { return fmt.Sprint(p.files, p.data, " strict: ", p.strict) }
 
 type outcome string
 
@@ -61,7 +64,8 @@ func (p ordinary) ask(t *rapid.T, input ast.Value) outcome {
 func TestGeneratedPoliciesOnAnyInput(t *testing.T) {
 	verdicts := map[logic.Verdict]int{}
 	rapid.Check(t, func(t *rapid.T) {
-		p := ordinary{files: regogen.OrdinaryPolicy(t), data: regogen.OrdinaryData(t), strict: regogen.Choose(t, 3) == 0}
+		p := ordinary{files: regogen.OrdinaryPolicy(t), data: regogen.OrdinaryData(t)}
+		p.strict = regogen.Choose(t, 3) == 0
 		modules := map[string]*ast.Module{}
 		for name, text := range p.files {
 			modules[name] = ast.MustParseModule(text)
@@ -97,7 +101,7 @@ func TestGeneratedPoliciesOnAnyInput(t *testing.T) {
 			want := p.ask(t, input)
 			seen[want] = true
 			if conditions[want].Assign(inputVar, input) == logic.False {
-				t.Fatalf("OPA %s on %v, and the formula for that is false: %v\n%v\n%v", want, input, conditions[want], p.files, p.data)
+				t.Fatalf("OPA %s on %v, and the formula for that is false: %v\n%v", want, input, conditions[want], p)
 			}
 		}
 		for _, want := range []outcome{permits, denies, fails} {
@@ -107,7 +111,7 @@ func TestGeneratedPoliciesOnAnyInput(t *testing.T) {
 				t.Fatalf("OPA %s on some input, and the solver says never: %v\n%v", want, conditions[want], p.files)
 			}
 			if verdict == logic.Witnessed && p.ask(t, found[inputVar]) != want {
-				t.Fatalf("OPA never %s on the witness %v: %v\n%v\n%v", want, found[inputVar], conditions[want], p.files, p.data)
+				t.Fatalf("OPA never %s on the witness %v: %v\n%v", want, found[inputVar], conditions[want], p)
 			}
 		}
 	})

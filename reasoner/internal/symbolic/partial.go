@@ -133,7 +133,10 @@ func (e *Evaluator) nestedMember(additions []logic.Entry) (*logic.Term, *logic.F
 	isSet := anyResult(members)
 	isObject := anyResult(deeper)
 	// Whether OPA adds to a set or an object that is given whole depends on the order of the rules.
-	mergeable := logic.Or(logic.And(isSet, logic.Is(value, logic.Set)), logic.And(isObject, logic.Is(value, logic.Object)))
+	mergeable := logic.Or(
+		logic.And(isSet, logic.Is(value, logic.Set)),
+		logic.And(isObject, logic.Is(value, logic.Object)),
+	)
 	mixed := logic.And(anyResult(values), logic.Or(isSet, isObject))
 	conflict := logic.Or(
 		deeperConflict, logic.Disagree(values), logic.And(isSet, isObject),

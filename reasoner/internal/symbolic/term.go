@@ -122,7 +122,9 @@ func (e *Evaluator) descend(value *logic.Term, path ast.Ref, find lookup, before
 	}
 	return logic.Each(value, func(key, member *logic.Term) trace {
 		e.step()
-		return e.match(path[0], key, before, func(env *frame) trace { return e.descend(member, path[1:], find, env, next) })
+		return e.match(path[0], key, before, func(env *frame) trace {
+			return e.descend(member, path[1:], find, env, next)
+		})
 	})
 }
 
@@ -179,11 +181,15 @@ func (e *Evaluator) collect(comprehension *ast.Term, outer *frame) trace {
 	case *ast.ArrayComprehension:
 		return e.solutions(c.Body, nil, outer, func(env *frame) trace { return e.term(c.Term, env, yield) })
 	case *ast.SetComprehension:
-		return e.distinct(c.Body, []*ast.Term{c.Term}, outer, func(env *frame) trace { return e.term(c.Term, env, yield) })
+		return e.distinct(c.Body, []*ast.Term{c.Term}, outer, func(env *frame) trace {
+			return e.term(c.Term, env, yield)
+		})
 	case *ast.ObjectComprehension:
 		head := []*ast.Term{c.Key, c.Value}
 		return e.distinct(c.Body, head, outer, func(solved *frame) trace {
-			return e.terms(head, solved, func(pair []*logic.Term, _ *frame) trace { return logic.One(pair[0], pair[1]) })
+			return e.terms(head, solved, func(pair []*logic.Term, _ *frame) trace {
+				return logic.One(pair[0], pair[1])
+			})
 		})
 	}
 	return unsupported(comprehension)

@@ -26,7 +26,9 @@ func (e *Evaluator) unifyPatterns(pairs [][2]*ast.Term, before *frame, next func
 	for i, pair := range pairs {
 		others := slices.Delete(slices.Clone(pairs), i, i+1)
 		if !before.isPattern(pair[0]) || !before.isPattern(pair[1]) {
-			return e.unify(pair[0], pair[1], before, func(env *frame) trace { return e.unifyPatterns(others, env, next) })
+			return e.unify(pair[0], pair[1], before, func(env *frame) trace {
+				return e.unifyPatterns(others, env, next)
+			})
 		}
 		_, firstIsVar := pair[0].Value.(ast.Var)
 		_, secondIsVar := pair[1].Value.(ast.Var)
@@ -102,7 +104,8 @@ func (e *Evaluator) match(pattern *ast.Term, value *logic.Term, before *frame, n
 		})
 	}
 	return e.terms(keys, before, func(known []*logic.Term, env *frame) trace {
-		fits := []*logic.Formula{logic.Is(value, kind), logic.Test(logic.Size(value), logic.Equal, logic.Int(len(keys)))}
+		sameSize := logic.Test(logic.Size(value), logic.Equal, logic.Int(len(keys)))
+		fits := []*logic.Formula{logic.Is(value, kind), sameSize}
 		values := make([]*logic.Term, len(known))
 		for i, key := range known {
 			var present *logic.Formula

@@ -58,7 +58,9 @@ func difference(a, b *logic.Term) *logic.Term {
 
 // objectGet reads a key, or a path if the key is an array. It waits for a path whose length is not known.
 func objectGet(args []*logic.Term) *logic.Term {
-	object, key, fallback := args[0], args[1], args[2]
+	object := args[0]
+	key := args[1]
+	fallback := args[2]
 	path, isPath := key.Elements()
 	switch {
 	case isPath:
@@ -115,7 +117,8 @@ func union(args []*logic.Term) *logic.Term {
 
 // objectUnion overlays one object on another, unless both may have an object under one key.
 func objectUnion(args []*logic.Term) *logic.Term {
-	under, over := args[0], args[1]
+	under := args[0]
+	over := args[1]
 	nested := logic.Any(over, func(key, v *logic.Term) *logic.Formula {
 		return logic.And(logic.Is(v, logic.Object), logic.Is(logic.Index(under, key), logic.Object))
 	})

@@ -15,7 +15,9 @@ func addComparisons(all map[string]translation) {
 		ast.GreaterThan:   logic.Greater,
 		ast.GreaterThanEq: logic.AtLeast,
 	} {
-		all[builtin.Name] = func(args []*logic.Term) *logic.Term { return logic.Bool(logic.Test(args[0], rel, args[1])) }
+		all[builtin.Name] = func(args []*logic.Term) *logic.Term {
+			return logic.Bool(logic.Test(args[0], rel, args[1]))
+		}
 	}
 	for _, t := range typeNames {
 		all["is_"+t.name] = func(args []*logic.Term) *logic.Term { return logic.Bool(logic.Is(args[0], t.kinds)) }

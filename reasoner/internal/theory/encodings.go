@@ -32,7 +32,8 @@ func addEncodings(all map[string]translation) {
 			return logic.Is(logic.Index(call, logic.Int(position)), kind)
 		}
 		shape := logic.And(is(0, logic.Object), is(1, logic.Object), is(2, logic.Text))
-		return implies(logic.Is(call, logic.Present), logic.And(shape, logic.Test(logic.Size(call), logic.Equal, logic.Int(3))))
+		threeParts := logic.Test(logic.Size(call), logic.Equal, logic.Int(3))
+		return implies(logic.Is(call, logic.Present), logic.And(shape, threeParts))
 	}
 	all[ast.JWTDecode.Name] = calling(token)
 }

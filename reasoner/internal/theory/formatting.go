@@ -257,7 +257,8 @@ func interpolated(args []*logic.Term) *logic.Term {
 		if part.Kinds() != logic.Set || logic.Disagree(members) != logic.False {
 			return nil
 		}
-		parts[i] = logic.Otherwise(logic.Apply(withVerb(inTemplate), logic.Choose(members)), logic.String("<undefined>"))
+		spelled := logic.Apply(withVerb(inTemplate), logic.Choose(members))
+		parts[i] = logic.Otherwise(spelled, logic.String("<undefined>"))
 	}
 	return join(parts...)
 }

@@ -62,10 +62,10 @@ func timeParser(builtin *ast.Builtin) *logic.Function {
 		// A round moment reads better than the very nanosecond, so those around it come first.
 		moment := momentOf(wanted, time.UTC)
 		day := moment.Truncate(24 * time.Hour)
+		second := moment.Truncate(time.Second)
 		var values []ast.Value
 		for _, t := range []time.Time{
-			exampleTime, day, day.AddDate(0, 0, 1), moment.Truncate(time.Second), moment.Truncate(time.Second).Add(time.Second),
-			time.Unix(0, nanoseconds(wanted)).UTC(),
+			exampleTime, day, day.AddDate(0, 0, 1), second, second.Add(time.Second), time.Unix(0, nanoseconds(wanted)).UTC(),
 		} {
 			values = append(values, ast.String(t.Format(layout)))
 		}

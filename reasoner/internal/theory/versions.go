@@ -95,7 +95,8 @@ func proposeVersions(args []*logic.Term, _ []ast.Value, _ ast.Value) [][]ast.Val
 		_, _ = fmt.Sscanf(spelled, "%d.%d.%d", &major, &minor, &patch) // What does not scan stays zero.
 		near := []ast.Value{arg.Value()}
 		for _, v := range [][3]int{
-			{major, minor, patch + 1}, {major, minor, patch - 1}, {major, minor - 1, 9}, {major - 1, 9, 9}, {major + 1, 0, 0},
+			{major, minor, patch + 1}, {major, minor, patch - 1}, {major, minor - 1, 9},
+			{major - 1, 9, 9}, {major + 1, 0, 0},
 		} {
 			near = append(near, ast.String(fmt.Sprintf("%d.%d.%d", v[0], v[1], v[2])))
 		}
