@@ -166,7 +166,7 @@ func (w *lineBuilder) exceptions(l *Line) []RequestPattern {
 		if w.Subject.Names != nil && f.Tests(rbac.UserVar) {
 			parts = append(parts, w.Subject.Names)
 		}
-		if w.Possible(parts...) {
+		if w.isException(logic.And(parts...)) {
 			except = append(except, c)
 		}
 	}
@@ -180,4 +180,14 @@ func (w *lineBuilder) exceptions(l *Line) []RequestPattern {
 		add(c, c.Restrict(wrong))
 	}
 	return except
+}
+
+// isException reports whether a line must leave out some requests. Where calls keep that from being
+// shown, the line stays whole: an exception that is not real would hide access.
+func (w *lineBuilder) isException(requests *logic.Formula) bool {
+	if requests.Exact() {
+		return w.Possible(requests)
+	}
+	_, verdict := logic.Solve(w.Ctx, requests, nil)
+	return verdict == logic.Witnessed
 }

@@ -98,10 +98,7 @@ func (a *Analysis) request(who *Subject, first int, assignments []logic.Assignme
 		user = a.UnusedName()
 	}
 	r := decide.Request{
-		User: name(
-			rbac.UserVar,
-			user,
-		),
+		User:       name(rbac.UserVar, user),
 		Groups:     who.Groups,
 		Roles:      who.Roles,
 		Action:     name(rbac.ActionVar, "other"),
@@ -118,7 +115,7 @@ func (a *Analysis) request(who *Subject, first int, assignments []logic.Assignme
 					continue
 				}
 				if v == nil {
-					v = key.Var.Sample()
+					v = s.engine.Sample(p, key.Var)
 				}
 				SetContext(&r, key, v)
 			}

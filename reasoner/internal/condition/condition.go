@@ -68,8 +68,9 @@ func once[T any](known *sync.Map, key any, build func() T) T {
 // Query is a series of evaluations under one context. It is safe for concurrent use.
 type Query struct {
 	*Engine
-	ctx   context.Context
-	rules sync.Map // *sharedRule, by rule and mode
+	ctx     context.Context
+	rules   sync.Map // *sharedRule, by rule and mode
+	samples sync.Map
 
 	mu  sync.Mutex
 	err error
