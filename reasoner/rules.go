@@ -12,6 +12,7 @@ const (
 	RuleRoleCycle             = check.RoleCycle
 	RuleUndecided             = check.Undecided
 	RulePolicyError           = check.PolicyError
+	RuleKubernetesPath        = check.KubernetesPath
 	RuleMissingAttribute      = check.MissingAttribute
 	RuleUndefinedName         = check.UndefinedName
 	RuleIneffectiveGrant      = check.IneffectiveGrant

@@ -36,6 +36,7 @@ var engineOrder = importOrder{
 	{"internal/decide", "internal/opa/answer"},
 	{"internal/prove", "internal/risk"},
 	{"internal/analysis", "internal/bundle"},
+	{"internal/paths"},
 	{"internal/access", "internal/check", "internal/diff", "internal/analysis/analysistest"},
 	{"internal/cases"},
 	{"."},

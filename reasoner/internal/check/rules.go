@@ -16,6 +16,7 @@ const (
 	RoleCycle             = "role-cycle"
 	Undecided             = "undecided"
 	PolicyError           = "policy-error"
+	KubernetesPath        = "kubernetes-path"
 	MissingAttribute      = "missing-attribute"
 	UndefinedName         = "undefined-name"
 	IneffectiveGrant      = "ineffective-grant"
@@ -123,6 +124,14 @@ var rules = []Rule{
 		Level:   Warning,
 		Summary: "A base or chart is outside the repository",
 		Help:    "A file refers to a base or chart that the repository does not hold.",
+	},
+	{
+		ID:      KubernetesPath,
+		Level:   Warning,
+		Summary: "A change lets somebody act as a stronger identity",
+		Help: "A change opens a path by which a Kubernetes identity can act as a stronger one, or makes the end of " +
+			"one stronger.",
+		start: newPaths,
 	},
 	{start: kubernetesRisks},
 	{

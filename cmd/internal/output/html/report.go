@@ -32,6 +32,7 @@ type results struct {
 	Check   reasoner.Report
 	Listing reasoner.Listing
 	Diff    *reasoner.Diff // nil without a base
+	Paths   *pathsView     // nil without Kubernetes
 	// Permitted is the cases of OPA policies. OnlyEntries is set if there is no other kind of target.
 	Permitted   []review.Section
 	OnlyEntries bool
@@ -41,6 +42,9 @@ type results struct {
 func Write(ctx context.Context, w io.Writer, in Input) error {
 	whole, parts, err := analyse(ctx, in)
 	if err != nil {
+		return err
+	}
+	if whole.Paths, err = newPathsView(ctx, in, parts); err != nil {
 		return err
 	}
 	views := make([]targetView, len(parts))

@@ -17,7 +17,7 @@ var levelTones = map[reasoner.Level]Tone{reasoner.LevelError: Bad, reasoner.Leve
 // orderedFindings returns the findings by level, and within a level the broadest risks first.
 func (r *Review) orderedFindings() []reasoner.Finding {
 	rank := func(f reasoner.Finding) int {
-		if r.diff != nil && f.Kubernetes != nil {
+		if r.diff != nil && (f.Kubernetes != nil || f.Rule == reasoner.RuleKubernetesPath) {
 			return 0 // In a diff, a new way to escalate ranks with the errors.
 		}
 		return slices.Index(levels, f.Level)

@@ -1,6 +1,7 @@
 package review
 
 import (
+	"math"
 	"slices"
 	"strings"
 
@@ -21,8 +22,12 @@ var leadingRisks = []string{
 	"wildcard", "powerful-role", "everyone", "anonymous",
 }
 
-// riskWeight orders the risks among the findings of one level. It is 0 for any other finding.
+// riskWeight orders the risks among the findings of one level. It is 0 for any other finding, but for a new path,
+// which comes first because no line of the change shows it.
 func riskWeight(f reasoner.Finding) int {
+	if f.Rule == reasoner.RuleKubernetesPath {
+		return math.MaxInt
+	}
 	if f.Kubernetes == nil {
 		return 0
 	}
