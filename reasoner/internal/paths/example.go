@@ -33,7 +33,8 @@ func (e example) in(namespace string) Request {
 
 // examplesOf returns the example of a permission, or none if its patterns are of a kind that manifests do not have.
 func examplesOf(action, object facts.Pattern) []example {
-	e := example{shown: Request{Action: action.Text, Object: object.Text}, isURL: strings.HasPrefix(object.Text, "/")}
+	e := example{shown: Request{Action: action.Text, Object: object.Text}}
+	e.isURL = object.Syntax == facts.KubernetesURL
 	e.resource, e.name, _ = strings.Cut(object.Text, "/")
 	e.weight = weigh(action.Text, kubeobject.Parse(object.Text))
 	e.Action = instance(action)
