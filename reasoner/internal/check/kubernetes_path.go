@@ -26,16 +26,10 @@ func newPaths(a *analysis.Analysis, w Workspace) checker {
 			message := "cannot tell which paths to stronger identities are new: " + err.Error()
 			return []violation{{rule: Undecided, cause: KubernetesPath, message: message, novelty: knownNew}}
 		}
-		// Paths to those who may do anything are reported first.
-		var lesser []violation
 		for _, p := range opened {
-			if p.Gain.Total() {
-				found = append(found, pathViolation(p))
-			} else {
-				lesser = append(lesser, pathViolation(p))
-			}
+			found = append(found, pathViolation(p))
 		}
-		return append(found, lesser...)
+		return found
 	}}
 }
 

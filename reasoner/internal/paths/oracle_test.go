@@ -133,22 +133,22 @@ func (w world) distances(start node) map[node]int {
 		}
 	}
 	distance := map[node]int{start: 0}
-	for moves := range nodes {
-		for _, from := range nodes {
-			for _, to := range nodes {
-				at, reached := distance[from]
-				_, known := distance[to]
-				if reached && at == moves && !known && w.hasMove(from, to) {
-					distance[to] = moves + 1
-				}
+	for queue := []node{start}; len(queue) > 0; queue = queue[1:] {
+		for _, to := range nodes {
+			_, known := distance[to]
+			if !known && w.hasMove(queue[0], to) {
+				distance[to] = distance[queue[0]] + 1
+				queue = append(queue, to)
 			}
 		}
 	}
+	delete(distance, start)
 	return distance
 }
 
 // exceeds reports whether an identity is permitted a request for which had is false.
 func (w world) exceeds(n node, had func(request) bool) bool {
 	held := w.held(n)
-	return slices.ContainsFunc(universe, func(q request) bool { return w.allows(held, q) && !had(q) })
+	isMore := func(q request) bool { return w.allows(held, q) && !had(q) }
+	return len(held) > 0 && slices.ContainsFunc(universe, isMore)
 }

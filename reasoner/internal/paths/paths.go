@@ -73,6 +73,7 @@ type Graph struct {
 	powers   map[string]*power // by all that they depend on
 	examples map[*rbac.Role][]example
 	outside  map[string]rbac.Roles // the roles that the workspace neither defines nor binds
+	grown    map[[2]*power]bool    // by a power, and that of the same identity in a base
 	// governed has an example of each permission that a written policy governs by name.
 	governed []example
 	searches int
@@ -89,6 +90,7 @@ func New(ctx context.Context, decider *decide.Decider, cluster *kubernetes.Clust
 		namespaces: map[string]*namespace{},
 		powers:     map[string]*power{},
 		examples:   map[*rbac.Role][]example{},
+		grown:      map[[2]*power]bool{},
 		outside:    map[string]rbac.Roles{},
 	}
 	if len(cluster.Bindings)+len(cluster.Accounts) == 0 {

@@ -116,6 +116,7 @@ func TestNewPathsAreThoseThatGiveMore(t *testing.T) {
 
 func hasNewPath(before, after world, start node) bool {
 	old := before.distances(start)
+	old[start] = 0
 	for reached := range old {
 		if before.mayDoAnything(reached, "") {
 			return false

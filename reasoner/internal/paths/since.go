@@ -1,6 +1,7 @@
 package paths
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/proviso/proviso/reasoner/facts"
@@ -17,13 +18,12 @@ type NewPath struct {
 
 // reach is what one start could come to in a base.
 type reach struct {
-	graph      *Graph
 	powers     map[name]*power
 	everything bool
 }
 
 func (g *Graph) reachOf(start Start) reach {
-	r := reach{graph: g, powers: map[name]*power{}}
+	r := reach{powers: map[name]*power{}}
 	if g.Empty() {
 		return r
 	}
@@ -39,11 +39,21 @@ func (g *Graph) reachOf(start Start) reach {
 
 // Since returns the paths that no base has. A path is new if its user could not reach that identity, or if the
 // identity has gained something that the user lacks. Nothing is new for whoever had a way to do anything.
+// Paths to those who may do anything come first, and then the shorter before the longer.
 func (g *Graph) Since(bases []*Graph) ([]NewPath, error) {
 	var all []NewPath
 	for _, start := range g.Starts() {
 		all = append(all, g.newFrom(start, bases)...)
 	}
+	rank := func(p NewPath) int {
+		if p.Gain.Total() {
+			return 0
+		}
+		return 1
+	}
+	slices.SortStableFunc(all, func(a, b NewPath) int {
+		return cmp.Or(cmp.Compare(rank(a), rank(b)), cmp.Compare(len(a.Steps), len(b.Steps)))
+	})
 	return all, g.ctx.Err()
 }
 
@@ -69,6 +79,9 @@ func (g *Graph) newFrom(start Start, bases []*Graph) []NewPath {
 				had = append(had, r.powers[v.name])
 			}
 		}
+		if slices.ContainsFunc(had[1:], func(old *power) bool { return !g.hasGrown(v.identity, old) }) {
+			continue
+		}
 		gain, isNew := g.gain(v.identity, had...)
 		if !isNew {
 			continue
@@ -88,6 +101,17 @@ func (g *Graph) newFrom(start Start, bases []*Graph) []NewPath {
 		found = append(found, NewPath{Path: g.path(v, gain), Source: g.addedLine(v, gain, bases[0])})
 	}
 	return found
+}
+
+// hasGrown reports whether an identity is permitted more than it was in a base. Many users ask about the same one.
+func (g *Graph) hasGrown(id *identity, old *power) bool {
+	key := [2]*power{id.power, old}
+	grown, known := g.grown[key]
+	if !known {
+		_, grown = g.gain(id, old)
+		g.grown[key] = grown
+	}
+	return grown
 }
 
 // addedLine returns the place of a fact that a path rests on and that a base lacks.
