@@ -76,7 +76,7 @@ func (g *Graph) movesOf(p *power) []move {
 	}
 	p.hasMoves = true
 	var within []*namespace
-	if p.opensEveryNamespace() {
+	if slices.ContainsFunc(openings, p.mayPermitSome) {
 		within = g.ordered
 	} else {
 		for _, scope := range p.scopes {
@@ -95,18 +95,16 @@ func (g *Graph) movesOf(p *power) []move {
 	return p.moves
 }
 
-// opensEveryNamespace reports whether there may be moves in namespaces in which nothing is bound to p.
-func (p *power) opensEveryNamespace() bool {
-	for _, a := range openings {
-		objects := []string{a.resource, a.resource + "/" + unnamed}
-		for _, name := range p.names(a.resource, "") {
-			objects = append(objects, a.resource+"/"+name)
-		}
-		for _, object := range objects {
-			mayPermit := func(action string) bool { return p.mayPermit(Request{Action: action, Object: object}) }
-			if slices.ContainsFunc(a.actions, mayPermit) {
-				return true
-			}
+// mayPermitSome is a quick test for whether p has an access to some object without being bound in a namespace.
+func (p *power) mayPermitSome(a access) bool {
+	objects := []string{a.resource, a.resource + "/" + unnamed}
+	for _, name := range p.names(a.resource, "") {
+		objects = append(objects, a.resource+"/"+name)
+	}
+	for _, object := range objects {
+		mayPermit := func(action string) bool { return p.mayPermit(Request{Action: action, Object: object}) }
+		if slices.ContainsFunc(a.actions, mayPermit) {
+			return true
 		}
 	}
 	return false
@@ -187,16 +185,15 @@ func moveToAnyAccount(p *power, in *namespace) (move, bool) {
 
 // impersonations returns the moves to users and groups.
 func (g *Graph) impersonations(p *power) []move {
+	if !p.mayPermitSome(access{impersonate, "users"}) && !p.mayPermitSome(access{impersonate, "groups"}) {
+		return nil
+	}
 	// The API server refuses to impersonate a group without a user or a service account.
 	someone, ok := p.firstOnAny(impersonate, "users", "")
-	ok = ok || p.mayPermit(Request{Action: "impersonate", Object: "users/" + unnamed})
 	for _, scope := range p.scopes {
 		if !ok {
 			someone, ok = p.firstOnAny(impersonate, "serviceaccounts", scope)
 		}
-	}
-	if !ok {
-		return nil
 	}
 	var moves []move
 	for _, id := range g.people {
@@ -207,7 +204,7 @@ func (g *Graph) impersonations(p *power) []move {
 			m.with = []Request{someone}
 		}
 		// No real group has the holders of a role.
-		isPossible := !isGroup || someone.Action != "" && !strings.HasPrefix(group, kubernetes.HoldersPrefix)
+		isPossible := !isGroup || ok && !strings.HasPrefix(group, kubernetes.HoldersPrefix)
 		if isPossible && p.permits(m.Request) {
 			m.to = only(id)
 			moves = append(moves, m)

@@ -48,7 +48,8 @@ func (l Paths) Write(w io.Writer, style Style) {
 	if hidden > 0 && len(l.Cut) == 0 {
 		fmt.Fprintf(w, "… and %s more; --all or --format json shows everything\n", wording.Number(hidden))
 	} else if len(l.Cut) > 0 {
-		fmt.Fprintf(w, "… and more, as from %s; name a user, or use --all\n", wording.Few(l.Cut, names, wording.Subject))
+		users := wording.Few(l.Cut, names, wording.Subject)
+		fmt.Fprintf(w, "… and more paths from %s; name a user, or use --all\n", users)
 	}
 	if l.User == "" && len(l.AllPowerful) > 0 {
 		fmt.Fprintln(w, "may do anything already:", wording.Few(l.AllPowerful, names, wording.Subject))
