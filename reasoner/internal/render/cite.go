@@ -43,7 +43,12 @@ type edit struct {
 }
 
 func newSources(files Files, editFiles []string) *sources {
-	return &sources{files: files, editFiles: editFiles, texts: map[string]string{}, documents: map[string][]*yaml.Node{}}
+	return &sources{
+		files:     files,
+		editFiles: editFiles,
+		texts:     map[string]string{},
+		documents: map[string][]*yaml.Node{},
+	}
 }
 
 func (s *sources) text(name string) string {

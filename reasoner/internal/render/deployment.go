@@ -155,7 +155,8 @@ func (d deployer) planOverlay(folder string, o overlay, recurse bool) *Plan {
 	return d.planBuild(k, d.source.File)
 }
 
-// manifestsIn lists the manifests and the kustomizations below a folder, relative to it. It follows no link to a folder.
+// manifestsIn lists the manifests and the kustomizations below a folder, relative to it.
+// It follows no link to a folder.
 func (p *Planner) manifestsIn(folder, below string, recurse bool) (found []string) {
 	names, _ := p.files.List(path.Join(folder, below)) // What cannot be listed is not deployed either.
 	if slices.ContainsFunc(names, IsKustomization) {

@@ -84,7 +84,8 @@ var (
 	variable      = regexp.MustCompile(`\$?\$\{[^}]*\}`)
 	plainVariable = regexp.MustCompile(`^\$\{(\w+)(?::?[=-]([^$]*))?\}$`)
 	noSubstitute  = regexp.MustCompile(`(?m)^    kustomize\.toolkit\.fluxcd\.io/substitute: disabled$`)
-	grantsAccess  = regexp.MustCompile(`(?m)^apiVersion: (?:rbac|(?:user|authorization)\.openshift|.*\$\{)|^kind: .*\$\{`)
+	grantsAccess  = regexp.MustCompile(
+		`(?m)^apiVersion: (?:rbac|(?:user|authorization)\.openshift|.*\$\{)|^kind: .*\$\{`)
 )
 
 // after returns a rendering with its variables substituted. An object of RBAC that depends on a value which

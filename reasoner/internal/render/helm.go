@@ -92,7 +92,8 @@ func helmEnvironment(scratch string) []string {
 	environment := slices.DeleteFunc(os.Environ(), func(variable string) bool {
 		return strings.HasPrefix(variable, "HELM_") || strings.HasPrefix(variable, "KUBE")
 	})
-	for _, name := range []string{"HELM_CACHE_HOME", "HELM_CONFIG_HOME", "HELM_DATA_HOME", "HELM_PLUGINS", "KUBECONFIG"} {
+	places := []string{"HELM_CACHE_HOME", "HELM_CONFIG_HOME", "HELM_DATA_HOME", "HELM_PLUGINS", "KUBECONFIG"}
+	for _, name := range places {
 		environment = append(environment, name+"="+filepath.Join(scratch, "absent", name))
 	}
 	return append(environment, "HELM_NO_PLUGINS=1")

@@ -105,7 +105,8 @@ func (k *kustomization) refuse(why error) {
 // follow looks up every path in a kustomization.
 func (p *Planner) follow(k *kustomization) {
 	spec := &k.spec
-	for _, reference := range slices.Concat(spec.Resources, spec.Bases, spec.Components) { //nolint:staticcheck // In use.
+	included := slices.Concat(spec.Resources, spec.Bases, spec.Components) //nolint:staticcheck // In use.
+	for _, reference := range included {
 		at, base := p.fileOrBase(k, reference)
 		if base != nil {
 			k.bases = append(k.bases, base)

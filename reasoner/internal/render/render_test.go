@@ -205,7 +205,7 @@ func TestKustomizePatchesASchema(t *testing.T) {
 		"kustomization.yaml": `resources: [all.yaml]
 patches:
   - target: {kind: CustomResourceDefinition}
-    patch: '[{op: replace, path: /spec/versions/0/schema/openAPIV3Schema/type, value: object}]'`,
+    patch: '- {op: replace, path: /spec/versions/0/schema/openAPIV3Schema/type, value: object}'`,
 		"all.yaml": role + `---
 apiVersion: apiextensions.k8s.io/v1
 kind: CustomResourceDefinition

@@ -66,7 +66,8 @@ func (f *renderFinder) writtenDeployments() []*render.Deployment {
 	var written []*render.Deployment
 	for _, own := range f.free(inFormats(facts.FormatKubernetes)) {
 		if !own.vendored {
-			written = append(written, f.planner.Deployments([]render.Object{render.AsWritten(own.path, own.text)}, f.dir)...)
+			objects := []render.Object{render.AsWritten(own.path, own.text)}
+			written = append(written, f.planner.Deployments(objects, f.dir)...)
 		}
 	}
 	var top, below []*render.Deployment

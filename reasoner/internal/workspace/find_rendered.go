@@ -110,7 +110,8 @@ func unusedName(wanted string, used map[string]bool) string {
 }
 
 // chartPart matches what Helm reads in a chart's folder.
-var chartPart = regexp.MustCompile(`^(?:(?:Chart|requirements)\.\w+|values[^/]*|(?:templates|crds|charts|ci|files)/.*)$`)
+var chartPart = regexp.MustCompile(
+	`^(?:(?:Chart|requirements)\.\w+|values[^/]*|(?:templates|crds|charts|ci|files)/.*)$`)
 
 func isChartPart(name, folder string) bool {
 	return inside(name, folder) && chartPart.MatchString(relative(name, folder))
@@ -155,7 +156,8 @@ func (f *renderFinder) planKustomizations() (declared []*rendering) {
 	return declared
 }
 
-// standInForBlocked deploys the bases of each kustomization that cannot be rendered, so that their roles are still read.
+// standInForBlocked deploys the bases of each kustomization that cannot be rendered,
+// so that their roles are still read.
 func (f *renderFinder) standInForBlocked() {
 	read := map[string]bool{}
 	var blocked []*rendering
@@ -193,7 +195,8 @@ func (f *renderFinder) addDeployed(r *rendering, name string) {
 		t.refersOutside = slices.ContainsFunc(r.Inputs, func(name string) bool { return f.inputAt(name).refers })
 		f.add(t)
 	case r.Obstacle != nil:
-		t.inputs = slices.DeleteFunc(t.inputs, func(input File) bool { return !f.mayBear(r, path.Join(f.dir, input.Name)) })
+		harmless := func(input File) bool { return !f.mayBear(r, path.Join(f.dir, input.Name)) }
+		t.inputs = slices.DeleteFunc(t.inputs, harmless)
 		f.giveUp(t, f.whyNotRendered(r.Obstacle))
 	default:
 		for _, name := range r.Resources {

@@ -139,7 +139,8 @@ func (s *Survey) handOver(objects []render.Object, t *Target, reader *targetRead
 	shared := len(reader.files)
 	for _, input := range t.OwnFiles() {
 		if !slices.ContainsFunc(reader.files[:shared], func(f *file) bool { return f.Name == input.Name }) {
-			reader.files = append(reader.files, &file{File: File{Name: input.Name, Format: facts.FormatKubernetes, Sum: sum}})
+			read := File{Name: input.Name, Format: facts.FormatKubernetes, Sum: sum}
+			reader.files = append(reader.files, &file{File: read})
 		}
 	}
 	slices.SortFunc(reader.files, func(a, b *file) int { return cmp.Compare(a.Name, b.Name) })

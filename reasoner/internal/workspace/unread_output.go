@@ -6,8 +6,8 @@ import (
 	"github.com/proviso/proviso/reasoner/facts/kubernetes"
 )
 
-// unreadIn returns the rendered objects that may bear on access and are not read, and their references to outside sources.
-// A patch or a value can change these, and have no mark of it.
+// unreadIn returns the rendered objects that may bear on access and are not read, and their references
+// to outside sources. A patch or a value can change these, and have no mark of it.
 func (s *Survey) unreadIn(rendered []kubernetes.Manifest) (all []Unread) {
 	for _, manifest := range rendered {
 		f := &file{File: File{Name: manifest.Name}, text: manifest.Text}
@@ -26,7 +26,8 @@ func (s *Survey) unreadIn(rendered []kubernetes.Manifest) (all []Unread) {
 	return all
 }
 
-// UnreadOutput returns what rendering the target gave that may bear on access and is not read. It follows [Survey.Read].
+// UnreadOutput returns what rendering the target gave that may bear on access and is not read.
+// It follows [Survey.Read].
 func (t *Target) UnreadOutput() []Unread { return t.unreadOutput }
 
 // ChangedOutput returns where [Target.UnreadOutput] differs from that of the target's other side in a diff.

@@ -117,7 +117,9 @@ var sourceFields = map[string][]string{
 
 // refersOutside is a quick test that spares most files a second parse.
 func refersOutside(content string) bool {
-	words := []string{"HelmRelease", "HelmChart", "OCIRepository", "GitRepository", "repoURL", "helmCharts:", "dependencies:"}
+	words := []string{
+		"HelmRelease", "HelmChart", "OCIRepository", "GitRepository", "repoURL", "helmCharts:", "dependencies:",
+	}
 	has := func(word string) bool { return strings.Contains(content, word) }
 	return slices.ContainsFunc(words, has) ||
 		(has("resources:") || has("bases:") || has("components:")) && (has("://") || has(".com") || has("git@"))
@@ -196,7 +198,10 @@ func (s *Survey) isOutside(kind string, reference *yaml.Node) bool {
 }
 
 func (s *Survey) holdsFluxSource(spec *yaml.Node, pathKey string) bool {
-	source := render.FluxSource{Kind: fieldAt(spec, "sourceRef.kind").Value, Name: fieldAt(spec, "sourceRef.name").Value}
+	source := render.FluxSource{
+		Kind: fieldAt(spec, "sourceRef.kind").Value,
+		Name: fieldAt(spec, "sourceRef.name").Value,
+	}
 	return s.planner.HoldsFluxSource(s.dir, source, fieldAt(spec, pathKey).Value)
 }
 
