@@ -81,7 +81,10 @@ func (r *Repository) ofChosenTarget(all []workspace.Unread) []workspace.Unread {
 		return slices.Clone(all)
 	}
 	return slices.DeleteFunc(slices.Clone(all), func(u workspace.Unread) bool {
-		return !slices.ContainsFunc(r.targets, func(t *Target) bool { return r.survey.Concerns(t.found, u.Source.File) })
+		return !slices.ContainsFunc(
+			r.targets,
+			func(t *Target) bool { return r.survey.Concerns(t.found, u.Source.File) },
+		)
 	})
 }
 

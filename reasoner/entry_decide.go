@@ -91,7 +91,7 @@ func (e *Entry) prove(ctx context.Context, request InputRequest, all bool) (Deci
 	}
 	d.Hints = q.Hints(ctx, a, root)
 	if a.Missing == nil {
-		d.WouldPermit = mapped(q.Nearest(ctx), publicNearby)
+		d.WouldPermit = mapped(q.Nearest(ctx, root), publicNearby)
 	}
 	return d, nil
 }
@@ -112,8 +112,11 @@ func (e *Entry) addRisk(ctx context.Context, q answer.Question, root *proof.Node
 	case err != nil:
 		d.Hints = append(d.Hints, "severity and damage are unscored: "+err.Error())
 	case risk == nil:
-		d.Hints = append(d.Hints, fmt.Sprintf("severity and damage are unscored: the proof rests on no permission in %v",
-			e.settings.RoleTable))
+		d.Hints = append(
+			d.Hints,
+			fmt.Sprintf("severity and damage are unscored: the proof rests on no permission in %v",
+				e.settings.RoleTable),
+		)
 	default:
 		d.Risk = &Risk{
 			Severity:     risk.Permission.Severity,

@@ -43,7 +43,10 @@ func PairEntries(before, after *Repository, path string) ([]EntryPair, error) {
 		return p.before.Kind != TargetOPA || p.after.Kind != TargetOPA || !answers(p.after.found.Program.Ref, path)
 	})
 	if asked := refOfPath(path); len(pairs) == 0 && !after.chosen() && len(asked) > 1 {
-		like := &Target{Kind: TargetOPA, found: &workspace.Target{Name: asked.String(), Program: &opa.Program{Ref: asked}}}
+		like := &Target{
+			Kind:  TargetOPA,
+			found: &workspace.Target{Name: asked.String(), Program: &opa.Program{Ref: asked}},
+		}
 		p := targetPair{asked.String(), before.standIn(like), after.standIn(like)}
 		if len(p.before.Files)+len(p.after.Files) > 0 {
 			pairs = append(pairs, p)

@@ -151,7 +151,11 @@ func (c *canCommand) entryProver(e *reasoner.Entry) inputProver {
 }
 
 // agreeingEntry returns an entry whose answer stands for all, or an error if they disagree.
-func agreeingEntry(ctx context.Context, entries []*reasoner.Entry, asked reasoner.InputRequest) (*reasoner.Entry, error) {
+func agreeingEntry(
+	ctx context.Context,
+	entries []*reasoner.Entry,
+	asked reasoner.InputRequest,
+) (*reasoner.Entry, error) {
 	if len(entries) == 1 {
 		return entries[0], nil
 	}
@@ -188,7 +192,10 @@ func (c *canCommand) inputDecider(
 		if !flagged.At.IsZero() {
 			asked.At = flagged.At
 		}
-		named := slices.DeleteFunc(slices.Clone(entries), func(e *reasoner.Entry) bool { return !e.Answers(logged.Path) })
+		named := slices.DeleteFunc(
+			slices.Clone(entries),
+			func(e *reasoner.Entry) bool { return !e.Answers(logged.Path) },
+		)
 		if len(named) == 0 {
 			named = entries
 		}

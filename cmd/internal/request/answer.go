@@ -24,7 +24,8 @@ type Deciders struct {
 
 // Failed returns the answer to a request that could not be decided.
 func Failed() reasoner.Decision {
-	return reasoner.Decision{Effect: reasoner.Deny, Reason: reasoner.Error, Obligations: []string{}, Policies: []string{}}
+	none := []string{}
+	return reasoner.Decision{Effect: reasoner.Deny, Reason: reasoner.Error, Obligations: none, Policies: none}
 }
 
 // Answer writes a line of JSON for each request, until they end or nobody reads. It answers

@@ -27,7 +27,10 @@ type Assumption struct {
 
 // Result returns the result of a call of an external built-in, or nil for none, and whether that is known.
 func (a Assumptions) Result(builtin string, args []ast.Value) (ast.Value, bool) {
-	i := slices.IndexFunc(a.Values, func(one Assumption) bool { return one.same(Unknown{Builtin: builtin, Args: args}) })
+	i := slices.IndexFunc(
+		a.Values,
+		func(one Assumption) bool { return one.same(Unknown{Builtin: builtin, Args: args}) },
+	)
 	ofAll, assumed := a.ResultOfAll(builtin)
 	switch {
 	case i >= 0:

@@ -151,7 +151,8 @@ type Unknown struct {
 }
 
 func (u Unknown) same(other Unknown) bool {
-	return u.Builtin == other.Builtin && u.Path.Equal(other.Path) && slices.EqualFunc(u.Args, other.Args, ast.ValueEqual)
+	return u.Builtin == other.Builtin && u.Path.Equal(other.Path) &&
+		slices.EqualFunc(u.Args, other.Args, ast.ValueEqual)
 }
 
 // Deadline is a topdown.Cancel that ends an evaluation with its context, or at the time limit.

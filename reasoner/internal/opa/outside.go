@@ -33,7 +33,8 @@ func outsideFunctions(program Program) (modules []*ast.Module) {
 			name := ref.String()
 			outside := len(ref) > 2 && slices.ContainsFunc(program.UnknownData, ref.HasPrefix)
 			// A function that is missing from a package which is there is a mistake, for the compiler to report.
-			if outside && !slices.ContainsFunc(program.UnknownData, func(root ast.Ref) bool { return root.Equal(ref) }) &&
+			if outside &&
+				!slices.ContainsFunc(program.UnknownData, func(root ast.Ref) bool { return root.Equal(ref) }) &&
 				(refs[name] == nil || operands < arity[name]) {
 				refs[name] = ref
 				arity[name] = operands

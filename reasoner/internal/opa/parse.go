@@ -14,7 +14,11 @@ import (
 func Parse(file, text string) (*ast.Module, error) {
 	var first error
 	for _, version := range []ast.RegoVersion{ast.RegoV1, ast.RegoV0} {
-		module, err := ast.ParseModuleWithOpts(file, text, ast.ParserOptions{ProcessAnnotation: true, RegoVersion: version})
+		module, err := ast.ParseModuleWithOpts(
+			file,
+			text,
+			ast.ParserOptions{ProcessAnnotation: true, RegoVersion: version},
+		)
 		if err == nil {
 			return module, nil
 		}

@@ -29,7 +29,8 @@ func (e *Entry) Reads(path []string) bool {
 
 // MayRead is [Entry.Reads], but also counts a rule that takes up something above the path.
 func (e *Entry) MayRead(path []string) bool {
-	return e.Reads(path) || slices.ContainsFunc(e.inputRefs(), func(ref ast.Ref) bool { return startsWith(path, Keys(ref)) })
+	return e.Reads(path) ||
+		slices.ContainsFunc(e.inputRefs(), func(ref ast.Ref) bool { return startsWith(path, Keys(ref)) })
 }
 
 func startsWith(path, start []string) bool {

@@ -39,15 +39,16 @@ func (e *Explainer) failure(body ast.Body, s scope) []*Node {
 	attempts := []topdown.QueryResult{s.values}
 	stop := 0
 	for ; stop < len(body)-1; stop++ {
-		further := e.solve(body[:stop+1], s.values, e.budget.Alternatives()+1)
+		further := e.solve(body[:stop+1], s.values, e.attemptsToFind())
 		if further == nil {
 			break
 		}
 		attempts = further
 	}
+	attempts, shown := e.closestAttempts(attempts, body[stop:], s)
 	var nodes []*Node
 	for i, attempt := range attempts {
-		if i == e.budget.Alternatives() {
+		if i == shown {
 			return append(nodes, CutShort("attempts"))
 		}
 		inner := s.with(attempt)

@@ -21,14 +21,16 @@ type distance struct {
 	offTopic bool
 }
 
-func (d distance) compare(other distance) int {
-	rank := func(d distance) int {
-		if d.offTopic && d.missed > 0 {
-			return 2*d.missed + 1
-		}
-		return 2 * d.missed
+// rank counts being off topic as half a miss.
+func (d distance) rank() int {
+	if d.offTopic {
+		return 2*d.missed + 1
 	}
-	return cmp.Or(cmp.Compare(rank(d), rank(other)), cmp.Compare(other.met, d.met))
+	return 2 * d.missed
+}
+
+func (d distance) compare(other distance) int {
+	return cmp.Or(cmp.Compare(d.rank(), other.rank()), cmp.Compare(other.met, d.met))
 }
 
 const (
@@ -55,12 +57,46 @@ func (e *Explainer) closest(c call) (call, []*Node) {
 		return c, nil
 	}
 	shown := 1
-	if distances[rules[1]].missed == distances[rules[0]].missed {
+	if distances[rules[1]].rank() == distances[rules[0]].rank() {
 		shown = 2
 	}
 	c.rules = rules[:shown]
 	claim := wording.Plural(len(rules)-shown, "more definition") + " of " + ruleName(rules[0]) + ", none closer"
 	return c, []*Node{{Kind: Cut, Claim: claim, Holds: true}}
+}
+
+// attemptsToFind returns how many ways to get part of the way through a body are looked at.
+func (e *Explainer) attemptsToFind() int {
+	const ranked = 40
+	if e.program.NearestFirst {
+		return max(ranked, e.budget.Alternatives()+1)
+	}
+	return e.budget.Alternatives() + 1
+}
+
+// closestAttempts orders the attempts at a body by how much of the rest each misses, and says how many to show.
+func (e *Explainer) closestAttempts(
+	attempts []topdown.QueryResult, rest ast.Body, s scope,
+) (ordered []topdown.QueryResult, shown int) {
+	if !e.program.NearestFirst || len(attempts) < 2 {
+		return attempts, e.budget.Alternatives()
+	}
+	type measured struct {
+		values topdown.QueryResult
+		missed int
+	}
+	all := make([]measured, len(attempts))
+	for i, attempt := range attempts {
+		all[i] = measured{attempt, e.bodyDistance(rest, s.with(attempt), maxDepth).missed}
+	}
+	slices.SortStableFunc(all, func(a, b measured) int { return cmp.Compare(a.missed, b.missed) })
+	for _, one := range all {
+		ordered = append(ordered, one.values)
+	}
+	if e.budget.All || len(all) <= fewDefinitions {
+		return ordered, e.budget.Alternatives()
+	}
+	return ordered, 2
 }
 
 // distanceOf returns the distance of a definition's nearest branch.

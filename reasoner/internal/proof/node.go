@@ -47,7 +47,7 @@ type Node struct {
 	Premises []*Node
 	Fact     *facts.Fact   // what a Fact cites, or an Absence lacks
 	Request  *policy.Input // what a Decision is about
-	// Path is set on a leaf about the input or the store that no plugin explains, and Value if it cites all that is there.
+	// Path is set on a leaf about the input or the store, and Value if it cites all that is there.
 	Path  ast.Ref
 	Value *ast.Term
 }

@@ -36,8 +36,8 @@ func (s *Survey) regoFiles(places []string, mayHaveEntries []*file) layout.Files
 	}
 	for _, f := range s.files {
 		switch {
-		case !insideAny(f.path, places) && !slices.Contains(mayHaveEntries, f) && !f.named:
 		case !insideAny(f.path, places) && !slices.Equal(places, s.rootPaths):
+			// Only the workspace as a whole also has what the setting sources adds.
 		case f.test:
 			files.Tests = append(files.Tests, f.Name)
 		case f.kind == regoFile && f.text != "":

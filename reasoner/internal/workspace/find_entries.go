@@ -137,7 +137,11 @@ func (s *Survey) Entries() ([]*Target, error) {
 func (s *Survey) CheckEntryOf(t *Target) error {
 	declared := slices.ContainsFunc(s.settings.Targets, func(d DeclaredTarget) bool { return d.Name == t.Name })
 	if t.Program == nil || !declared && !t.Program.Ref.Equal(s.entry) {
-		return fmt.Errorf("the target %s does not have the entry %s; leave out --target or --entry", t.Name, s.options.Entry)
+		return fmt.Errorf(
+			"the target %s does not have the entry %s; leave out --target or --entry",
+			t.Name,
+			s.options.Entry,
+		)
 	}
 	return nil
 }

@@ -38,7 +38,8 @@ func (g *grouping) ordinaryRego() []*file {
 	others := g.free(func(f *file) bool {
 		return f.kind == regoFile && f.text != "" && !ownPackage.MatchString(f.text)
 	})
-	hasFacts := slices.ContainsFunc(g.files, func(f *file) bool { return isDeployed(f) || isOwnFile(f) && f.err == nil })
+	statesFacts := func(f *file) bool { return isDeployed(f) || isOwnFile(f) && f.err == nil }
+	hasFacts := slices.ContainsFunc(g.files, statesFacts)
 	var own, candidates []*ast.Module
 	for _, f := range g.free(func(f *file) bool { return f.module.Parsed != nil }) {
 		if !slices.Contains(others, f) || isOwnModule(f, hasFacts) {

@@ -66,6 +66,12 @@ func changes(at ast.Ref, from, to ast.Value) (all []Change) {
 	}
 	old, _ := elementsOf(from)
 	next, _ := elementsOf(to)
+	if isRecords(old) && len(next) > len(old) && slices.EqualFunc(old, next[:len(old)], (*ast.Term).Equal) {
+		for i := len(old); i < len(next); i++ {
+			all = append(all, Change{Path: at.Append(ast.InternedTerm(i)), To: next[i].Value})
+		}
+		return all
+	}
 	if len(old) < 2 && !isRecords(old) || len(old) != len(next) {
 		return []Change{{Path: at, From: from, To: to}}
 	}

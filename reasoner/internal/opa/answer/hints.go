@@ -15,7 +15,10 @@ import (
 // Hints points out the likely mistakes in a question that was not permitted.
 func (q Question) Hints(ctx context.Context, a Answer, root *proof.Node) (hints []string) {
 	if slices.Equal(keysOf(q.Input), []string{"input"}) && !q.Entry.Reads([]string{"input"}) {
-		hints = append(hints, `the input has only the key "input"; the file is the input itself, so take that wrapper off`)
+		hints = append(
+			hints,
+			`the input has only the key "input"; the file is the input itself, so take that wrapper off`,
+		)
 	}
 	leaves(root, func(n *proof.Node) {
 		if n.Kind == proof.Absence && n.Path.HasPrefix(ast.InputRootRef) {
@@ -67,7 +70,9 @@ func (q Question) fieldHints(ctx context.Context, a Answer) []string {
 	if fields == nil {
 		return nil
 	}
-	return []string{fmt.Sprintf("%v has no field %v here; it has %s", parent, ref[len(ref)-1], wording.List(fields, 12))}
+	return []string{
+		fmt.Sprintf("%v has no field %v here; it has %s", parent, ref[len(ref)-1], wording.List(fields, 12)),
+	}
 }
 
 // valueOf returns the value of any document, or nil.

@@ -60,7 +60,10 @@ func (q Question) data() func(path []*logic.Term) *logic.Term {
 		for i := 0; i < len(path) && path[i].Value() != nil; i++ {
 			start = append(start, ast.NewTerm(path[i].Value()))
 		}
-		if slices.ContainsFunc(unknown, func(root ast.Ref) bool { return start.HasPrefix(root) || root.HasPrefix(start) }) {
+		if slices.ContainsFunc(
+			unknown,
+			func(root ast.Ref) bool { return start.HasPrefix(root) || root.HasPrefix(start) },
+		) {
 			return open(path)
 		}
 		return held(path)

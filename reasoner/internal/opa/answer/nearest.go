@@ -11,6 +11,7 @@ import (
 
 	"github.com/proviso/proviso/reasoner/internal/logic"
 	"github.com/proviso/proviso/reasoner/internal/opa"
+	"github.com/proviso/proviso/reasoner/internal/proof"
 )
 
 // This file looks for the inputs nearest to a denied one that OPA permits. It sets a few fields free, keeps
@@ -39,7 +40,7 @@ type search struct {
 }
 
 // Nearest returns a few inputs that are permitted and differ from the question's in the fewest places that it found.
-func (q Question) Nearest(ctx context.Context) []Nearby {
+func (q Question) Nearest(ctx context.Context, denial *proof.Node) []Nearby {
 	ctx, cancel := context.WithTimeout(ctx, min(patience, q.Entry.Limit()))
 	defer cancel()
 	m, followed := q.meaning(ctx, logic.Variable(inputVar))
@@ -65,7 +66,7 @@ func (q Question) Nearest(ctx context.Context) []Nearby {
 	if s.found == nil {
 		s.solve(s.permits, func(values logic.Assignment) ast.Value { return values[inputVar] })
 	}
-	return s.best()
+	return s.best(blamed(denial))
 }
 
 func (s *search) fewest() int {
@@ -76,11 +77,21 @@ func (s *search) fewest() int {
 	return least
 }
 
-// best returns the smallest changes. One that drops a field or gives it another type comes after the others.
-func (s *search) best() []Nearby {
+// best returns the smallest changes, first those that mend the nearest miss. One that drops a field
+// or gives it another type comes after the others.
+func (s *search) best(blamed []ast.Ref) []Nearby {
 	least := s.fewest()
-	oddities := func(n Nearby) int {
-		return len(slices.DeleteFunc(slices.Clone(n.Changes), func(c Change) bool { return !c.isOdd() }))
+	oddities := func(n Nearby) (count int) {
+		for _, c := range n.Changes {
+			if c.isOdd() {
+				count += 2
+			}
+			overlaps := func(path ast.Ref) bool { return path.HasPrefix(c.Path) || c.Path.HasPrefix(path) }
+			if !slices.ContainsFunc(blamed, overlaps) {
+				count++
+			}
+		}
+		return count
 	}
 	best := slices.DeleteFunc(s.found, func(n Nearby) bool { return len(n.Changes) > least })
 	slices.SortStableFunc(best, func(a, b Nearby) int { return cmp.Compare(oddities(a), oddities(b)) })

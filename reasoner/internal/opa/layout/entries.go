@@ -119,14 +119,19 @@ func (l *Layout) Resolve(spelled string) (ast.Ref, error) {
 		ref, _ = ast.ParseRef(spelled)
 	}
 	if len(ref) < 2 || !ref.IsGround() {
-		return nil, fmt.Errorf("the entry %q is no reference to a rule, such as data.authz.allow%s", spelled, l.choices())
+		return nil, fmt.Errorf(
+			"the entry %q is no reference to a rule, such as data.authz.allow%s",
+			spelled,
+			l.choices(),
+		)
 	}
 	var sameName []ast.Ref
 	for _, d := range l.definitions {
 		if overlaps(ref, d.path) {
 			return ref, nil
 		}
-		if d.name == spelled && !slices.ContainsFunc(sameName, func(other ast.Ref) bool { return other.Equal(d.path) }) {
+		if d.name == spelled &&
+			!slices.ContainsFunc(sameName, func(other ast.Ref) bool { return other.Equal(d.path) }) {
 			sameName = append(sameName, d.path)
 		}
 	}

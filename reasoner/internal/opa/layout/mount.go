@@ -64,7 +64,8 @@ func (l *Layout) dataOf(found *Found) mounted {
 	for ; best.err == nil && len(best.unknown) > 0; folder = path.Dir(folder) {
 		for _, root := range []string{folder, path.Join(folder, "data")} {
 			other := l.mount([]string{root}, refs, found)
-			if best.err == nil && (other.err == nil && other.held > best.held || other.err != nil && best.files == nil) {
+			if best.err == nil &&
+				(other.err == nil && other.held > best.held || other.err != nil && best.files == nil) {
 				best = other
 			}
 		}
@@ -153,7 +154,7 @@ func mountOf(name, root string) []string {
 	return strings.Split(strings.TrimPrefix(folder, root+"/"), "/")
 }
 
-// dataFile returns a file if some references read it. Of one that is not named as data, it keeps only what they read.
+// dataFile returns a file if some references read it. Unless it is named as data, it keeps only what they read.
 func (l *Layout) dataFile(name string, mount []string, refs []ast.Ref) (*opa.DataFile, error) {
 	at := opa.DataRef(mount)
 	refs = slices.DeleteFunc(slices.Clone(refs), func(ref ast.Ref) bool { return !overlaps(ref, at) })
@@ -179,8 +180,12 @@ func (l *Layout) dataFile(name string, mount []string, refs []ast.Ref) (*opa.Dat
 	object, isObject := parsed.Value.(ast.Object)
 	switch {
 	case whole && !isObject && len(mount) == 0 && IsBundleData(name):
-		return nil, facts.Errorf(facts.Source{File: name}, "data at the top has to be an object, and this is of type %s; "+
-			"put it under a key, or in a folder", ast.ValueName(parsed.Value))
+		return nil, facts.Errorf(
+			facts.Source{File: name},
+			"data at the top has to be an object, and this is of type %s; "+
+				"put it under a key, or in a folder",
+			ast.ValueName(parsed.Value),
+		)
 	case whole && (isObject || len(mount) > 0):
 		return &opa.DataFile{Document: parsed.Document, Mount: mount}, nil
 	case !isObject:

@@ -75,7 +75,10 @@ func (l *Layout) deployments(entry ast.Ref) []*Found {
 	}
 	// A file that fits several deployments is part of each, and no deployment of its own.
 	torn = slices.DeleteFunc(torn, func(found *Found) bool {
-		return slices.ContainsFunc(clear, func(other *Found) bool { return slices.Contains(other.reached, found.first) })
+		return slices.ContainsFunc(
+			clear,
+			func(other *Found) bool { return slices.Contains(other.reached, found.first) },
+		)
 	})
 	return append(clear, torn...)
 }

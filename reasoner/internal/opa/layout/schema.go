@@ -63,7 +63,10 @@ func (l *Layout) annotationsOver(found *Found) (all []*ast.Annotations) {
 			}
 		}
 	}
-	slices.SortStableFunc(all, func(a, b *ast.Annotations) int { return len(b.GetTargetPath()) - len(a.GetTargetPath()) })
+	slices.SortStableFunc(
+		all,
+		func(a, b *ast.Annotations) int { return len(b.GetTargetPath()) - len(a.GetTargetPath()) },
+	)
 	return all
 }
 
