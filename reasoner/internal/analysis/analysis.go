@@ -34,6 +34,7 @@ type Analysis struct {
 
 	openGroups, groupNamespaces func() []string
 	choiceMatters               func() bool
+	allRolesGetMost             func() bool
 	byGroup                     sync.Map // what forOneGroup found, by the key of the query
 }
 
@@ -59,6 +60,7 @@ func New(ctx context.Context, deciders ...*decide.Decider) *Analysis {
 	a.openGroups = sync.OnceValue(a.findOpenGroups)
 	a.groupNamespaces = sync.OnceValue(a.findGroupNamespaces)
 	a.choiceMatters = sync.OnceValue(a.findChoiceMatters)
+	a.allRolesGetMost = sync.OnceValue(a.findAllRolesGetMost)
 	return a
 }
 

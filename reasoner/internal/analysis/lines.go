@@ -77,7 +77,7 @@ func (sa *SubjectAccess) Lines(q LineQuery) []*Line {
 		lines = append(lines, one.ownLines(q)...)
 	}
 	if remains != logic.False {
-		open := sa.open(addGroups).SubjectAccess
+		open := sa.openFor(q.Sessions, addGroups).SubjectAccess
 		lines = append(lines, &Line{Condition: logic.True, Exact: logic.True, Access: open, cutOff: true})
 	}
 	return lines

@@ -54,6 +54,17 @@ func (a *Analysis) findChoiceMatters() bool {
 	})
 }
 
+// findAllRolesGetMost reports whether no choice of active roles is permitted anything that all roles together are not.
+func (a *Analysis) findAllRolesGetMost() bool {
+	return !slices.ContainsFunc(a.Sides, func(s *Side) bool {
+		nobody := s.Engine.Principal(rbac.Session{})
+		mayShrink := func(query ruleQuery) bool {
+			return query.Delegating || query.Effect != policy.Forbid && !s.sharedOutcome(query, nobody).GrowsWithRoles
+		}
+		return s.Settings.RequireActiveRoles || slices.ContainsFunc(s.queries, mayShrink)
+	})
+}
+
 // hasChoice reports whether the subject has a choice of active roles that may matter, without any further group.
 func (sa *SubjectAccess) hasChoice() bool {
 	if sa.Subject.Roles != nil || !sa.choiceMatters() {

@@ -17,6 +17,9 @@ type Sessions struct {
 	Key string
 	// Side is the one that must accept the session.
 	Side int
+	// OfPermits is set if the query is only about what is permitted, and not about why something is denied.
+	// Choices of roles then need no search where all roles together get the most, which saves much time.
+	OfPermits bool
 	// KeepGroups adds no groups, and SkipGroup leaves out some.
 	KeepGroups bool
 	SkipGroup  func(group string) bool
@@ -65,7 +68,7 @@ func (sa *SubjectAccess) in(s session) *SubjectAccess {
 // The solver proposes one, the requests that it has are taken out of the question, and so on until none are left.
 // What remains is false unless the search was cut off.
 func (sa *SubjectAccess) sessions(q LineQuery, addGroups bool) (found []*SubjectAccess, remains *logic.Formula) {
-	o := sa.open(addGroups)
+	o := sa.openFor(q.Sessions, addGroups)
 	if o == nil {
 		return nil, logic.False
 	}

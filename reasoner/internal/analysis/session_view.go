@@ -19,17 +19,22 @@ type openAccess struct {
 	groups, roles []string // those that have a variable, sorted
 }
 
+// openFor is open for a query, with a choice of roles only if that may matter to it.
+func (sa *SubjectAccess) openFor(q *Sessions, addGroups bool) *openAccess {
+	return sa.open(addGroups, !q.OfPermits || !sa.allRolesGetMost())
+}
+
 // open returns the subject's access in any session, or nil if sessions cannot matter.
-func (sa *SubjectAccess) open(addGroups bool) *openAccess {
+func (sa *SubjectAccess) open(addGroups, mayChoose bool) *openAccess {
 	var groups []string
 	if addGroups {
 		groups = sa.openGroups()
 	}
-	choose := sa.hasChoice() || groups != nil && sa.choiceMatters()
+	choose := mayChoose && (sa.hasChoice() || groups != nil && sa.choiceMatters())
 	if groups == nil && !choose {
 		return nil
 	}
-	return remember(&sa.opened, groups != nil, func() *openAccess {
+	return remember(&sa.opened, [2]bool{groups != nil, choose}, func() *openAccess {
 		o := &openAccess{SubjectAccess: &SubjectAccess{Analysis: sa.Analysis, Subject: sa.Subject}, groups: groups}
 		o.Namespaces = sa.Namespaces
 		if groups != nil {
@@ -63,7 +68,7 @@ func (a *Analysis) InSessions(needsMore func() bool, look func(*View)) {
 		if a.Err() != nil || !needsMore() {
 			return
 		}
-		o := a.AccessOf(c.Subject).open(true)
+		o := a.AccessOf(c.Subject).open(true, true)
 		for i := 0; o != nil && i < len(o.Views); i++ {
 			look(o.Views[i][0])
 		}

@@ -16,7 +16,7 @@ type SubjectAccess struct {
 	Views      [][]*View
 	Namespaces []string
 	parent     *SubjectAccess
-	opened     sync.Map // *openAccess, by whether groups are added
+	opened     sync.Map // *openAccess, by whether groups are added and roles chosen
 
 	// The rest is set for the access in one session that a search has found.
 	session session

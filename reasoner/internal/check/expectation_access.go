@@ -57,7 +57,7 @@ func unexpectedAccess(sa *analysis.SubjectAccess, e facts.Expectation, users []s
 	s := sa.Sides[0]
 	asked := requestsOf(sa.Analysis, e)
 	permitted := func(views []*analysis.View) *logic.Formula { return logic.And(asked, views[0].Granted) }
-	sessions := &analysis.Sessions{Key: e.Fact().Value, KeepGroups: e.Only == nil}
+	sessions := &analysis.Sessions{Key: e.Fact().Value, KeepGroups: e.Only == nil, OfPermits: true}
 	sessions.SkipGroup = func(group string) bool {
 		return listsOneOf(e, s.Index.Groups(rbac.Session{Groups: []string{group}}))
 	}

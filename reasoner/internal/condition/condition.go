@@ -30,6 +30,8 @@ type Outcome struct {
 	Scoped bool
 	// Personal is set if the rule looks at more of the user than roles and grants.
 	Personal bool
+	// GrowsWithRoles is set if more active roles can never stop the rule from holding, or make it fail.
+	GrowsWithRoles bool
 	// ReadsRoles is set if the rule asks for the roles or grants of some user.
 	ReadsRoles bool
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
@@ -103,7 +104,7 @@ func (p *Principal) Fill(o Outcome) Outcome {
 func waiting(function *rbac.Function, own bool) *logic.Function {
 	f := &logic.Function{Name: function.Name, Result: logic.Boolean, Total: true}
 	if own {
-		f.Name = "own " + f.Name
+		f.Name = ownPrefix + f.Name
 	}
 	if function.Result == rbac.RolesResult {
 		f.Result = logic.Set
@@ -121,6 +122,14 @@ func waiting(function *rbac.Function, own bool) *logic.Function {
 		return p.answerOfOther(function, args[1:])
 	}
 	return f
+}
+
+const ownPrefix = "own "
+
+// readsHeldRoles reports whether a function is one that [waiting] made, and gives more for more roles.
+func readsHeldRoles(f *logic.Function) bool {
+	function := rbac.FunctionNamed(strings.TrimPrefix(f.Name, ownPrefix))
+	return function != nil && function.Reads.Has(rbac.ReadsHeldRoles)
 }
 
 // answer answers a call about a user whose holdings are known. The operands are those after the user.

@@ -100,6 +100,7 @@ func (q *Query) evaluateForAll(rule *policy.Rule, mode Mode) *sharedRule {
 		shared.fields = append(shared.fields, f)
 	}
 	o.Personal = len(shared.fields) > 0
+	o.GrowsWithRoles = o.Holds.GrowsWith(readsHeldRoles) && logic.Not(o.Fails).GrowsWith(readsHeldRoles)
 	return shared
 }
 

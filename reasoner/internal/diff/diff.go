@@ -103,6 +103,7 @@ func shiftsOf(sa *analysis.SubjectAccess, r right, has int, change *Change) []cl
 		return logic.Without(r.of(views[has]), r.of(views[lacks]))
 	}}
 	q.Sessions = &analysis.Sessions{Key: fmt.Sprint(has, r.recipients == nil), Side: has, Rival: r.of}
+	q.Sessions.OfPermits = true
 	if has == after {
 		// A gain of reports/* is still that if the user had one report before.
 		q.Allow = func(views []*analysis.View) *logic.Formula { return r.of(views[after]) }

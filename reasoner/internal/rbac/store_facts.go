@@ -98,7 +98,7 @@ func (s *Store) record(section Section, name string) ast.Value {
 		path, element := locate(f, section.Of, name)
 		switch {
 		case path == nil:
-		case element != "":
+		case f.Value == "": // It is an element of a list, even if its name is empty.
 			record.add(element, path...)
 		default:
 			record.set(Decode(f.Value), path...)
