@@ -17,7 +17,10 @@ func (c *generatedCase) compareCheck() {
 	var listed []string
 	for _, f := range report.Findings {
 		users[f.Rule] = append(append(users[f.Rule], ""), f.Users...)
-		listed = append(listed, f.Users...)
+		// This rule also names a user whom a policy only looks up, and who is any other user to the rest.
+		if f.Rule != "missing-attribute" {
+			listed = append(listed, f.Users...)
+		}
 		c.confirmFinding(f)
 	}
 	findings := spell(report.Findings)

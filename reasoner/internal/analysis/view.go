@@ -165,6 +165,22 @@ func (s *Side) forAllMissing(f *logic.Formula) *logic.Formula {
 	return f
 }
 
+// CanFail reports whether the rule of one of the results fails on some request, in some session.
+func (v *View) CanFail(result int) bool {
+	return condition.WellFormed(v.sharedOutcome(v.Results[result].ruleQuery, v.principal).Fails) != logic.False
+}
+
+// ReadsRoles reports whether a policy asks for roles or grants. If not, no session changes what its rules say.
+func (s *Side) ReadsRoles(p *policy.Policy) bool {
+	nobody := s.Engine.Principal(rbac.Session{})
+	return slices.ContainsFunc(p.Rules[:], func(rule *policy.Rule) bool {
+		reads := func(delegating bool) bool {
+			return s.sharedOutcome(ruleQuery{Rule: rule, Delegating: delegating}, nobody).ReadsRoles
+		}
+		return rule != nil && (rule.Reads.Permitted || reads(false) || reads(true))
+	})
+}
+
 // monotone reports whether holding more roles can only add to what is permitted.
 func (v *View) monotone() bool { return len(v.Results) == 0 && len(v.Effects.Forbids) == 0 }
 

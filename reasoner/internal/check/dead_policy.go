@@ -37,9 +37,9 @@ func deadPolicies(a *analysis.Analysis, w Workspace) checker {
 		}
 		return nil
 	}
-	seemsDead := func(p *policy.Policy) bool { return !alive[p].Load() }
+	mayRevive := func(p *policy.Policy) bool { return !alive[p].Load() && a.Sides[0].ReadsRoles(p) }
 	return checker{visit: visit, finish: func() (found []violation) {
-		a.InSessions(func() bool { return slices.ContainsFunc(w.Set.Policies, seemsDead) }, look)
+		a.InSessions(func() bool { return slices.ContainsFunc(w.Set.Policies, mayRevive) }, look)
 		for _, p := range w.Set.Policies {
 			if alive[p].Load() {
 				continue

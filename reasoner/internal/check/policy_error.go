@@ -19,7 +19,7 @@ func policyErrors(a *analysis.Analysis, w Workspace) checker {
 	return checker{visit: func(c *analysis.Class, sa *analysis.SubjectAccess) (found []violation) {
 		for n, result := range sa.Views[0][0].Results {
 			mayFail := func(views []*analysis.View) bool { return views[0].Results[n].Fails != logic.False }
-			if !slices.ContainsFunc(sa.Views, mayFail) && !sa.HasSessions() {
+			if !slices.ContainsFunc(sa.Views, mayFail) && (!sa.HasSessions() || !sa.Views[0][0].CanFail(n)) {
 				continue
 			}
 			fails := func(views []*analysis.View) *logic.Formula {

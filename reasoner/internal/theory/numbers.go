@@ -57,7 +57,6 @@ func division() *logic.Function {
 func remainder() *logic.Function {
 	f := function(ast.Rem)
 	f.Operands = []logic.Type{logic.Number, logic.Number}
-	f.Parses = true // It takes whole numbers only.
 	f.Propose = func(args []*logic.Term, tried []ast.Value, _ ast.Value) [][]ast.Value {
 		const tries = 12
 		start, _ := integer(logic.Constant(tried[0]))
