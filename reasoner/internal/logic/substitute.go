@@ -2,6 +2,7 @@ package logic
 
 import (
 	"slices"
+	"strconv"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 )
@@ -189,11 +190,41 @@ func (s *substitution) rebuild(t *Term) *Term {
 	case t.rest() != nil:
 		return extendWith(s.entries(t.entries), args[0], t.kinds)
 	case t.kinds == Array:
-		return ArrayOf(s.entries(t.entries))
+		return s.array(t)
 	case t.kinds == Set:
 		return SetOf(s.entries(t.entries))
 	}
 	return ObjectOf(s.entries(t.entries))
+}
+
+// array rebuilds an array. The solver names the members of a collection in any order, so once
+// a loop yields nothing but such members, their order in the array must still be left open.
+func (s *substitution) array(t *Term) *Term {
+	array := ArrayOf(s.entries(t.entries))
+	_, known := array.value.(*ast.Array)
+	elements, _ := array.Elements()
+	several := known && len(elements) > 1 || array.op == termCollection && len(array.entries) > 1
+	if !several || slices.ContainsFunc(array.entries, isLoop) || !slices.ContainsFunc(t.entries, s.losesOrder) {
+		return array
+	}
+	return Apply(&Function{
+		Name:    "reordered " + strconv.FormatUint(t.ID(), 16),
+		Format:  "%s in some order",
+		Result:  Array,
+		Total:   true,
+		Compute: func([]ast.Value) *Term { return nil },
+	}, array)
+}
+
+// losesOrder reports whether an entry has a loop over a collection of which the solver has named members.
+func (s *substitution) losesOrder(e Entry) bool {
+	if isLoop(e) && e.over.free == 0 {
+		over := s.term(e.over)
+		if over.rest() != nil || over.kinds&sparse != 0 {
+			return true
+		}
+	}
+	return slices.ContainsFunc(e.group, s.losesOrder)
 }
 
 func (s *substitution) entries(entries []Entry) []Entry {

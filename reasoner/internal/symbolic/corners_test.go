@@ -29,6 +29,18 @@ var corners = map[string]struct{ body, input string }{
 		every x in input.xs { x == "/"; some q in split(input.s, x); q != p }`,
 		`{"s": "a/b", "xs": ["/"]}`,
 	},
+	"the order of named members": {
+		`input.o.b == 2; input.o.a == 1; 1 in input.o; [v | some k, v in input.o; k in {"a", "b"}] == [1, 2]`,
+		`{"o": {"a": 1, "b": 2}}`,
+	},
+	"the order of named members, in a call": {
+		`input.o.b == "y"; input.o.a == "x"; "x" in input.o
+		concat("/", [v | some k, v in input.o; k in {"a", "b"}]) == "x/y"`,
+		`{"o": {"a": "x", "b": "y"}}`,
+	},
+	"a pattern with one key twice": {
+		`{input.a: _, input.b: _} = input.o`, `{"a": "k", "b": "k", "o": {"j": 1, "k": 2}}`,
+	},
 	"a difference that is rounded": {`is_number(input.n); input.n >= 0.9; 1 - input.n > 0.1`, `{"n": 0.9}`},
 	"a product that is rounded":    {`is_number(input.n); input.n <= 0.011; input.n * 0.1 > 0.0011`, `{"n": 0.011}`},
 }

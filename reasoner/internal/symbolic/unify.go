@@ -113,6 +113,10 @@ func (e *Evaluator) match(pattern *ast.Term, value *logic.Term, before *frame, n
 			// An array of that length has all these positions.
 			if kind == logic.Object {
 				fits = append(fits, present)
+				// Two keys that turn out the same would leave a member of the value unmatched.
+				for _, earlier := range known[:i] {
+					fits = append(fits, logic.Test(key, logic.Unequal, earlier))
+				}
 			}
 		}
 		return when(logic.And(fits...), func() trace { return e.matchAll(members, values, env, next) })
