@@ -20,6 +20,8 @@ type profile struct {
 	principals []*condition.Principal // in no namespace, then in each where that differs
 	// personal holds, for each of principals, the rules that may still tell such users apart.
 	personal [][]ruleQuery
+	// namesakes tells such users apart for the rules that ask about the roles of others.
+	namesakes []*logic.Classes
 }
 
 // classHash returns the same number for two users only if the side treats them alike on every request.
@@ -43,6 +45,9 @@ func (s *Side) classHash(user string) uint64 {
 		return key
 	}
 	p := s.profile(key, user)
+	for _, namesakes := range p.namesakes {
+		key = mix(key, namesakes.Of(user))
+	}
 	for i, queries := range p.personal {
 		if len(queries) == 0 {
 			continue
@@ -74,6 +79,12 @@ func (s *Side) profile(key uint64, user string) *profile {
 		s.mu.Unlock()
 	}
 	p.once.Do(func() {
+		for _, query := range s.queries {
+			mode := condition.Mode{Delegating: query.Delegating, Permitted: query.Permitted}
+			if namesakes := s.engine.Namesakes(query.Rule, mode); namesakes != nil {
+				p.namesakes = append(p.namesakes, namesakes)
+			}
+		}
 		for _, namespace := range append([]string{""}, s.specialNamespaces(NamedSubject(user))...) {
 			self := s.Engine.Principal(rbac.Session{User: user, Namespace: namespace})
 			var personal []ruleQuery

@@ -24,6 +24,8 @@ type reader struct {
 	asked      []string // roles
 	scoped     bool
 	readsRoles bool
+	// namesakes holds, for each call about the roles of another user, the condition that this is who asks after all.
+	namesakes []*logic.Formula
 }
 
 // nameDepth is the position of the name in a path such as facts.users[NAME].
@@ -128,6 +130,9 @@ func (r *reader) callLibrary(operator ast.Ref, args []*logic.Term) *logic.Term {
 		args = args[1:]
 	case function.Reads.Has(rbac.ReadsHeldRoles):
 		r.scoped = r.scoped || len(r.index.Namespaces()) > 0
+		if function.Operands[0] == rbac.UserOperand && !r.user.Known() {
+			r.namesakes = append(r.namesakes, logic.Test(args[0], logic.Equal, r.user))
+		}
 	case function.Reads.Has(rbac.ReadsRoleGrants):
 		r.scoped = r.scoped || r.index.RolesAreScoped()
 	}

@@ -22,8 +22,10 @@ type Mode struct {
 type sharedRule struct {
 	outcome Outcome
 	fields  []field
-	mu      sync.RWMutex
-	byClass map[uint64]*Outcome
+	// namesakes is nil unless the rule asks about the roles of others.
+	namesakes *logic.Classes
+	mu        sync.RWMutex
+	byClass   map[uint64]*Outcome
 }
 
 // field is a part of the user's record that a rule reads.
@@ -101,7 +103,16 @@ func (q *Query) evaluateForAll(rule *policy.Rule, mode Mode) *sharedRule {
 	}
 	o.Personal = len(shared.fields) > 0
 	o.GrowsWithRoles = o.Holds.GrowsWith(readsHeldRoles) && logic.Not(o.Fails).GrowsWith(readsHeldRoles)
+	if r.namesakes != nil {
+		shared.namesakes = logic.ClassesOf(rbac.UserVar, r.namesakes...)
+	}
 	return shared
+}
+
+// Namesakes tells users apart by whether they can be the other user whose roles a rule asks about, since the
+// groups and the active roles of their request then count for that one. It is nil if the rule asks of no other.
+func (q *Query) Namesakes(rule *policy.Rule, mode Mode) *logic.Classes {
+	return q.shared(rule, mode).namesakes
 }
 
 // field returns the value at a path in the user's record, or nil.
