@@ -101,13 +101,14 @@ func TestEntryAndItsUnknowns(t *testing.T) {
 func TestEntryFindsItsData(t *testing.T) {
 	const policy = "package p\nallow if data.teams.red[_] == `ann`"
 	const whole = `{"teams": {"red": ["ann"]}}`
+	likeFacts := `{"roles": {"a": {"permissions": 1}}, ` + whole[1:]
 	for name, files := range map[string][]string{
 		"beside it, under any name": {"x/p.rego", policy, "x/teams.yml", "teams: {red: [ann]}", "x/bad.json", "{"},
 		"at the path of its folder": {"x/p.rego", policy, "teams/red/list.json", `["ann"]`},
 		"in a folder named data":    {"x/p.rego", policy, "data/all.json", whole},
 		"despite a clash":           {"p.rego", policy, "data.json", whole, "sample.json", `{"teams": 1}`},
-		"only so named in a bundle": {"b/.manifest", "{}", "b/x/p.rego", policy, "b/data.json", whole, "b/x/data.json", "1"},
-		"in the shape of facts":     {"p.rego", policy, "data.json", `{"roles": {"a": {"permissions": 1}}, ` + whole[1:]},
+		"only so named in a bundle": {".manifest", "", "p.rego", policy, "data.json", whole, "teams/a.json", "1"},
+		"in the shape of facts":     {"p.rego", policy, "data.json", likeFacts},
 	} {
 		if got, err := entryOfFiles(t, files...).Decide(t.Context(), reasoner.InputRequest{}); !got.Permitted() {
 			t.Errorf("%s: got %s, %v", name, got.Reason, err)

@@ -43,7 +43,8 @@ func Open(fsys fs.FS, options ...Option) (*Repository, error) {
 	if err := r.chooseTargets(); err != nil {
 		return nil, err
 	}
-	if err := survey.SharedError(); err != nil {
+	// The workspace's own facts have no part in an entry that was asked for.
+	if err := survey.SharedError(); err != nil && o.Entry == "" {
 		return nil, err
 	}
 	if len(r.targets) != 1 {

@@ -31,11 +31,7 @@ func (c *canCommand) runInput(s *session, args []string) error {
 	if err != nil {
 		return err
 	}
-	name, content, err := s.readFile("the input", c.input)
-	if err != nil {
-		return err
-	}
-	if asked.Input, err = reasoner.ParseInput(name, content); err != nil {
+	if asked.Input, err = s.readInput(c.input); err != nil {
 		return err
 	}
 	if asked.At.IsZero() {
@@ -83,6 +79,15 @@ func (c *canCommand) surroundings(s *session, requests string) (asked reasoner.I
 	}
 	asked.Assume, err = reasoner.ParseAssumptions(name, content)
 	return asked, err
+}
+
+// readInput reads the input of an OPA policy, or a part of one, and returns it as JSON.
+func (s *session) readInput(path string) ([]byte, error) {
+	name, content, err := s.readFile("the input", path)
+	if err != nil {
+		return nil, err
+	}
+	return reasoner.ParseInput(name, content)
 }
 
 // readFile reads a file that a flag names, where - is standard input, and returns what to call it.

@@ -1,9 +1,6 @@
 package main
 
 import (
-	"fmt"
-	"io"
-	"os"
 	"slices"
 
 	"github.com/spf13/pflag"
@@ -38,14 +35,13 @@ func listCases(s *session, args []string, flags *pflag.FlagSet, all bool) error 
 	if err != nil {
 		return err
 	}
-	isEntry := func(t *reasoner.Target) bool { return t.Kind == reasoner.TargetOPA }
 	switch {
 	case !flags.Changed("input") && !slices.ContainsFunc(repository.Targets(), isEntry):
 		return usagef("who-can needs ACTION OBJECT")
 	case flags.Changed("namespace") || flags.Changed("subresource"):
 		return usagef("an OPA policy takes no namespace and no subresource; write them into the input")
 	case flags.Changed("input"):
-		if query.Input, err = s.readPart(flags.Lookup("input").Value.String()); err != nil {
+		if query.Input, err = s.readInput(flags.Lookup("input").Value.String()); err != nil {
 			return err
 		}
 	}
@@ -76,18 +72,4 @@ func printCases(s *session, listing reasoner.CaseListing) (err error) {
 	}
 	// Exit 1 says that nobody may, which is not known while a case is undecided.
 	return answer(len(listing.Cases)+len(listing.Undecided) > 0)
-}
-
-// readPart reads a part of an input.
-func (s *session) readPart(name string) ([]byte, error) {
-	in := s.stdin
-	if name != "-" {
-		file, err := os.Open(name)
-		if err != nil {
-			return nil, fmt.Errorf("cannot read the input: %w", err)
-		}
-		defer file.Close()
-		in = file
-	}
-	return io.ReadAll(io.LimitReader(in, s.limits.FileBytes))
 }

@@ -190,3 +190,8 @@ func (s *Survey) entriesLeftOut() (all []Unread) {
 	}
 	return all
 }
+
+// mayBeInAnyPackage reports whether a file is Rego so broken that there is no telling which entries reach it.
+func (s *Survey) mayBeInAnyPackage(name string) bool {
+	return s.layout != nil && slices.Contains(s.layout.Packageless, name)
+}

@@ -168,6 +168,9 @@ func (s *Survey) Stated(name string) bool {
 
 // Concerns reports whether a file feeds a target, or lies in a folder that is the target's.
 func (s *Survey) Concerns(t *Target, name string) bool {
+	if t.Kind == OPATarget && s.mayBeInAnyPackage(name) {
+		return true
+	}
 	folders := []string{t.Name}
 	for _, d := range s.settings.Targets {
 		if d.Name == t.Name {

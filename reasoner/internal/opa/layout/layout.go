@@ -43,6 +43,9 @@ type Module struct {
 // Layout is an index of files. It is not safe for concurrent use.
 type Layout struct {
 	Files
+	// Packageless names the modules whose package cannot be read.
+	Packageless []string
+
 	definitions []*definition
 	byPackage   map[string][]*unit
 	bundles     map[string]string // by folder, the nearest folder at or above it that has a .manifest
@@ -68,6 +71,7 @@ func New(files Files) *Layout {
 	for _, module := range files.Modules {
 		u := &unit{Module: module, pkg: packageOf(module), definitions: map[string]*definition{}}
 		if u.pkg == nil {
+			l.Packageless = append(l.Packageless, u.File)
 			continue
 		}
 		u.bundle = l.bundleOf(path.Dir(u.File))
