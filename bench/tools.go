@@ -63,7 +63,7 @@ func (b *bench) findOPA(ctx context.Context, bin string) (string, error) {
 func install(ctx context.Context, dir, bin string, packages ...string) error {
 	cmd := exec.CommandContext(ctx, "go", append([]string{"install"}, packages...)...)
 	cmd.Dir = dir
-	cmd.Env = append(os.Environ(), "GOBIN="+bin)
+	cmd.Env = append(os.Environ(), "GOBIN="+bin, "CGO_ENABLED=0") // As releases are built.
 	if said, err := cmd.CombinedOutput(); err != nil {
 		names := strings.Join(packages, " ")
 		return fmt.Errorf("go install %s (run the benchmark in its own folder): %w\n%s", names, err, said)

@@ -95,7 +95,10 @@ func (r *Reasoner) ContextTypes(action, object string) map[string]string {
 // WriteBundle writes the workspace as a bundle for a stock OPA, which answers a [Request]
 // at data.proviso.decision. The bundle may deny more than [Reasoner.Decide], never less.
 // If that cannot be promised for a policy, the error names it and nothing is written.
-// The same workspace gives the same bytes.
+// The same goes for what [Reasoner.CheckSubmodules] refuses. The same workspace gives the same bytes.
 func (r *Reasoner) WriteBundle(w io.Writer) error {
+	if err := r.CheckSubmodules(); err != nil {
+		return err
+	}
 	return bundle.Write(w, r.decider, r.settings.Mutex, r.hash)
 }

@@ -50,6 +50,18 @@ func (u Unread) isWarning() bool { return u.BearsOnAccess && !u.Vendored }
 // Unread returns the files that were passed over while loading. [Repository.Unread] searches further.
 func (r *Reasoner) Unread() []Unread { return mapped(r.unread, publicUnread) }
 
+// CheckSubmodules fails if a git submodule in the workspace is not checked out. Its files may forbid
+// what the others permit, so decisions made without them must not be enforced.
+func (r *Reasoner) CheckSubmodules() error {
+	var faults []error
+	for _, u := range r.unread {
+		if u.Kind == workspace.UnreadModule {
+			faults = append(faults, facts.Errorf(u.Source, "nothing is enforced without this folder: %s", u.Why))
+		}
+	}
+	return errors.Join(faults...)
+}
+
 // Unread returns what no target has read, sorted by file. It loads every target. It leaves out what the
 // settings exclude.
 func (r *Repository) Unread() []Unread { return orEmpty(mapped(r.unread(r.surveyed()), publicUnread)) }
@@ -72,7 +84,7 @@ func (r *Repository) unread(surveyed []workspace.Unread) []workspace.Unread {
 		}
 		all = append(all, t.found.UnreadOutput()...)
 	}
-	return workspace.SortUnread(all)
+	return workspace.SortUnread(slices.DeleteFunc(all, func(u workspace.Unread) bool { return u.OnlyIfChanged }))
 }
 
 // ofChosenTarget drops, if one deployment was chosen, what has no part in it.

@@ -17,6 +17,7 @@ var finders = []func(*grouping){
 	findRendered,
 	findEntries,
 	findUnappliedRego,
+	findUnusedDecisions,
 	setAsideVendored,
 	findDeclared,
 	findCasbinModels,

@@ -31,6 +31,7 @@ var accessMarks = []mark{
 	newMark("kubernetes_", `\bkubernetes_(?:cluster_)?role`),
 	newMark("openshift.io", `\bapiVersion`+assigned+`(?:user|authorization)\.openshift\.io`),
 	newMark("AppProject", `\bkind`+assigned+`AppProject\b`),
+	newMark("ApplicationSet", `\bkind`+assigned+`ApplicationSet\b`), // It is not expanded, and may deploy anything.
 	newMark("policy.", `\bpolicy\.(?:default|(?:[\w.-]+\.)?csv)`+assigned),
 	newMark("mapUsers", `\bmapUsers`+assigned),
 }

@@ -22,7 +22,7 @@ const (
 	UnreadFile     UnreadKind = iota
 	UnreadEmpty               // a file with nothing in it but comments
 	UnreadVendored            // a file under vendor/, node_modules/ or testdata/
-	UnreadPart                // some objects in a file of manifests
+	UnreadPart                // some objects in a file of manifests, or some rules of a helper
 	UnreadSource              // a base or chart outside the repository, which the file refers to
 	UnreadInput               // a file that feeds a target which is not rendered
 	UnreadModule              // a submodule whose files are not there
@@ -34,6 +34,8 @@ type Unread struct {
 	Source        facts.Source
 	Why           string
 	BearsOnAccess bool
+	// OnlyIfChanged is set for an [UnreadSource] that is worth no warning as it stands.
+	OnlyIfChanged bool
 	// Target is set for [UnreadInput].
 	Target string
 	// Sum identifies what was not read. It is zero for [UnreadModule].

@@ -105,20 +105,22 @@ func flatten(n *yaml.Node) string {
 
 // sourceFields has, for each kind of file, the fields that choose what is fetched from elsewhere.
 var sourceFields = map[string][]string{
-	"kustomization": {"resources", "bases", "components", "helmCharts"},
-	"chart":         {"dependencies"},
-	"HelmRelease":   {"spec.chart", "spec.chartRef"},
-	"HelmChart":     {"spec"},
-	"Kustomization": {"spec"}, // Flux's
-	"GitRepository": {"spec.url", "spec.ref"},
-	"OCIRepository": {"spec.url", "spec.ref"},
-	"Application":   {"spec.source", "spec.sources"},
+	"kustomization":  {"resources", "bases", "components", "helmCharts"},
+	"chart":          {"dependencies"},
+	"HelmRelease":    {"spec.chart", "spec.chartRef"},
+	"HelmChart":      {"spec"},
+	"Kustomization":  {"spec"}, // Flux's
+	"GitRepository":  {"spec.url", "spec.ref", "spec.include"},
+	"HelmRepository": {"spec.url"},
+	"OCIRepository":  {"spec.url", "spec.ref"},
+	"Application":    {"spec.source", "spec.sources"},
 }
 
 // refersOutside is a quick test that spares most files a second parse.
 func refersOutside(content string) bool {
 	words := []string{
-		"HelmRelease", "HelmChart", "OCIRepository", "GitRepository", "repoURL", "helmCharts:", "dependencies:",
+		"HelmRelease", "HelmChart", "HelmRepository", "OCIRepository", "GitRepository",
+		"repoURL", "helmCharts:", "dependencies:",
 	}
 	has := func(word string) bool { return strings.Contains(content, word) }
 	return slices.ContainsFunc(words, has) ||
@@ -136,19 +138,41 @@ func (s *Survey) outsideSources(f *file, content string) []Unread {
 	documents, _ := tree.Decode(f.Name, content)
 	var spelled []string
 	at := f.source()
+	warnAt := 0
 	for _, document := range documents {
-		for _, reference := range s.references(f, document) {
-			spelled = append(spelled, flatten(reference))
-			at.Line = cmp.Or(at.Line, reference.Line)
+		for _, object := range append([]*yaml.Node{document}, fieldAt(document, "items").Content...) {
+			// With the name, two objects cannot trade their sources unnoticed.
+			name := fieldAt(object, "metadata.namespace").Value + "/" + fieldAt(object, "metadata.name").Value
+			for _, reference := range s.references(f, object) {
+				spelled = append(spelled, name+"\n"+flatten(reference))
+				at.Line = cmp.Or(at.Line, reference.Line)
+				if !isQuietSource(object) {
+					warnAt = cmp.Or(warnAt, reference.Line)
+				}
+			}
 		}
 	}
 	if spelled == nil {
 		return nil
 	}
 	slices.Sort(spelled)
-	const why = "it refers to a base or chart outside the repository, whose roles are not known"
-	sum := sha256.Sum256(fmt.Appendf(nil, "%q", spelled))
-	return []Unread{{Kind: UnreadSource, Source: at, Why: why, BearsOnAccess: true, Sum: sum}}
+	u := Unread{Kind: UnreadSource, Source: at, BearsOnAccess: true, OnlyIfChanged: warnAt == 0}
+	u.Sum = sha256.Sum256(fmt.Appendf(nil, "%q", spelled))
+	if u.OnlyIfChanged {
+		u.Why = "it says where Flux fetches from, and another repository or revision may hold other roles"
+	} else {
+		u.Source.Line = warnAt
+		u.Why = "it refers to a base or chart outside the repository, whose roles are not known"
+	}
+	return []Unread{u}
+}
+
+// isQuietSource reports whether a source of Flux needs no warning: it stands for this repository,
+// or each release that takes a chart from it has the warning.
+func isQuietSource(object *yaml.Node) bool {
+	kind := fieldAt(object, "kind").Value
+	return kind == "HelmRepository" ||
+		kind == "GitRepository" && fieldAt(object, "metadata.name").Value == render.FluxOwnSource
 }
 
 func (s *Survey) references(f *file, document *yaml.Node) (found []*yaml.Node) {
@@ -156,8 +180,6 @@ func (s *Survey) references(f *file, document *yaml.Node) (found []*yaml.Node) {
 	switch name := path.Base(f.path); {
 	case isKustomization(f):
 		kind = "kustomization"
-	case kind == "GitRepository" && fieldAt(document, "metadata.name").Value == render.FluxOwnSource:
-		return nil
 	case name == "Chart.yaml" || name == "requirements.yaml":
 		kind = "chart"
 	}

@@ -75,6 +75,9 @@ func (w *Watcher) load() (r *reasoner.Reasoner, err error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := r.CheckSubmodules(); err != nil {
+		return nil, err
+	}
 	w.loadedFiles = contributorsOf(r, files)
 	return r, w.servingFiles.refuseEmptied(r, w.loadedFiles, files)
 }
