@@ -80,7 +80,8 @@ func mayHoldAccess(name string) bool {
 	extension := strings.ToLower(path.Ext(name))
 	known := kindOf(name) != unknownKind ||
 		slices.Contains(sourceExtensions, extension) || slices.Contains(policyExtensions, extension)
-	return known && !skippedFile(path.Base(name))
+	// To kubectl and Flux, a manifest that is named like an editor's leftover is a manifest still.
+	return known && (!skippedFile(path.Base(name)) || kindOf(name).isDocument())
 }
 
 // bearsOnAccess reports whether a file that is not read has the marks of a format that holds access.

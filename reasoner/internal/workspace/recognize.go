@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"crypto/sha256"
 	"errors"
+	"path"
 	"slices"
 	"strings"
 
@@ -36,8 +37,12 @@ func (f *file) recognize(raw []byte, limits Limits) {
 	}
 	switch f.kind {
 	case misnamedFile:
+		f.text = string(raw) // Its marks tell whether it may bear on access.
 		f.skip(errMisnamed)
 	case unsupportedFile:
+		if strings.HasPrefix(path.Ext(f.path), ".json") {
+			f.text = string(raw)
+		}
 		f.skip(errUnsupported)
 	case hiddenSettingsFile:
 		f.err = f.errorf("settings under this name would not apply; rename the file to proviso.yaml")

@@ -40,6 +40,9 @@ func (s *Survey) search(place entry, leaveOut func(at string) bool, why string) 
 			continue
 		}
 		input, content := s.input(e.path)
+		if !place.vendored && kindOf(e.path).isDocument() && refersOutside(content) {
+			all = append(all, s.sourcesInUnread(e, input, content)...)
+		}
 		if !insideAny(e.path, deployments) && !bearsOnAccess(e.path, content) || s.isProposed(e.path) {
 			continue
 		}
@@ -57,6 +60,16 @@ func (s *Survey) search(place entry, leaveOut func(at string) bool, why string) 
 		all = append(all, u)
 	}
 	return all
+}
+
+// sourcesInUnread returns the references to outside sources in a file that the walk does not read.
+// Such a file may or may not be deployed, so only a change to them is worth a word.
+func (s *Survey) sourcesInUnread(e entry, input File, content string) []Unread {
+	found := s.outsideSources(&file{entry: e, File: input}, content)
+	for i := range found {
+		found[i].OnlyIfChanged = true
+	}
+	return found
 }
 
 // withFolders reports whether a test holds for a path or for one of its folders.

@@ -107,6 +107,7 @@ func flatten(n *yaml.Node) string {
 var sourceFields = map[string][]string{
 	"kustomization":  {"resources", "bases", "components", "helmCharts"},
 	"chart":          {"dependencies"},
+	"helmfile":       {"releases", "repositories", "helmfiles"},
 	"HelmRelease":    {"spec.chart", "spec.chartRef"},
 	"HelmChart":      {"spec"},
 	"Kustomization":  {"spec"}, // Flux's
@@ -120,7 +121,7 @@ var sourceFields = map[string][]string{
 func refersOutside(content string) bool {
 	words := []string{
 		"HelmRelease", "HelmChart", "HelmRepository", "OCIRepository", "GitRepository",
-		"repoURL", "helmCharts:", "dependencies:",
+		"releases:", "helmfiles:", "repoURL", "helmCharts:", "dependencies:",
 	}
 	has := func(word string) bool { return strings.Contains(content, word) }
 	return slices.ContainsFunc(words, has) ||
@@ -182,6 +183,8 @@ func (s *Survey) references(f *file, document *yaml.Node) (found []*yaml.Node) {
 		kind = "kustomization"
 	case name == "Chart.yaml" || name == "requirements.yaml":
 		kind = "chart"
+	case strings.HasPrefix(name, "helmfile") || path.Base(path.Dir(f.path)) == "helmfile.d":
+		kind = "helmfile"
 	}
 	for _, field := range sourceFields[kind] {
 		value := fieldAt(document, field)
@@ -230,13 +233,31 @@ func (s *Survey) holdsFluxSource(spec *yaml.Node, pathKey string) bool {
 // fieldAt follows keys that are joined by dots. What is absent is a node of no kind.
 func fieldAt(n *yaml.Node, keys string) *yaml.Node {
 	for key := range strings.SplitSeq(keys, ".") {
-		next := new(yaml.Node)
-		for i := 0; n.Kind == yaml.MappingNode && i+1 < len(n.Content); i += 2 {
-			if n.Content[i].Value == key {
-				next = cmp.Or(n.Content[i+1].Alias, n.Content[i+1])
-			}
-		}
-		n = next
+		n = cmp.Or(valueOf(n, key, map[*yaml.Node]bool{}), new(yaml.Node))
 	}
 	return n
+}
+
+// valueOf returns the value of a key in a mapping or in what that merges with <<, or nil.
+func valueOf(n *yaml.Node, key string, seen map[*yaml.Node]bool) (value *yaml.Node) {
+	if n.Kind != yaml.MappingNode || seen[n] {
+		return nil
+	}
+	seen[n] = true
+	var merged []*yaml.Node
+	for i := 0; i+1 < len(n.Content); i += 2 {
+		own := cmp.Or(n.Content[i+1].Alias, n.Content[i+1])
+		switch name := n.Content[i].Value; {
+		case name == key:
+			value = own
+		case name == "<<" && own.Kind == yaml.SequenceNode:
+			merged = append(merged, own.Content...)
+		case name == "<<":
+			merged = append(merged, own)
+		}
+	}
+	for _, other := range merged {
+		value = cmp.Or(value, valueOf(cmp.Or(other.Alias, other), key, seen))
+	}
+	return value
 }
