@@ -41,6 +41,8 @@ type Case struct {
 	Source facts.Source `json:"source"`
 	// Cause is the edit that best explains the case, if one can be singled out.
 	Cause *CaseCause `json:"cause,omitempty"`
+	// MayBeMore is set on the last case of a direction if there may be others, which were too hard to show.
+	MayBeMore bool `json:"may_be_more,omitempty"`
 	// Why says, of some undecided cases, what stood in the way.
 	Why string `json:"why,omitempty"`
 	// MayMoveAccess is false for a changed case in which the decision is known to stay, such as one where false
@@ -103,6 +105,7 @@ func publicCase(target string, entry facts.Source, c cases.Case) Case {
 		Direction:     caseDirections[c.Direction],
 		Where:         CaseCondition{All: c.Parts, Otherwise: c.Otherwise, Further: c.Further},
 		Source:        entry,
+		MayBeMore: c.MayBeMore,
 		MayMoveAccess: c.Direction != cases.Changed || !c.Before.IsDecision || !c.After.IsDecision,
 	}
 	public.Condition = public.Where.String()

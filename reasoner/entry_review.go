@@ -78,17 +78,17 @@ func CompareEntries(ctx context.Context, before, after *Entry) (Diff, error) {
 	var checking sync.WaitGroup
 	limited, stop := after.analysing(ctx)
 	defer stop()
-	checking.Go(func() {
-		checked, checkErr = after.report(ctx, cases.NewFindings(limited, after.policy(), before.policy()))
-	})
-	compared := cases.Compare(limited, before.policy(), after.policy())
+	old := before.policy()
+	next := after.policy()
+	checking.Go(func() { checked, checkErr = after.report(ctx, cases.NewFindings(limited, next, old)) })
+	compared := cases.Compare(limited, old, next)
 	checking.Wait()
 	if err := cmp.Or(checkErr, ctx.Err()); err != nil {
 		return Diff{}, err
 	}
 	d := mergeDiffs(nil, nil)
 	d.Findings = checked.Findings
-	source := cmp.Or(after.policy().Source(), before.policy().Source())
+	source := cmp.Or(next.Source(), old.Source())
 	public := func(c cases.Case) Case { return publicCase(after.target, source, c) }
 	d.Cases = orEmpty(mapped(compared.Cases, public))
 	d.Undecided = orEmpty(mapped(mapped(compared.Undecided, public), undecidedGroup))

@@ -45,7 +45,7 @@ func (c *comparison) causeOf(w Witness) *Edit {
 	}
 	var runs [2]*ruleTracer
 	for side, m := range c.sides {
-		runs[side] = m.trace(c.ctx, w)
+		runs[side] = m.trace(context.WithoutCancel(c.ctx), w)
 	}
 	var best *Edit
 	var bestRank []int

@@ -3,6 +3,7 @@ package cases
 import (
 	"context"
 	"slices"
+	"time"
 
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/check"
@@ -40,14 +41,50 @@ type violation struct {
 // checker finds the violations of one or two rules.
 type checker func(context.Context, *meaning) []violation
 
-// checks lists what every entry is checked for.
-var checks = []checker{conflicts, brokenExpectations, undefinedData, failsOpen, idleDefinitions}
+// searches lists the checks that go through many questions. Each gets only a part of the time.
+var searches = []struct {
+	rule string
+	find checker
+}{{check.PolicyError, conflicts}, {check.FailsOpen, failsOpen}, {check.DeadRule, idleDefinitions}}
+
+// Into how many parts the time is cut for one of the searches: in a check, and beside a diff, which is wanted sooner.
+const (
+	partsInCheck = 4
+	partsInDiff  = 40
+)
+
+// search runs one of the searches. In a diff, it leaves out what it had no time to tell from the base.
+func (m *meaning) search(ctx context.Context, rule string, find checker, bases []*meaning) []violation {
+	var parts time.Duration = partsInCheck
+	if m.since != nil {
+		parts = partsInDiff
+	}
+	limited, stop := shareOf(ctx, parts)
+	defer stop()
+	own := find(limited, m)
+	if limited.Err() != nil {
+		message := "there was no time to look at all of " + m.Ref.String() + " for this; --max-eval-time gives more"
+		own = append(own, violation{rule: rule, level: check.Note, cause: "time", message: message, source: m.Source()})
+		own[len(own)-1].inBase = true
+	}
+	again, stopAgain := shareOf(ctx, parts)
+	defer stopAgain()
+	markOld(again, own, find, bases)
+	if again.Err() != nil && m.since != nil {
+		return slices.DeleteFunc(own, func(v violation) bool { return v.level != check.Error })
+	}
+	return own
+}
 
 // Check looks for faults in an entry. With bases, it counts the violations that none of them has.
 func Check(ctx context.Context, p *Policy, bases ...*Policy) Report { return run(ctx, p, bases, false) }
 
 // NewFindings returns the findings of [Check] that have a violation which the base lacks.
 func NewFindings(ctx context.Context, p, base *Policy) Report {
+	sameExpectation := func(a, b Expectation) bool { return a.String() == b.String() }
+	if slices.EqualFunc(p.Expectations, base.Expectations, sameExpectation) && sameButForNames(base, p) {
+		return Report{}
+	}
 	report := run(ctx, p, []*Policy{base}, true)
 	report.Findings = slices.DeleteFunc(report.Findings, func(f Finding) bool { return f.New == 0 })
 	return report
@@ -55,6 +92,7 @@ func NewFindings(ctx context.Context, p, base *Policy) Report {
 
 func run(ctx context.Context, p *Policy, bases []*Policy, onlyNew bool) Report {
 	isNew := func(v violation) bool { return len(bases) > 0 && !v.inBase }
+	m, err := p.meaning(ctx)
 	var old []*meaning
 	baseIsBeyondAnalysis := false
 	for _, base := range bases {
@@ -64,7 +102,6 @@ func run(ctx context.Context, p *Policy, bases []*Policy, onlyNew bool) Report {
 			old = append(old, m)
 		}
 	}
-	m, err := p.meaning(ctx)
 	if err != nil {
 		v := notAnalysed(p, err)
 		// Nothing holds an edit to the expectations then, so with any of those the doubt is new each time.
@@ -76,14 +113,14 @@ func run(ctx context.Context, p *Policy, bases []*Policy, onlyNew bool) Report {
 		old[0].since = m
 	}
 	var found []violation
-	for _, find := range checks {
+	for _, find := range []checker{brokenExpectations, undefinedData} {
 		own := find(ctx, m)
 		markOld(ctx, own, find, old)
 		found = append(found, own...)
 	}
 	found = append(found, removedExpectations(ctx, m, bases, old)...)
-	if ctx.Err() != nil {
-		found = append(found, notAnalysed(p, context.Cause(ctx)))
+	for _, s := range searches {
+		found = append(found, m.search(ctx, s.rule, s.find, old)...)
 	}
 	return Report{Findings: findingsOf(found, isNew), Schema: m.schema}
 }
@@ -100,7 +137,7 @@ func notAnalysed(p *Policy, why error) violation {
 
 // markOld notes which violations of one check some base has too.
 func markOld(ctx context.Context, own []violation, find checker, bases []*meaning) {
-	if len(own) == 0 {
+	if !slices.ContainsFunc(own, func(v violation) bool { return !v.inBase }) {
 		return
 	}
 	for _, base := range bases {

@@ -2,7 +2,6 @@ package cases
 
 import (
 	"context"
-	"strings"
 
 	"github.com/proviso/proviso/reasoner/internal/check"
 	"github.com/proviso/proviso/reasoner/internal/logic"
@@ -16,6 +15,7 @@ func conflicts(ctx context.Context, m *meaning) []violation {
 	}
 	fails := func(w Witness) bool { return m.decide(ctx, w).Err != nil }
 	f := newFinder(ctx, []*meaning{m}, maxCases)
+	f.quick = true
 	f.ask(question{holds: m.fails, unless: logic.False, within: m.admitted, confirm: fails})
 	var found []violation
 	seen := map[string]bool{}
@@ -34,9 +34,6 @@ func conflicts(ctx context.Context, m *meaning) []violation {
 	if len(f.ways) > 0 {
 		// An error is no permit, so this doubt does not fail the check.
 		message := m.Ref.String() + " may end in an error, which could be neither shown nor ruled out"
-		if parts := f.ways[0].Parts; parts != nil {
-			message += ", if " + strings.Join(parts, " and ")
-		}
 		return []violation{{
 			rule: check.PolicyError, level: check.Warning, cause: m.Ref.String(), message: message, source: m.Source(),
 		}}

@@ -45,6 +45,8 @@ func (m *meaning) bodies() (all []body) {
 	if replacesInput {
 		within = logic.True
 	}
+	m.inUse.Lock()
+	defer m.inUse.Unlock()
 	for _, d := range definitionsOf(m.reached()) {
 		if d.rule.Default || len(d.rule.Head.Args) > 0 || isSwitchedOff(d.rule) {
 			continue
@@ -71,7 +73,7 @@ func idleDefinitions(ctx context.Context, m *meaning) []violation {
 		old[b.holds.ID()]--
 		b.isOld = old[b.holds.ID()] >= 0
 		switch {
-		case b.holds == logic.False && b.isOld:
+		case b.holds == logic.False && b.isOld, b.holds.Size() > 4*large:
 		case !b.isOld && !prover.Possible(b.holds):
 			found = append(found, b.violation(check.DeadRule, check.Warning, "holds on no input"))
 		case b.rule.Else == nil && b.rule.Ref().IsGround() && !addsMembers(b.rule) && b.rule.Head.Value.IsGround():

@@ -58,7 +58,7 @@ func (m *meaning) breaks(ctx context.Context, e Expectation) (violation, bool) {
 		return !outcome.Unknown && outcome.Permits != e.Permits
 	}
 	var verdict logic.Verdict
-	v.witness, verdict = findWitness(ctx, []*meaning{m}, v.extent, shows)
+	v.witness, verdict = newFinder(ctx, []*meaning{m}, 0).find(v.extent, shows)
 	v.message = fmt.Sprintf("it is expected that %s, but %s has one %s", e, m.Ref, instead)
 	switch verdict {
 	case logic.Witnessed:

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"time"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
@@ -25,20 +24,24 @@ var spoilings = []spoiling{
 	{ast.NullTerm(), "making %s null"},
 }
 
-// maxPerField is how long the search for one input that fails open may take.
-const maxPerField = 500 * time.Millisecond
+// maxRechecked is the size of the largest formula in which a diff looks for fields that newly fail open.
+const maxRechecked = 50 * large
 
 // failsOpen finds the fields that turn a denial into a permit when they are left out or have another type.
 // They make one finding, as a policy that is written with `not` has many.
 func failsOpen(ctx context.Context, m *meaning) []violation {
-	if m.since != nil && m.since.grants.ID() == m.grants.ID() {
+	if m.since != nil && (m.since.grants.ID() == m.grants.ID() || m.grants.Size() > maxRechecked) {
 		return nil
 	}
 	var found []violation
 	var names []string
+	prover := logic.NewProver(ctx)
 	for _, field := range m.grants.Fields(inputVar) {
+		if m.since != nil && !isTestedAnew(field, m.grants, m.since.grants) {
+			continue
+		}
 		for _, spoil := range spoilings {
-			v, opens := m.opensWith(ctx, field, spoil)
+			v, opens := m.opensWith(ctx, prover, field, spoil)
 			if opens {
 				found = append(found, v)
 				names = append(names, v.key)
@@ -54,7 +57,9 @@ func failsOpen(ctx context.Context, m *meaning) []violation {
 	return found
 }
 
-func (m *meaning) opensWith(ctx context.Context, field logic.Field, spoil spoiling) (violation, bool) {
+func (m *meaning) opensWith(
+	ctx context.Context, prover logic.Prover, field logic.Field, spoil spoiling,
+) (violation, bool) {
 	wrong := logic.Constant(valueOf(spoil.value))
 	expected := cmp.Or(field.Expected, logic.Present)
 	if expected&logic.TrueValue != 0 {
@@ -75,18 +80,22 @@ func (m *meaning) opensWith(ctx context.Context, field logic.Field, spoil spoili
 		w.Input = withField(w.Input, path, spoil.value)
 		return w
 	}
-	denied := logic.And(m.admitted, logic.Is(field.Term, expected), logic.Not(m.grants))
-	opened := logic.And(m.admitted, m.permits()).Replace(field.Term, wrong)
-	// This is a warning, so a question that is hard is passed over.
-	quick, stop := context.WithTimeout(ctx, maxPerField)
-	defer stop()
-	w, _ := findWitness(quick, []*meaning{m}, logic.And(denied, opened), func(w Witness) bool {
-		before := m.decide(ctx, w)
-		return !before.Permits && !before.Unknown && m.decide(ctx, spoiled(w)).Permits
+	f := newFinder(ctx, []*meaning{m}, 0)
+	f.quick = true
+	f.prover = prover
+	f.ask(question{
+		holds:  m.grants.Replace(field.Term, wrong),
+		unless: m.grants,
+		within: logic.And(m.admitted, m.admitted.Replace(field.Term, wrong), logic.Is(field.Term, expected)),
+		confirm: func(w Witness) bool {
+			before := m.decide(ctx, w)
+			return !before.Permits && !before.Unknown && m.decide(ctx, spoiled(w)).Permits
+		},
 	})
-	if w == nil {
+	if len(f.ways) == 0 || f.ways[len(f.ways)-1].witness == nil {
 		return violation{}, false
 	}
+	w := f.ways[len(f.ways)-1].witness
 	name := field.Term.String()
 	was, _ := w.Input.Find(path) // The formula gives the field a value.
 	return violation{
@@ -113,4 +122,15 @@ func mayOpen(grants *logic.Formula, field, value *logic.Term) (may bool) {
 
 func testsFor(f, test *logic.Formula) bool {
 	return hasTest(f, map[uint64]bool{test.ID(): true})
+}
+
+// isTestedAnew reports whether a field is in a test that one formula has in more places than another, or in fewer.
+func isTestedAnew(field logic.Field, f, other *logic.Formula) (is bool) {
+	for _, pair := range [][2]*logic.Formula{{f, other}, {other, f}} {
+		beyond := testsBeyond(pair[0], pair[1])
+		eachPart(pair[0], func(part *logic.Formula) {
+			is = is || beyond[part.ID()] && part.Replace(field.Term, logic.Undefined) != part
+		})
+	}
+	return is
 }

@@ -2,7 +2,6 @@ package cases
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/proviso/proviso/reasoner/internal/logic"
 )
@@ -17,12 +16,8 @@ type Condition struct {
 	Further bool
 }
 
-const (
-	// maxShown is the size of the largest part of the other side that a condition spells out.
-	maxShown = 24
-	// maxSpelled is the length at which one part is cut.
-	maxSpelled = 400
-)
+// maxShown is the size of the largest part of the other side that a condition spells out.
+const maxShown = 80
 
 // condition words a way. Of the formula that must not hold, it keeps what is short, or sets the two apart.
 func (s *search) condition(taken *logic.Formula) Condition {
@@ -44,11 +39,15 @@ func (s *search) condition(taken *logic.Formula) Condition {
 	if remainder := logic.And(others...).Given(shown); remainder.Size() <= 2 {
 		shown = logic.And(shown, remainder)
 	}
-	c := Condition{Otherwise: s.prover.Possible(logic.And(shown, s.unless, s.within))}
-	for _, part := range s.needed(shown) {
-		c.Parts = append(c.Parts, s.names.spell(part))
-	}
+	c := Condition{Otherwise: s.mayOverlap(shown)}
+	c.Parts = s.names.spellAll(s.needed(shown))
 	return c
+}
+
+// mayOverlap reports whether the second formula may hold for some of the inputs that a condition shows.
+func (s *search) mayOverlap(shown *logic.Formula) bool {
+	overlap := logic.And(shown, s.unless.Given(shown), s.within)
+	return overlap.Size() > large || s.wording.Possible(overlap.Opaque())
 }
 
 // narrow adds to a conjunction those tests of another that merge into its own, as `x != "a"` does into
@@ -86,11 +85,13 @@ func hasTest(f *logic.Formula, among map[uint64]bool) (found bool) {
 // pruned returns what is left to say of a formula where a premise holds.
 func (f *finder) pruned(part, premise *logic.Formula) *logic.Formula {
 	switch {
-	case !f.prover.Possible(logic.Without(premise, part)):
+	case part.Size()+premise.Size() > large:
+		return part
+	case !f.wording.Possible(logic.Without(premise, part).Opaque()):
 		return logic.True
-	case !f.prover.Possible(logic.And(premise, part)):
+	case !f.wording.Possible(logic.And(premise, part).Opaque()):
 		return logic.False
-	case part.Parts() == nil || part.Size() > 4*maxShown:
+	case part.Parts() == nil || part.Size() > maxShown:
 		return part
 	}
 	parts := make([]*logic.Formula, len(part.Parts()))
@@ -115,35 +116,4 @@ func (f *finder) needed(conjunction *logic.Formula) []*logic.Formula {
 		parts[i] = part
 	}
 	return logic.And(parts...).Condensed().Conjuncts()
-}
-
-// ruleNames returns the names of rules by the ID of the formula under which each holds.
-type ruleNames func() map[uint64]string
-
-func (n ruleNames) of(f *logic.Formula) string {
-	if f.Size() <= 2*fewTests {
-		return ""
-	}
-	return n()[f.ID()]
-}
-
-// spell words one part of a condition. A long one goes by the name of its rule, or is cut.
-func (n ruleNames) spell(part *logic.Formula) string {
-	if name := n.of(part); name != "" {
-		return name
-	}
-	if name := n.of(logic.Not(part)); name != "" {
-		return "not " + name
-	}
-	text := part.String()
-	if runes := []rune(text); len(runes) > maxSpelled {
-		text = string(runes[:maxSpelled]) + "…"
-	}
-	isQuantified := slices.ContainsFunc([]string{"some ", "every ", "no "}, func(word string) bool {
-		return strings.HasPrefix(text, word)
-	})
-	if part.Parts() != nil || isQuantified {
-		return "(" + text + ")"
-	}
-	return text
 }

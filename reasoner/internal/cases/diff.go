@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"sync"
 
 	"github.com/proviso/proviso/reasoner/facts"
 
@@ -32,6 +33,8 @@ type Case struct {
 	Before, After Outcome
 	// Cause is nil if no edit can be singled out.
 	Cause *Edit
+	// MayBeMore is set on the last case of a direction if there may be others, which were too hard to show.
+	MayBeMore bool
 	// Doubt says why a case is undecided, if that is more than a question that is too hard.
 	Doubt error
 }
@@ -64,12 +67,19 @@ type comparison struct {
 
 // Compare returns the cases in which two sides differ. Once the context ends, what is left is undecided.
 func Compare(ctx context.Context, before, after *Policy) Diff {
+	if sameButForNames(before, after) {
+		return Diff{}
+	}
 	c := &comparison{ctx: ctx}
 	c.Edits = editsBetween(before, after)
+	// The sides are evaluated at once, as each takes long.
+	var evaluating sync.WaitGroup
+	evaluating.Go(func() { _, _ = after.meaning(ctx) })
+	defer evaluating.Wait()
 	for side, policy := range []*Policy{before, after} {
 		m, err := policy.meaning(ctx)
 		if err != nil {
-			c.giveUp(err)
+			c.giveUp(err, before, after)
 			return c.Diff
 		}
 		c.sides[side] = m
@@ -88,26 +98,39 @@ func Compare(ctx context.Context, before, after *Policy) Diff {
 	return c.Diff
 }
 
-// giveUp says that an entry which cannot be analysed may have gained anything, unless nothing in it differs.
-func (c *comparison) giveUp(why error) {
-	if len(c.Edits) > 0 {
-		c.Undecided = append(c.Undecided, Case{Direction: Gained, Cause: &c.Edits[0], Doubt: why})
+// giveUp says that an entry which cannot be analysed may have gained or lost anything.
+// Whole inputs may still show what moves.
+func (c *comparison) giveUp(why error, before, after *Policy) {
+	c.sides = [2]*meaning{{Policy: before, tested: before.testInputs}, {Policy: after, tested: after.testInputs}}
+	c.within = logic.True
+	for _, direction := range []Direction{Gained, Lost, Changed} {
+		c.Undecided = append(c.Undecided, Case{Direction: direction, Cause: c.soleEdit(), Doubt: why})
 	}
-}
-
-func (c *comparison) newFinder() *finder {
-	return newFinder(c.ctx, c.sides[:], maxCases)
+	c.crossExamine()
 }
 
 func (c *comparison) findMoves(direction Direction, permitting, denying *meaning) {
-	f := c.newFinder()
-	f.ask(question{
+	ctx, stop := shareOf(c.ctx, 2)
+	defer stop()
+	f := newFinder(ctx, c.sides[:], maxCases)
+	q := question{
 		holds:   permitting.grants,
 		unless:  denying.permits(),
 		within:  logic.Without(c.within, permitting.fails),
 		confirm: c.confirms(direction),
-	})
-	c.add(direction, f.ways)
+	}
+	if permitting.fails.ID() == denying.fails.ID() {
+		q.unless = denying.grants
+	}
+	f.oneSettles = true
+	f.ask(q)
+	if !f.isSettled() {
+		c.add(direction, f.ways)
+		return
+	}
+	// That access moves this way is shown. A way that is too hard only leaves open how long the list is.
+	c.add(direction, slices.DeleteFunc(f.ways, func(found way) bool { return found.witness == nil }))
+	c.Cases[len(c.Cases)-1].MayBeMore = f.undecided > 0
 }
 
 // findChanges asks, for each value of the old side and each other of the new, where the one becomes the other.
@@ -117,8 +140,11 @@ func (c *comparison) findChanges() {
 	if old.value.ID() == next.value.ID() && old.fails.ID() == next.fails.ID() {
 		return
 	}
+	if old.fails.ID() == next.fails.ID() && old.isTrueOr() != nil && old.isTrueOr() == next.isTrueOr() {
+		return
+	}
 	sameDecision := logic.If(old.permits(), next.permits(), logic.Not(next.permits()))
-	f := c.newFinder()
+	f := newFinder(c.ctx, c.sides[:], maxCases)
 	newValues := next.values()
 	for _, was := range old.values() {
 		for _, is := range newValues {
@@ -151,7 +177,8 @@ func (c *comparison) confirms(direction Direction) func(Witness) bool {
 
 // try has OPA decide an input on both sides.
 func (c *comparison) try(w Witness) Case {
-	tried := Case{Witness: &w, Before: c.sides[oldSide].decide(c.ctx, w), After: c.sides[newSide].decide(c.ctx, w)}
+	ctx := context.WithoutCancel(c.ctx) // One evaluation has a limit of its own.
+	tried := Case{Witness: &w, Before: c.sides[oldSide].decide(ctx, w), After: c.sides[newSide].decide(ctx, w)}
 	switch {
 	case tried.Before.Unknown || tried.After.Unknown:
 	case tried.After.Permits && !tried.Before.Permits:
@@ -167,7 +194,8 @@ func (c *comparison) try(w Witness) Case {
 func (c *comparison) add(direction Direction, ways []way) {
 	for _, found := range ways {
 		if found.witness == nil {
-			c.Undecided = append(c.Undecided, Case{Direction: direction, Condition: found.Condition, Cause: c.soleEdit()})
+			open := Case{Direction: direction, Condition: found.Condition, Cause: c.soleEdit()}
+			c.Undecided = append(c.Undecided, open)
 			continue
 		}
 		confirmed := c.try(*found.witness)
@@ -179,26 +207,36 @@ func (c *comparison) add(direction Direction, ways []way) {
 }
 
 // crossExamine asks OPA about whole inputs, in case one moves in a direction that was ruled out.
+// One that moves in a direction that is only undecided is a case after all.
 func (c *comparison) crossExamine() {
-	if len(c.Edits) == 0 {
-		return
-	}
+	// The analysis may have used up its time, and these few evaluations have limits of their own.
+	c.ctx = context.WithoutCancel(c.ctx)
 	var witnesses []ast.Value
 	found := map[Direction]bool{Unmoved: true}
+	shown := map[Direction]bool{Unmoved: true, Changed: c.sides[newSide].Denies()}
 	for _, known := range slices.Concat(c.Cases, c.Undecided) {
 		found[known.Direction] = true
 		found[Changed] = found[Changed] || c.sides[newSide].Denies()
 		if known.Witness != nil {
+			shown[known.Direction] = true
 			witnesses = append(witnesses, known.Witness.Input)
 		}
 	}
 	for input := range samples(c.ctx, c.sides[:], witnesses) {
 		tried := c.try(Witness{Input: input})
-		if !found[tried.Direction] && fits(c.within, input) {
-			found[tried.Direction] = true
-			tried.Cause = c.causeOf(*tried.Witness)
+		if found[tried.Direction] && shown[tried.Direction] || !fits(c.within, input) {
+			continue
+		}
+		tried.Witness.complete(c.ctx, c.sides[:])
+		tried.Cause = c.causeOf(*tried.Witness)
+		tried.Further = true
+		if found[tried.Direction] {
+			c.Cases = append(c.Cases, tried)
+		} else {
 			tried.Doubt = contradiction(tried.Witness)
 			c.Undecided = append(c.Undecided, tried)
 		}
+		found[tried.Direction] = true
+		shown[tried.Direction] = true
 	}
 }

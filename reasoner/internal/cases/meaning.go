@@ -1,6 +1,7 @@
 package cases
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"sync"
@@ -21,13 +22,17 @@ var (
 // meaning is what an entry comes to on an input that is not known.
 type meaning struct {
 	*Policy
+	// evaluator has the values of the rules, and is guarded by inUse.
 	evaluator *symbolic.Evaluator
+	inUse     *sync.Mutex
 	value     *logic.Term
 	// grants is where the value means a permit. Like the value, it means nothing where evaluation fails.
 	grants, fails *logic.Formula
 	// admitted is the inputs that fit the schema, which is written at schema.
 	admitted *logic.Formula
 	schema   facts.Source
+	// tested returns the inputs of the owners' tests.
+	tested func() []ast.Value
 	// since is set if a check may pass over what this other side has just the same.
 	since *meaning
 }
@@ -38,9 +43,18 @@ type cancellation struct{ ctx context.Context }
 func (cancellation) Cancel()           {}
 func (c cancellation) Cancelled() bool { return c.ctx.Err() != nil }
 
-// meaning evaluates the entry. The result is good for as long as the context is.
+// meaning returns a copy of what the entry comes to. It is safe for concurrent use.
 func (p *Policy) meaning(ctx context.Context) (*meaning, error) {
-	m := &meaning{Policy: p, value: logic.Undefined, fails: logic.False, admitted: logic.False}
+	p.once.Do(func() { p.evaluated, p.err = p.evaluate(ctx) })
+	if p.err != nil {
+		return nil, p.err
+	}
+	return new(*p.evaluated), nil
+}
+
+func (p *Policy) evaluate(ctx context.Context) (*meaning, error) {
+	m := &meaning{Policy: p, inUse: new(sync.Mutex), value: logic.Undefined, fails: logic.False, admitted: logic.False}
+	m.tested = sync.OnceValue(p.testInputs)
 	if p.exists() {
 		m.evaluator = symbolic.New(symbolic.Program{
 			Compiler: p.Compiler,
@@ -52,10 +66,10 @@ func (p *Policy) meaning(ctx context.Context) (*meaning, error) {
 		})
 		result, err := m.evaluator.Ref(p.Ref)
 		if err != nil {
-			return nil, err
+			return nil, cmp.Or(context.Cause(ctx), err)
 		}
 		m.value = result.Value
-		if logic.Possible(ctx, result.Fails) {
+		if logic.NewProver(ctx).Possible(result.Fails) {
 			m.fails = result.Fails
 		}
 		m.admitted = admittedBy(p.Schemas)
@@ -93,6 +107,21 @@ func (m *meaning) grantsFor(value *logic.Term) *logic.Formula {
 }
 
 func (m *meaning) permits() *logic.Formula { return logic.Without(m.grants, m.fails) }
+
+// isTrueOr returns the one outcome other than true that the entry can have, or nil if there may be several.
+func (m *meaning) isTrueOr() *logic.Term {
+	switch m.value.Kinds() &^ logic.TrueValue {
+	case logic.Absent:
+		return logic.Undefined
+	case logic.FalseValue:
+		return logic.Bool(logic.False)
+	case logic.FalseValue | logic.Absent:
+		if m.isDefault(ast.Boolean(false)) && m.Rules()[0].Ref().Equal(m.Ref) {
+			return logic.Bool(logic.False)
+		}
+	}
+	return nil
+}
 
 // possibleValue is one outcome that an entry has under a condition.
 type possibleValue struct {
@@ -140,17 +169,25 @@ func namesOf(sides []*meaning) ruleNames {
 	return sync.OnceValue(func() map[uint64]string {
 		names := map[uint64]string{}
 		for _, m := range sides {
-			for _, rule := range m.reached() {
-				if len(rule.Head.Args) > 0 || !rule.Ref().IsGround() || addsMembers(rule) {
-					continue
-				}
-				if result, err := m.evaluator.Ref(rule.Ref()); err == nil && !m.Ref.HasPrefix(rule.Ref()) {
-					names[logic.Truthy(result.Value).Condensed().ID()] = rule.Ref().String()
-				}
-			}
+			m.addNames(names)
 		}
 		return names
 	})
+}
+
+func (m *meaning) addNames(names map[uint64]string) {
+	m.inUse.Lock()
+	defer m.inUse.Unlock()
+	named := map[string]bool{m.Ref.String(): true}
+	for _, rule := range m.reached() {
+		if len(rule.Head.Args) > 0 || !rule.Ref().IsGround() || addsMembers(rule) || named[nameOf(rule)] {
+			continue
+		}
+		named[nameOf(rule)] = true
+		if result, err := m.evaluator.Ref(rule.Ref()); err == nil {
+			names[logic.Truthy(result.Value).Condensed().ID()] = nameOf(rule)
+		}
+	}
 }
 
 func addsMembers(rule *ast.Rule) bool { return rule.Head.RuleKind() == ast.MultiValue }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"sync"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
@@ -11,10 +12,14 @@ import (
 	"github.com/proviso/proviso/reasoner/internal/opa"
 )
 
-// Policy is an entry with what its owners expect of it.
+// Policy is an entry with what its owners expect of it. It is evaluated once, so use it with one context only.
 type Policy struct {
 	*opa.Entry
 	Expectations []Expectation
+
+	once      sync.Once
+	evaluated *meaning
+	err       error
 }
 
 // exists is false for the side of a comparison that lacks the entry.

@@ -39,7 +39,7 @@ func samples(ctx context.Context, sides []*meaning, others []ast.Value) iter.Seq
 		for _, m := range sides {
 			v.learn(m.reached())
 		}
-		tested := slices.Clone(sides[len(sides)-1].testInputs())
+		tested := slices.Clone(sides[len(sides)-1].tested())
 		v.random.Shuffle(len(tested), reflect.Swapper(tested))
 		tested = tested[:min(len(tested), maxTestInputs)]
 		starts := slices.Concat(tested, others)

@@ -28,15 +28,22 @@ const (
 	maxUndecided = 3
 	// fewTests is the size up to which a choice reads better as a part of one case than as several cases.
 	fewTests = 4
+	// large is the size above which a formula is first searched in part.
+	large = 400
 )
 
 // finder splits questions into ways. It stops at a limit, and then stands for all further ways by one.
 type finder struct {
-	ctx    context.Context
-	prover logic.Prover
-	sides  []*meaning
-	names  ruleNames
-	limit  int
+	ctx context.Context
+	// wording has a budget of its own, as what it is asked only makes conditions shorter.
+	prover, wording logic.Prover
+	sides           []*meaning
+	names           ruleNames
+	limit           int
+	// quick is set if a way is given up as soon as it turns out to be hard.
+	quick bool
+	// oneSettles is set if that is so once any way is confirmed.
+	oneSettles bool
 
 	ways      []way
 	undecided int
@@ -44,8 +51,17 @@ type finder struct {
 }
 
 func newFinder(ctx context.Context, sides []*meaning, limit int) *finder {
-	return &finder{ctx: ctx, prover: logic.NewProver(ctx), sides: sides, names: namesOf(sides), limit: limit}
+	return &finder{
+		ctx:     ctx,
+		prover:  logic.NewProver(ctx),
+		wording: logic.NewProver(ctx),
+		sides:   sides,
+		names:   namesOf(sides),
+		limit:   limit,
+	}
 }
+
+func (f *finder) isSettled() bool { return f.oneSettles && len(f.ways) > f.undecided }
 
 // search is the state of one question.
 type search struct {
@@ -53,7 +69,11 @@ type search struct {
 	question
 	// shared holds the IDs of the parts of the second formula. A choice that both have is not what sets them apart.
 	shared map[uint64]bool
-	// open is what an input must pass, besides the first formula, to be a new answer.
+	// own holds those of the first.
+	own map[uint64]bool
+	// edited is a part of the second formula, and all of it unless that is large. What it covers is no answer.
+	edited *logic.Formula
+	// open is what an input must pass, besides the two formulas, to be a new answer.
 	open *logic.Formula
 }
 
@@ -64,8 +84,11 @@ func (f *finder) ask(q question) {
 	}
 	q.holds = q.holds.Condensed()
 	q.unless = q.unless.Condensed()
-	s := &search{finder: f, question: q, shared: map[uint64]bool{}, open: logic.Without(q.within, q.unless)}
-	eachPart(q.unless, func(part *logic.Formula) { s.shared[part.ID()] = true })
+	s := &search{finder: f, question: q, shared: partsOf(q.unless), edited: q.unless, open: q.within}
+	s.own = partsOf(q.holds)
+	if q.unless.Size() > large {
+		s.edited = withoutWays(q.unless, s.own, map[uint64]*logic.Formula{})
+	}
 	for _, way := range q.holds.Disjuncts() {
 		if !s.shared[way.ID()] || !slices.ContainsFunc(q.unless.Disjuncts(), sameAs(way)) {
 			s.follow(logic.True, way)
@@ -95,7 +118,7 @@ func eachPart(f *logic.Formula, visit func(*logic.Formula)) {
 
 // follow goes on from the parts of a way that are settled, through the choices in the rest.
 func (s *search) follow(settled, rest *logic.Formula) {
-	if s.done || !s.prover.Possible(logic.And(settled, rest, s.open)) {
+	if s.done || !s.mayAnswer(logic.And(settled, rest)) {
 		return
 	}
 	var choices []*logic.Formula
@@ -113,7 +136,10 @@ func (s *search) follow(settled, rest *logic.Formula) {
 	others := logic.And(choices[1:]...)
 	var live []*logic.Formula
 	for _, option := range choices[0].Disjuncts() {
-		if s.prover.Possible(logic.And(settled, option, others, s.open)) {
+		// The second formula may well have this very option, under the same conditions.
+		inputs := logic.And(settled, option, others)
+		isCovered := s.shared[option.ID()] && s.covers(s.unless, inputs)
+		if !isCovered && s.mayAnswer(inputs) {
 			live = append(live, option)
 		}
 	}
@@ -128,7 +154,7 @@ func (s *search) follow(settled, rest *logic.Formula) {
 
 // answer looks for an input that takes a way, and lists the way.
 func (s *search) answer(taken *logic.Formula) {
-	witness, verdict := findWitness(s.ctx, s.sides, logic.And(taken, s.open), s.confirm)
+	witness, verdict := s.witnessOf(taken)
 	if verdict == logic.Never {
 		return
 	}
@@ -136,11 +162,15 @@ func (s *search) answer(taken *logic.Formula) {
 		s.undecided++
 	}
 	s.open = logic.Without(s.open, taken)
-	full := len(s.ways) >= s.limit
+	full := witness != nil && len(s.ways)-s.undecided >= s.limit
 	s.done = full || s.undecided > maxUndecided || s.ctx.Err() != nil
 	if s.done {
 		s.ways = append(s.ways, way{Condition{Further: true}, witness})
 		return
 	}
-	s.ways = append(s.ways, way{s.condition(taken), witness})
+	found := way{witness: witness}
+	if !s.quick && (witness != nil || !s.isSettled()) {
+		found.Condition = s.condition(taken)
+	}
+	s.ways = append(s.ways, found)
 }

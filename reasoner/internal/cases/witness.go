@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"slices"
+	"time"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
@@ -31,25 +32,46 @@ func (w *Witness) JSON() (input, assumes json.RawMessage) {
 	return input, assumes
 }
 
-// findWitness looks for an input on which a formula about some sides holds, and that confirm accepts.
-func findWitness(
-	ctx context.Context, sides []*meaning, f *logic.Formula, confirm func(Witness) bool,
-) (found *Witness, verdict logic.Verdict) {
-	_, verdict = logic.FindModel(ctx, f, func(model logic.Model) bool {
+// shareOf returns a context that ends after a part of the time that another has left.
+func shareOf(ctx context.Context, parts time.Duration) (context.Context, context.CancelFunc) {
+	if end, limited := ctx.Deadline(); limited {
+		return context.WithTimeout(ctx, time.Until(end)/parts)
+	}
+	return context.WithCancel(ctx)
+}
+
+// find looks for an input on which a formula holds, and that confirm accepts. It leaves time for other searches.
+func (f *finder) find(formula *logic.Formula, confirm func(Witness) bool) (found *Witness, verdict logic.Verdict) {
+	ctx, stop := shareOf(f.ctx, 10)
+	defer stop()
+	_, verdict = logic.FindModel(ctx, formula, f.confirming(confirm, &found))
+	return found, verdict
+}
+
+// findQuickly is find with a small budget.
+func (f *finder) findQuickly(formula *logic.Formula, confirm func(Witness) bool) (found *Witness, _ logic.Verdict) {
+	ctx, stop := shareOf(f.ctx, 30)
+	defer stop()
+	_, verdict := logic.QuickModel(ctx, formula, f.confirming(confirm, &found))
+	return found, verdict
+}
+
+// confirming returns a test of models, which keeps the witness of one that it accepts.
+func (f *finder) confirming(confirm func(Witness) bool, found **Witness) func(logic.Model) bool {
+	return func(model logic.Model) bool {
 		inputs := []ast.Value{model.Values[inputVar]}
 		if inputs[0] == nil {
 			inputs = []ast.Value{ast.NewObject(), nil}
 		}
 		for _, input := range inputs {
-			if w := (Witness{input, assumptionsOf(model, sides)}); confirm(w) {
-				w.complete(ctx, sides)
-				found = &w
-				break
+			if w := (Witness{input, assumptionsOf(model, f.sides)}); confirm(w) {
+				w.complete(f.ctx, f.sides)
+				*found = &w
+				return true
 			}
 		}
-		return found != nil
-	})
-	return found, verdict
+		return false
+	}
 }
 
 // anyMoment is what the clock reads in a witness that does not depend on it.

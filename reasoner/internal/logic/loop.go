@@ -29,6 +29,16 @@ func Each(collection *Term, body func(key, value *Term) []Entry) []Entry {
 		return nil
 	}
 	usesKey := key != value && entriesMention(entries, key)
+	if usesKey && isPlace(collection) {
+		// In `xs[i].a; xs[i].b` the key serves only to find the same member again.
+		if member := Index(collection, key); member.op == termIndex {
+			entries = replacing(member, value).entries(entries)
+			usesKey = entriesMention(entries, key)
+		}
+		if len(entries) == 0 {
+			return nil
+		}
+	}
 	at := func(k, v *Term) []Entry { return renaming(key, k, value, v).entries(entries) }
 	switch {
 	case collection.rest() != nil:

@@ -44,7 +44,10 @@ func Solve(ctx context.Context, f *Formula, confirm func(Assignment) bool) (Assi
 
 // FindModel is Solve for a formula that may have external calls.
 func FindModel(ctx context.Context, f *Formula, confirm func(Model) bool) (Model, Verdict) {
-	s := newSolver(ctx)
+	return newSolver(ctx).findModel(f, confirm)
+}
+
+func (s *solver) findModel(f *Formula, confirm func(Model) bool) (Model, Verdict) {
 	s.concrete = true
 	remaining := f
 	for attempt := range maxRejected {

@@ -56,7 +56,7 @@ func sayCases(d *reasoner.Diff) (parts []string) {
 }
 
 func countCases(all []reasoner.Case) string {
-	if slices.ContainsFunc(all, func(c reasoner.Case) bool { return c.Where.Further }) {
+	if slices.ContainsFunc(all, func(c reasoner.Case) bool { return c.Where.Further || c.MayBeMore }) {
 		return wording.Number(len(all)) + " or more cases"
 	}
 	return wording.Plural(len(all), "case")
