@@ -10,7 +10,8 @@ import (
 )
 
 func (b *bench) ordinary(ctx context.Context) ([]report.Row, error) {
-	input := filepath.Join(b.place("ordinary-input", workload.Files{"input.json": workload.OrdinaryInput}), "input.json")
+	folder := b.place("ordinary-input", workload.Files{"input.json": workload.OrdinaryInput})
+	input := filepath.Join(folder, "input.json")
 	var rows []report.Row
 	for _, size := range []struct {
 		kinds  int

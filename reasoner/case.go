@@ -105,7 +105,7 @@ func publicCase(target string, entry facts.Source, c cases.Case) Case {
 		Direction:     caseDirections[c.Direction],
 		Where:         CaseCondition{All: c.Parts, Otherwise: c.Otherwise, Further: c.Further},
 		Source:        entry,
-		MayBeMore: c.MayBeMore,
+		MayBeMore:     c.MayBeMore,
 		MayMoveAccess: c.Direction != cases.Changed || !c.Before.IsDecision || !c.After.IsDecision,
 	}
 	public.Condition = public.Where.String()

@@ -18,7 +18,7 @@ func init() {
 		setup: func(flags *pflag.FlagSet) action {
 			l := newListingFlags(flags)
 			subresource := subresourceFlag(flags)
-			flags.String("input", "", "for an OPA policy, list only inputs that have the part in `FILE`; - is standard input")
+			flags.String("input", "", "list only OPA inputs that have the part in `FILE`; - is standard input")
 			return func(s *session, args []string) error {
 				if len(args) < 2 || flags.Changed("input") {
 					return listCases(s, args, flags, l.all)

@@ -58,7 +58,8 @@ func listCases(s *session, args []string, flags *pflag.FlagSet, all bool) error 
 func printCases(s *session, listing reasoner.CaseListing) (err error) {
 	if s.format == output.CSV {
 		if len(listing.Undecided) > 0 {
-			s.notef("the table leaves out %s; the text lists them", wording.Plural(len(listing.Undecided), "undecided case"))
+			count := wording.Plural(len(listing.Undecided), "undecided case")
+			s.notef("the table leaves out %s; the text lists them", count)
 		}
 		for _, place := range listing.Schemas {
 			s.notef("only inputs that fit the schema at %s are listed", place)

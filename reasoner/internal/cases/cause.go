@@ -69,7 +69,8 @@ func (c *comparison) causeOf(w Witness) *Edit {
 // bothHave reports whether both sides reach a rule.
 func (c *comparison) bothHave(name string) bool {
 	isNamed := func(rule *ast.Rule) bool { return nameOf(rule) == name }
-	return slices.ContainsFunc(c.sides[oldSide].reached(), isNamed) && slices.ContainsFunc(c.sides[newSide].reached(), isNamed)
+	return slices.ContainsFunc(c.sides[oldSide].reached(), isNamed) &&
+		slices.ContainsFunc(c.sides[newSide].reached(), isNamed)
 }
 
 // How surely an edit is the cause, from the least.

@@ -88,14 +88,16 @@ func subsumed(prover logic.Prover, bodies []body) (found []violation) {
 	for i := len(bodies) - 1; i >= 0; i-- {
 		own := bodies[i]
 		covers := func(other body) bool {
-			isSibling := other.rule != own.rule && other.name == own.name && other.rule.Head.Value.Equal(own.rule.Head.Value)
+			isSibling := other.rule != own.rule && other.name == own.name &&
+				other.rule.Head.Value.Equal(own.rule.Head.Value)
 			if !isSibling || own.isOld && other.isOld || other.holds.Given(own.holds) == logic.False {
 				return false
 			}
 			return !prover.Possible(logic.Without(own.holds, other.holds)) && prover.Possible(own.holds)
 		}
 		if j := slices.IndexFunc(bodies, covers); j >= 0 {
-			fault := fmt.Sprintf("adds nothing: the one at %s holds wherever it does", opa.Place(bodies[j].rule.Location))
+			wider := opa.Place(bodies[j].rule.Location)
+			fault := fmt.Sprintf("adds nothing: the one at %s holds wherever it does", wider)
 			found = slices.Insert(found, 0, own.violation(check.SubsumedRule, check.Note, fault))
 			bodies = slices.Delete(bodies, i, i+1)
 		}

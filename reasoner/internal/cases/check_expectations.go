@@ -46,7 +46,8 @@ func (m *meaning) breaks(ctx context.Context, e Expectation) (violation, bool) {
 		instead = "denied"
 	}
 	about := logic.And(given.contained, given.settle(m.admitted))
-	v := violation{rule: check.Undecided, level: check.Error, cause: m.Ref.String() + " " + e.String(), source: e.Source}
+	v := violation{rule: check.Undecided, level: check.Error, source: e.Source}
+	v.cause = m.Ref.String() + " " + e.String()
 	v.extent = logic.And(about, given.settle(otherwise))
 	if !logic.Possible(ctx, about) {
 		v.rule = check.Expectation

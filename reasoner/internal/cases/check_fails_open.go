@@ -114,7 +114,9 @@ func mayOpen(grants *logic.Formula, field, value *logic.Term) (may bool) {
 	eachPart(grants, func(part *logic.Formula) {
 		if !may && part.Parts() == nil {
 			replaced := part.Replace(field, value)
-			may = replaced != part && replaced != logic.False
+			// A null that only equals another null in the input is no way round anything.
+			passes := replaced == logic.True || value == logic.Undefined && replaced != logic.False
+			may = passes && replaced != part && part.ID() != logic.Is(field, logic.Present).ID()
 		}
 	})
 	return may

@@ -17,8 +17,10 @@ func sameButForNames(before, after *Policy) bool {
 	if admittedBy(before.Schemas).ID() != admittedBy(after.Schemas).ID() {
 		return false
 	}
-	sameUnknowns := slices.EqualFunc(before.UnknownData, after.UnknownData, func(a, b ast.Ref) bool { return a.Equal(b) })
-	if !sameUnknowns || !before.Ref.Equal(after.Ref) || slices.ContainsFunc(edits, func(e Edit) bool { return e.IsData }) {
+	sameRef := func(a, b ast.Ref) bool { return a.Equal(b) }
+	sameUnknowns := slices.EqualFunc(before.UnknownData, after.UnknownData, sameRef)
+	dataDiffers := slices.ContainsFunc(edits, func(e Edit) bool { return e.IsData })
+	if !sameUnknowns || !before.Ref.Equal(after.Ref) || dataDiffers {
 		return false
 	}
 	if len(edits) == 0 {

@@ -139,7 +139,8 @@ func (p *Policy) decide(ctx context.Context, w Witness) Outcome {
 // start prepares an evaluation. What is assumed of data that only the other side lacks does not apply to this one.
 func (p *Policy) start(ctx context.Context, w Witness) *opa.Evaluation {
 	own := slices.DeleteFunc(slices.Clone(w.Assumed), func(one opa.Assumption) bool {
-		return one.Path != nil && !slices.ContainsFunc(p.UnknownData, func(path ast.Ref) bool { return path.Equal(one.Path) })
+		isAssumed := func(path ast.Ref) bool { return path.Equal(one.Path) }
+		return one.Path != nil && !slices.ContainsFunc(p.UnknownData, isAssumed)
 	})
 	return p.Start(ctx, w.Input, opa.Assumptions{Values: own})
 }

@@ -77,7 +77,8 @@ func shortestForm(f *Formula) *Formula {
 	}
 	var exceptions []string
 	f.visit(^uint64(0), func(t *Formula) { exceptions = append(exceptions, t.set...) })
-	exceptions = slices.DeleteFunc(exceptions, func(name string) bool { return f.passes(Text, &name) == (kinds&Text != 0) })
+	isUsual := func(name string) bool { return f.passes(Text, &name) == (kinds&Text != 0) }
+	exceptions = slices.DeleteFunc(exceptions, isUsual)
 	if kinds&Text != 0 {
 		return Without(Is(subject, kinds), Among(subject, exceptions...))
 	}

@@ -164,7 +164,8 @@ func caseEntry(all []reasoner.Case, sign string, tone Tone, limit int) Entry {
 			number = " " + strconv.Itoa(i+1)
 		}
 		own := reasoner.CaseCondition{Further: c.Where.Further}
-		own.All = slices.DeleteFunc(slices.Clone(c.Where.All), func(p string) bool { return slices.Contains(shared, p) })
+		isShared := func(part string) bool { return slices.Contains(shared, part) }
+		own.All = slices.DeleteFunc(slices.Clone(c.Where.All), isShared)
 		if len(own.All) == 0 && shared != nil {
 			own.All = []string{"nothing more"}
 		}
