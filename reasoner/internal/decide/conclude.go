@@ -27,6 +27,10 @@ func (r *Decision) effects() *Effects {
 		effects.Forbids = append(effects.Forbids, recipient.Forbids...)
 		effects.Fails = append(effects.Fails, recipient.Fails...)
 	}
+	if r.Own != nil {
+		// An error in the user's own decision stops a delegation, even one that holds without that decision.
+		effects.Fails = append(effects.Fails, r.Own.effects().Fails...)
+	}
 	return effects
 }
 
