@@ -113,30 +113,6 @@ func (sa *SubjectAccess) wanted(q LineQuery) *logic.Formula {
 	return logic.Without(sa.InAllNamespaces(q.Want), sa.excluded)
 }
 
-// forOneGroup returns the requests that name a group which alone is enough for what the query wants, or is skipped.
-func (sa *SubjectAccess) forOneGroup(q LineQuery) *logic.Formula {
-	f := remember(&sa.byGroup, q.Sessions.Key, func() *logic.Formula {
-		var parts []*logic.Formula
-		for _, group := range sa.openGroups() {
-			wanted := logic.True
-			if skip := q.Sessions.SkipGroup; skip == nil || !skip(group) {
-				alone := sa.AccessOf(&Subject{User: sa.UnusedName(), Groups: []string{group}, Names: logic.True})
-				wanted = alone.InAllNamespaces(q.Want)
-				choices, _ := alone.sessions(q, false)
-				for _, one := range choices {
-					wanted = logic.Or(wanted, one.wanted(q))
-				}
-			}
-			parts = append(parts, logic.And(isSet(groupVar(group)), wanted))
-		}
-		return logic.Or(parts...)
-	})
-	if sa.Subject.Names == nil {
-		return f.With(rbac.UserVar, sa.Subject.User)
-	}
-	return f
-}
-
 // rivalChoices finds choices of roles that get, on the other side and with some groups, all of some requests
 // that any choice gets there. It returns what those choices get, with the groups unknown again.
 func (o *openAccess) rivalChoices(q *Sessions, groups []string, requests *logic.Formula) (*logic.Formula, bool) {

@@ -121,7 +121,7 @@ func (a *Analysis) inFacts(user string) bool {
 func (a *Analysis) unnamedSubjects() []*Subject {
 	unnamed := logic.True // Only a formula that tests the name needs the list, which takes a sort of all users.
 	if slices.ContainsFunc(a.Sides, (*Side).testsNames) {
-		unnamed = logic.Not(logic.In(rbac.UserVar, slices.Clone(a.Users())...))
+		unnamed = a.unnamed()
 	}
 	shapes := map[string]*logic.Formula{}
 	open := []string{}
