@@ -47,17 +47,23 @@ func (f *Formula) Except(v Var, skip func(string) bool) *Formula {
 	})
 }
 
-// Mentions returns the names, sorted, and the languages that f tests v for.
+// Mentions returns the names, sorted, and the languages that f tests v for. Of two spellings of one language it returns
+// one with a pattern, since Elsewhere leaves that one out.
 func (f *Formula) Mentions(v Var) (names []string, languages []*Language) {
-	seen := map[string]bool{}
+	position := map[string]int{}
 	f.visit(v.bit(), func(t *Formula) {
 		switch {
 		case !t.on(v):
 		case t.op == opIn:
 			names = append(names, t.set...)
-		case t.op == opMatch && !seen[t.language.Expr]:
-			seen[t.language.Expr] = true
-			languages = append(languages, t.language)
+		case t.op == opMatch:
+			i, seen := position[t.language.Expr]
+			if !seen {
+				position[t.language.Expr] = len(languages)
+				languages = append(languages, t.language)
+			} else if languages[i].Pattern == "" {
+				languages[i] = t.language
+			}
 		}
 	})
 	slices.Sort(names)
