@@ -80,7 +80,7 @@ type Grade string
 // The grades, the gravest first.
 const (
 	GradeCritical = Grade(escalation.Critical) // everything in the cluster, or a way to get it
-	GradeHigh     = Grade(escalation.High)     // the same in one namespace or on named objects, or a large step towards it
+	GradeHigh     = Grade(escalation.High)     // the same in one namespace or on named objects, or close to it
 	GradeMedium   = Grade(escalation.Medium)   // harmful together with something else
 )
 

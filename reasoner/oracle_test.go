@@ -61,6 +61,7 @@ var (
 )
 
 func newCompiler() *ast.Compiler {
+	//nolint:staticcheck // Adds to the shared capabilities without copying them.
 	return ast.NewCompiler().WithCapabilities(capabilities).WithBuiltins(libraryDeclarations)
 }
 

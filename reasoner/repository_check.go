@@ -73,6 +73,7 @@ func (r *Repository) checkTarget(ctx context.Context, t *Target, bases []*Reposi
 	}
 	loaded, err := t.load()
 	if err != nil {
+		//nolint:nilerr // The finding carries the error.
 		return Report{Soundness: Soundness{Complete: true}, Findings: []Finding{targetFinding(t, isNew)}}, nil
 	}
 	report, err := loaded.check(ctx, old)

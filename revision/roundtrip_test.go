@@ -84,7 +84,7 @@ func (w world) files(format string) fstest.MapFS {
 	for _, user := range slices.Sorted(maps.Keys(w.holds)) {
 		users[user] = map[string]any{"roles": w.holds[user]}
 		for _, role := range w.holds[user] {
-			rego = rego + fmt.Sprintf("\nusers[%q].roles contains %q\n", user, role)
+			rego += fmt.Sprintf("\nusers[%q].roles contains %q\n", user, role)
 			holds = holds + user + "," + role + "\n"
 		}
 		if department := w.departments[user]; department != nil {
@@ -96,7 +96,7 @@ func (w world) files(format string) fstest.MapFS {
 		permissions := map[string][]string{}
 		for _, object := range w.possesses[role] {
 			permissions[object] = []string{"read"}
-			rego = rego + fmt.Sprintf("\nroles[%q].permissions[%q] contains \"read\"\n", role, object)
+			rego += fmt.Sprintf("\nroles[%q].permissions[%q] contains \"read\"\n", role, object)
 			possesses = possesses + role + ",read," + object + "\n"
 		}
 		roles[role] = map[string]any{"permissions": permissions}

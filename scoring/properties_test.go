@@ -86,7 +86,7 @@ func (o plain) flow(role scoring.Role, weight float64) {
 		implied := slices.ContainsFunc(role.Inherits, func(other string) bool { return o.reaches(other, junior) })
 		if size := len(o.has(junior)); !implied && size > 0 && sizes[junior] == 0 {
 			sizes[junior] = size
-			parts = parts + size
+			parts += size
 		}
 	}
 	for junior, size := range sizes {

@@ -17,7 +17,8 @@ import (
 var completionScripts = map[string]string{
 	"bash": `_proviso() {
   local IFS=$'\n'
-  COMPREPLY=($(compgen -W "$(proviso completion -- "${COMP_WORDS[@]:1:COMP_CWORD-1}" "=${COMP_WORDS[COMP_CWORD]}" 2>/dev/null)"))
+  local words="$(proviso completion -- "${COMP_WORDS[@]:1:COMP_CWORD-1}" "=${COMP_WORDS[COMP_CWORD]}" 2>/dev/null)"
+  COMPREPLY=($(compgen -W "$words"))
 }
 complete -o default -F _proviso proviso
 `,
@@ -40,8 +41,10 @@ complete -c proviso -f -a '(__proviso_complete)'
 `,
 	"powershell": `Register-ArgumentCompleter -Native -CommandName proviso -ScriptBlock {
     param($current, $ast, $cursor)
-    $typed = @($ast.CommandElements | Select-Object -Skip 1 | Where-Object { $_.Extent.EndOffset -lt $cursor } | ForEach-Object { $_.Extent.Text })
-    proviso completion '--' @typed "=$current" 2>$null | ForEach-Object { [System.Management.Automation.CompletionResult]::new($_) }
+    $typed = @($ast.CommandElements | Select-Object -Skip 1 | Where-Object { $_.Extent.EndOffset -lt $cursor } |
+        ForEach-Object { $_.Extent.Text })
+    proviso completion '--' @typed "=$current" 2>$null |
+        ForEach-Object { [System.Management.Automation.CompletionResult]::new($_) }
 }
 `,
 }

@@ -17,12 +17,13 @@ import (
 
 func init() {
 	register(&command{
-		name:     "init",
-		section:  sectionSetup,
-		usage:    "[DIR]",
-		maxArgs:  1,
-		summary:  "Write an example workspace to start from",
-		about:    "The example is a small bank: facts, five policies and three changes. If any of its files\nexists already, nothing is written.",
+		name:    "init",
+		section: sectionSetup,
+		usage:   "[DIR]",
+		maxArgs: 1,
+		summary: "Write an example workspace to start from",
+		about: "The example is a small bank: facts, five policies and three changes. If any of its files\n" +
+			"exists already, nothing is written.",
 		examples: []string{"proviso init access"},
 		formats:  []output.Format{output.Text, output.JSON},
 		setup:    func(*pflag.FlagSet) action { return runInit },

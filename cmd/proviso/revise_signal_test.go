@@ -38,7 +38,7 @@ func TestASignalWaitsUntilEveryFileIsWritten(t *testing.T) {
 				break
 			}
 		}
-		<-ended
+		<-ended //nolint:errcheck // Whether the signal came in time, the files must be whole.
 
 		entries, err := os.ReadDir(dir)
 		if err != nil || len(entries) != users {

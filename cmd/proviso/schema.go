@@ -10,14 +10,15 @@ import (
 
 func init() {
 	register(&command{
-		name:     "schema",
-		section:  sectionSetup,
-		usage:    "facts|settings",
-		minArgs:  1,
-		maxArgs:  1,
-		words:    []string{"facts", "settings"},
-		summary:  "Print the JSON Schema of facts files or of proviso.yaml",
-		about:    "Editors use it to check and complete those files. Keep it outside the workspace, or in a hidden folder.",
+		name:    "schema",
+		section: sectionSetup,
+		usage:   "facts|settings",
+		minArgs: 1,
+		maxArgs: 1,
+		words:   []string{"facts", "settings"},
+		summary: "Print the JSON Schema of facts files or of proviso.yaml",
+		about: "Editors use it to check and complete those files. Keep it outside the workspace, " +
+			"or in a hidden folder.",
 		examples: []string{"proviso schema facts > .vscode/facts.schema.json"},
 		setup:    func(*pflag.FlagSet) action { return runSchema },
 	})

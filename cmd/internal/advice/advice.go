@@ -51,7 +51,8 @@ func OnListing(ctx context.Context, r *reasoner.Reasoner, query reasoner.Query, 
 	case user == "" && query.Object != "" && !strings.Contains(query.Object, "/") && hasKubernetes(r):
 		return singleObjects(ctx, r, query)
 	case user == "" || user == "*" || strings.HasPrefix(user, facts.GroupPrefix) || len(query.Groups) > 0:
-	case len(listing.Access) > 0 && len(r.Facts().About(facts.Users, user)) == 0 && len(r.Facts().About(facts.Roles, user)) == 0:
+	case len(listing.Access) > 0 && len(r.Facts().About(facts.Users, user)) == 0 &&
+		len(r.Facts().About(facts.Roles, user)) == 0:
 		hint := wording.Hint(user, r.Facts().Names(facts.Users))
 		return []string{wording.Unknown("user", user) + ", so this is what a stranger of that name gets" + hint}
 	}

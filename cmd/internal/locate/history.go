@@ -62,7 +62,8 @@ func (q Request) inRepo(label string, open func(*git.Repository) (*git.FS, error
 	if err != nil {
 		return nil, err
 	}
-	return (&Location{FS: tree, Paths: names, Repo: repo.Root(), Label: label, Typed: q.Paths, closer: tree}).withDir(), nil
+	found := &Location{FS: tree, Paths: names, Repo: repo.Root(), Label: label, Typed: q.Paths, closer: tree}
+	return found.withDir(), nil
 }
 
 // repository returns the one repository that holds the -w list, and the list as names in it.

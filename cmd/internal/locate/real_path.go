@@ -21,7 +21,7 @@ func (p *Location) RepoPath(file string) string {
 		name = p.followLinks(path.Join(p.Dir, file))
 		p.realPaths.Store(file, name)
 	}
-	return name.(string) //nolint:errcheck // nothing else is stored
+	return name.(string) // Nothing else is stored.
 }
 
 // followLinks returns the name itself if the file is missing or lies outside FS.

@@ -13,7 +13,7 @@ type Size int64
 func (s Size) String() string {
 	units := []string{"B", "KiB", "MiB", "GiB", "TiB"}
 	for s > 0 && s%1024 == 0 && len(units) > 1 {
-		s = s / 1024
+		s /= 1024
 		units = units[1:]
 	}
 	return strconv.FormatInt(int64(s), 10) + units[0]

@@ -63,7 +63,8 @@ func (c *Config) Validate() error {
 		return errors.New("--tls-cert and --tls-key go together")
 	case c.RecordAll && c.AuditLog == "":
 		return errors.New("--record-all needs --audit-log")
-	case c.MaxBody <= 0 || c.MaxBatch <= 0 || c.MaxPage <= 0 || c.RequestTimeout <= 0 || c.ShutdownTimeout <= 0 || c.Interval < 0:
+	case c.MaxBody <= 0 || c.MaxBatch <= 0 || c.MaxPage <= 0,
+		c.RequestTimeout <= 0 || c.ShutdownTimeout <= 0 || c.Interval < 0:
 		return errors.New("a limit must be above zero")
 	case c.PublicURL == "":
 		return nil

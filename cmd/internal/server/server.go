@@ -119,8 +119,10 @@ func (s *Server) httpServer() *http.Server {
 		WriteTimeout:   max(3*s.config.RequestTimeout, time.Second),
 		IdleTimeout:    2 * time.Minute,
 		TLSConfig: &tls.Config{
-			MinVersion:     tls.VersionTLS12,
-			GetCertificate: func(*tls.ClientHelloInfo) (*tls.Certificate, error) { return s.credentials.Load().certificate, nil },
+			MinVersion: tls.VersionTLS12,
+			GetCertificate: func(*tls.ClientHelloInfo) (*tls.Certificate, error) {
+				return s.credentials.Load().certificate, nil
+			},
 		},
 	}
 }

@@ -259,7 +259,7 @@ func TestLinks(t *testing.T) {
 		var links [][3]int
 		add := func(from, to, domain int) {
 			links = append(links, [3]int{from, to, domain})
-			policy = policy + fmt.Sprintf("g, n%d, n%d, %s\n", from, to, []string{"*", "d1", "d2"}[domain])
+			policy += fmt.Sprintf("g, n%d, n%d, %s\n", from, to, []string{"*", "d1", "d2"}[domain])
 		}
 		node := rapid.IntRange(0, size-1)
 		for i := range size {

@@ -68,18 +68,18 @@ func TestFaults(t *testing.T) {
 
 func TestWarnings(t *testing.T) {
 	for text, want := range map[string]string{
-		"resources:\n- role.yaml\nnamespace: a":                                          "kustomization is not applied",
-		"apiVersion: kustomize.config.k8s.io/v1beta1\nkind: Kustomization":               "kustomization is not applied",
-		"apiVersion: v1\nkind: Service\nmetadata:\n  name: {{ .Release.Name }}":          "helm template",
-		annHas(`apiGroups: [""], resources: ["pods/*"], verbs: [get]`):                   "is no wildcard",
-		annHas(`apiGroups: [""], resources: [pods], resourceNames: ["*"], verbs: [get]`): "no wildcard in resourceNames",
-		annHas(`apiGroups: [apps/v1], resources: [a], verbs: [get]`):                     "no API group",
-		clusterRole("r", selecting("a: b")+getOn("pods")):                                "aggregation replaces them",
-		"apiVersion: template.openshift.io/v1\nkind: Template\nobjects: [{kind: Role}]":  "oc process",
-		head + "kind: Role\nmetadata: {name: r, namespace: Shop}":                        "no namespace such as",
-		clusterRole("r", selecting("a: b")):                                              "selects no ClusterRole",
-		bindAll("view", "{kind: Group, name: system:masters}"):                           "everything",
-		bindAll("view", "{kind: ServiceAccount, name: s}"):                               "read as in namespace default",
+		"resources:\n- role.yaml\nnamespace: a":                                         "kustomization is not applied",
+		"apiVersion: kustomize.config.k8s.io/v1beta1\nkind: Kustomization":              "kustomization is not applied",
+		"apiVersion: v1\nkind: Service\nmetadata:\n  name: {{ .Release.Name }}":         "helm template",
+		annHas(`apiGroups: [""], resources: ["pods/*"], verbs: [get]`):                  "is no wildcard",
+		annHas(`apiGroups: [""], resources: [a], resourceNames: ["*"], verbs: [get]`):   "no wildcard in resourceNames",
+		annHas(`apiGroups: [apps/v1], resources: [a], verbs: [get]`):                    "no API group",
+		clusterRole("r", selecting("a: b")+getOn("pods")):                               "aggregation replaces them",
+		"apiVersion: template.openshift.io/v1\nkind: Template\nobjects: [{kind: Role}]": "oc process",
+		head + "kind: Role\nmetadata: {name: r, namespace: Shop}":                       "no namespace such as",
+		clusterRole("r", selecting("a: b")):                                             "selects no ClusterRole",
+		bindAll("view", "{kind: Group, name: system:masters}"):                          "everything",
+		bindAll("view", "{kind: ServiceAccount, name: s}"):                              "read as in namespace default",
 	} {
 		if _, notices := read(
 			t,

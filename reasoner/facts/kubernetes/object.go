@@ -93,11 +93,12 @@ func (r *reader) rbac(n *yaml.Node, t objectType) {
 
 // checkName keeps a ClusterRole from passing for the Role NAMESPACE/NAME.
 func (r *reader) checkName(name, what string, at facts.Source) {
-	if name == "" {
+	switch {
+	case name == "":
 		r.fail(at, "%s is missing; add it", what)
-	} else if strings.Contains(name, "/") {
+	case strings.Contains(name, "/"):
 		r.fail(at, "%s %q holds a /, which Kubernetes refuses; rename it", what, name)
-	} else if strings.Contains(name, "%") || name == "." || name == ".." {
+	case strings.Contains(name, "%") || name == "." || name == "..":
 		r.refuse(at, "the %s %q, as it cannot be part of a URL; rename it", what, name)
 	}
 }

@@ -36,7 +36,7 @@ func (s *scanner) next() (row, error) {
 		return r, err
 	}
 	s.rest = rest
-	s.passed = s.passed + 1
+	s.passed++
 	start := 0
 	for i := range len(line) {
 		if line[i] == s.delimiter {
@@ -93,7 +93,7 @@ func (s *scanner) quotedCell(text string) (cell string, closed bool) {
 		end += i
 		if !strings.HasPrefix(text[end+1:], `"`) {
 			s.rest = text[end+1:]
-			s.passed = s.passed + strings.Count(text[:end], "\n")
+			s.passed += strings.Count(text[:end], "\n")
 			return trim(strings.ReplaceAll(text[:end], `""`, `"`)), true
 		}
 	}

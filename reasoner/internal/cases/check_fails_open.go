@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 
@@ -51,7 +52,7 @@ func failsOpen(ctx context.Context, m *meaning) []violation {
 	}
 	for i := 0; len(found) > 1 && i < len(found); i++ {
 		const listed = 5
-		others := append(names[:i:i], names[i+1:]...)
+		others := slices.Concat(names[:i], names[i+1:])
 		found[i].message += "; it also fails open on " + wording.List(others, listed)
 	}
 	return found

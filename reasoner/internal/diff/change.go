@@ -105,9 +105,7 @@ func (c *Change) Edits() []Edit {
 		for _, f := range c.Facts[side] {
 			lines = append(lines, Edit{side: side, Fact: f.Key()})
 		}
-		for _, other := range c.besidesFacts(side) {
-			lines = append(lines, other)
-		}
+		lines = append(lines, c.besidesFacts(side)...)
 	}
 	return lines
 }
@@ -120,10 +118,7 @@ func (c *Change) besidesFacts(side int) []Edit {
 	for _, path := range c.Helpers[side] {
 		all = append(all, Edit{side: side, Kind: HelperEdit, Name: strings.TrimPrefix(path, "data.")})
 	}
-	for _, setting := range c.Settings[side] {
-		all = append(all, setting)
-	}
-	return all
+	return append(all, c.Settings[side]...)
 }
 
 // settingsOf returns the settings, one a line.

@@ -122,7 +122,7 @@ func (a *alternatives) try(s *solver, f *Formula, first ...step) bool {
 	steps, verdict := s.search(f)
 	a.verdict = max(a.verdict, verdict)
 	if verdict == Witnessed {
-		a.steps = append(steps, first...)
+		a.steps = slices.Concat(steps, first)
 	} else if s.exhausted() {
 		a.verdict = Undecided
 		return false

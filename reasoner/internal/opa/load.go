@@ -60,6 +60,7 @@ func compile(modules []*ast.Module, externals map[string]*ast.Builtin) *ast.Comp
 		stub := stubOf(builtin)
 		declared[stub.Name] = stub
 	}
+	//nolint:staticcheck // Adds to the shared capabilities without copying them.
 	compiler := ast.NewCompiler().WithCapabilities(capabilities()).WithBuiltins(declared).SetErrorLimit(0)
 	compiler.Compile(byFile)
 	return compiler
@@ -69,7 +70,7 @@ func asVersion0(modules []*ast.Module) []*ast.Module {
 	older := make([]*ast.Module, len(modules))
 	for i, module := range modules {
 		older[i] = new(*module)
-		older[i].SetRegoVersion(ast.RegoV0)
+		older[i].SetRegoVersion(ast.RegoV0) //nolint:staticcheck // One version is meant, not a span.
 	}
 	return older
 }

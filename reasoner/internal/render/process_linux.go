@@ -27,7 +27,7 @@ func runWithin(cmd *exec.Cmd, memory int64) error {
 		case <-tick:
 			if ownMemory(cmd.Process.Pid) > memory {
 				_ = cmd.Process.Kill() // It may just have ended.
-				<-done
+				<-done                 //nolint:errcheck // It only says that the process was killed.
 				return errMemory
 			}
 		}

@@ -107,7 +107,10 @@ func (e *Evaluator) Faults() []*logic.Formula { return e.faults }
 // stop ends an evaluation from any depth.
 type stop struct{ err error }
 
-func (e *Evaluator) run(evaluate func(*frame) trace, collect func([]logic.Entry) *logic.Term) (result Result, err error) {
+func (e *Evaluator) run(
+	evaluate func(*frame) trace,
+	collect func([]logic.Entry) *logic.Term,
+) (result Result, err error) {
 	defer func() {
 		switch stopped := recover().(type) {
 		case nil:

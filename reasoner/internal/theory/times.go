@@ -65,7 +65,8 @@ func timeParser(builtin *ast.Builtin) *logic.Function {
 		second := moment.Truncate(time.Second)
 		var values []ast.Value
 		for _, t := range []time.Time{
-			exampleTime, day, day.AddDate(0, 0, 1), second, second.Add(time.Second), time.Unix(0, nanoseconds(wanted)).UTC(),
+			exampleTime, day, day.AddDate(0, 0, 1), second, second.Add(time.Second),
+			time.Unix(0, nanoseconds(wanted)).UTC(),
 		} {
 			values = append(values, ast.String(t.Format(layout)))
 		}

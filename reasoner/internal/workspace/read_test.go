@@ -123,17 +123,25 @@ func TestWhatIsRead(t *testing.T) {
 		"rows like Casbin's": {
 			files{"a.csv": rows, "units.csv": "unit,low,high\ng,1,2"}, "", ". a.csv=table/1 !units.csv",
 		},
-		"other tools' keys": {files{"a.csv": rows, "alerts.yaml": "groups:\n- {name: a}", "lint.yaml": "extends: a\nrules: {b: c}"},
-			"", ". a.csv=table/1 !alerts.yaml !lint.yaml"},
-		"dead link in test data": {files{"a.csv": rows, "testdata/b.json": "-> c.json"}, "", ". a.csv=table/1 !testdata/b.json"},
+		"other tools' keys": {
+			files{"a.csv": rows, "alerts.yaml": "groups:\n- {name: a}", "lint.yaml": "extends: a\nrules: {b: c}"},
+			"", ". a.csv=table/1 !alerts.yaml !lint.yaml",
+		},
+		"dead link in test data": {files{"a.csv": rows, "testdata/b.json": "-> c.json"},
+			"", ". a.csv=table/1 !testdata/b.json"},
 		"manifests that are not applied as they stand": {files{
 			"k.yaml": manifest, "ci/k.yaml": strings.Replace(manifest, "{name: r}", "\n  name: ##NAME##", 1),
 			"docs/k.yaml": strings.Replace(manifest, "{name: r}", "{}", 1),
 		}, "", ". k.yaml=kubernetes/1 !ci/k.yaml !docs/k.yaml"},
-		"ordinary Rego": {files{"a.csv": rows, "old.rego": "package old\nallow { true }", "new.rego": "package authz\ndeny if input.x"},
-			"", ". a.csv=table/1 !new.rego !old.rego"},
-		"imported Rego": {files{"p.rego": "package policies.p\npermit if data.lib.ok", "lib.rego": "package lib\nok if input.user"},
-			"", ". lib.rego=helper/0 p.rego=policy/0"},
+		"ordinary Rego": {files{
+			"a.csv":    rows,
+			"old.rego": "package old\nallow { true }",
+			"new.rego": "package authz\ndeny if input.x",
+		}, "", ". a.csv=table/1 !new.rego !old.rego"},
+		"imported Rego": {files{
+			"p.rego":   "package policies.p\npermit if data.lib.ok",
+			"lib.rego": "package lib\nok if input.user",
+		}, "", ". lib.rego=helper/0 p.rego=policy/0"},
 		"saved by Notepad": {files{"a.csv": rows, "p.rego.txt": policy}, "", ". a.csv=table/1 !p.rego.txt"},
 		"two models": {files{
 			"a_model.conf": model, "a_policy.csv": "p, a, o, r", "b_model.conf": model, "b_policy.csv": "p, b, o, r",

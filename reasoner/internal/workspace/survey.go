@@ -119,7 +119,7 @@ func (s *Survey) roots(paths []string) ([]entry, error) {
 func (s *Survey) recognizeFiles() {
 	pool := newPool()
 	for _, f := range s.files {
-		f.unreadable = f.err != nil && f.entry.err != nil && kindOf(f.path) != settingsFile
+		f.unreadable = f.err != nil && kindOf(f.path) != settingsFile
 		if f.err != nil {
 			continue
 		}

@@ -87,7 +87,8 @@ func (s *Survey) Unread() []Unread {
 	fed := map[string]bool{}
 	for _, t := range s.targets {
 		for _, input := range t.inputs {
-			fed[input.Name] = fed[input.Name] || !t.OnRequest || t.Kind == OPATarget && !slices.Contains(t.embedded, input.Name)
+			feeds := !t.OnRequest || t.Kind == OPATarget && !slices.Contains(t.embedded, input.Name)
+			fed[input.Name] = fed[input.Name] || feeds
 		}
 	}
 	for _, u := range s.unrendered {

@@ -52,7 +52,8 @@ func permissionOf(f *facts.Fact) reasoner.Permission {
 func (x *Index) grant(n Node, p reasoner.Permission) *facts.Fact {
 	own := x.grantsOf(n)
 	for _, namespace := range []string{p.Namespace, ""} {
-		if f := own.bySpelling[reasoner.Permission{Action: p.Action, Object: p.Object, Namespace: namespace}]; f != nil {
+		spelling := reasoner.Permission{Action: p.Action, Object: p.Object, Namespace: namespace}
+		if f := own.bySpelling[spelling]; f != nil {
 			return f
 		}
 	}

@@ -136,8 +136,9 @@ func TestUndecidedNeverLooksClean(t *testing.T) {
 	}
 	workspace := func(digest string) *reasoner.Reasoner {
 		return load(t, files("facts.yaml", "users: {ann: {}}\n",
-			"a.rego", policy("a", "", `crypto.sha256(input.context.code) == "`+digest+`"`),
-			"b.rego", policy("b", "#   exclusive: true\n", `crypto.md5(input.context.code) == "cc"`)))
+			"a.rego", policy("a", "", `crypto.sha256(input.context.code) == "`+strings.Repeat(digest, 32)+`"`),
+			"b.rego", policy("b", "#   exclusive: true\n",
+				`crypto.md5(input.context.code) == "`+strings.Repeat("cc", 16)+`"`)))
 	}
 	p := open(t, html.Input{Workspace: workspace("aa"), Base: workspace("bb"), BaseName: "main"})
 	equal(t, "clean tiles", []string{"Complete Yes"}, p.texts(".tiles .clean"))

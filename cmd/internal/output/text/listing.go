@@ -37,7 +37,8 @@ func (l Listing) CSV(w io.Writer) error {
 	out := encode.NewCSV(w, header...)
 	cells := make([]string, 0, len(header))
 	for _, line := range l.Access {
-		row := append(cells[:0], line.User, line.Action, line.Object, line.Namespace, condition(line, len(line.Except)))
+		row := cells[:0]
+		row = append(row, line.User, line.Action, line.Object, line.Namespace, condition(line, len(line.Except)))
 		if severalTargets {
 			row = append(row, strings.Join(wording.Names(line.Targets), " "))
 		}

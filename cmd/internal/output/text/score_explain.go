@@ -68,8 +68,8 @@ func explainSeverity(w io.Writer, style Style, e reasoner.ScoreExplanation, n in
 		)
 	}
 	topTable(w, style, []string{"SEVERITY", "ROLE", "WHICH DIVIDES"}, rows, len(e.Shares))
-	why := fmt.Sprintf("it is in %s, "+
-		"and in %s of the %s leaves of the hierarchy", wording.Plural(e.Holders, "role"), wording.Number(e.LeavesWith), wording.Number(e.Leaves))
+	why := fmt.Sprintf("it is in %s, and in %s of the %s leaves of the hierarchy",
+		wording.Plural(e.Holders, "role"), wording.Number(e.LeavesWith), wording.Number(e.Leaves))
 	if e.Weight != 0 {
 		why = fmt.Sprintf("the facts give it the weight %g", e.Weight)
 	}

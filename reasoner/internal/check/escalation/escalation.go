@@ -108,7 +108,7 @@ func (r Risk) shownBy(h hit) Risk {
 	r.Grant = h.grant
 	r.Action = h.Action
 	r.Object = h.object()
-	r.RequestNamespace = cmp.Or(r.Namespace, h.match.Namespace)
+	r.RequestNamespace = cmp.Or(r.Namespace, h.Namespace)
 	return r
 }
 

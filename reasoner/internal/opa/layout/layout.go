@@ -82,7 +82,7 @@ func New(files Files) *Layout {
 		siblings := l.byPackage[d.pkg.String()]
 		shadowed := d.Borrowed && slices.ContainsFunc(siblings, func(u *unit) bool { return !u.Borrowed })
 		if shadowed {
-			delete(d.unit.definitions, d.name)
+			delete(d.definitions, d.name)
 		}
 		return shadowed
 	})

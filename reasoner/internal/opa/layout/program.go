@@ -54,7 +54,7 @@ func labelOf(found *Found, all []*Found) string {
 func (l *Layout) deployments(entry ast.Ref) []*Found {
 	everything := l.reach(entry, nil)
 	rivals := rivalsAmong(everything)
-	var clear, torn []*Found
+	var whole, torn []*Found
 	for _, d := range everything {
 		if !overlaps(entry, d.path) {
 			continue
@@ -66,9 +66,9 @@ func (l *Layout) deployments(entry ast.Ref) []*Found {
 		found.reached = l.reach(entry, l.leftOutBy(d.unit, rivals))
 		same := func(other *Found) bool { return slices.Equal(other.reached, found.reached) }
 		switch {
-		case slices.ContainsFunc(clear, same) || slices.ContainsFunc(torn, same):
+		case slices.ContainsFunc(whole, same) || slices.ContainsFunc(torn, same):
 		case len(rivalsAmong(found.reached)) == 0:
-			clear = append(clear, found)
+			whole = append(whole, found)
 		default:
 			torn = append(torn, found)
 		}
@@ -76,11 +76,11 @@ func (l *Layout) deployments(entry ast.Ref) []*Found {
 	// A file that fits several deployments is part of each, and no deployment of its own.
 	torn = slices.DeleteFunc(torn, func(found *Found) bool {
 		return slices.ContainsFunc(
-			clear,
+			whole,
 			func(other *Found) bool { return slices.Contains(other.reached, found.first) },
 		)
 	})
-	return append(clear, torn...)
+	return append(whole, torn...)
 }
 
 // rivalsAmong returns each pair of files that clash, in both orders.
