@@ -135,7 +135,9 @@ func (w *lineBuilder) add(l *Line) {
 func (w *lineBuilder) replace(l *Line) bool {
 	for _, list := range [][]*Line{w.patternLines, w.byObject[l.Object.Name]} {
 		if i := slices.IndexFunc(list, func(other *Line) bool {
-			return other.compare(l.RequestPattern) == 0 && other.Action.Literal() == l.Action.Literal()
+			// A name may be spelled like a pattern.
+			sameKinds := other.Action.Literal() == l.Action.Literal() && other.Object.Literal() == l.Object.Literal()
+			return sameKinds && other.compare(l.RequestPattern) == 0
 		}); i >= 0 {
 			*list[i] = *l
 			return true

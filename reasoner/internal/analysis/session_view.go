@@ -24,6 +24,15 @@ func (sa *SubjectAccess) openFor(q *Sessions, addGroups bool) *openAccess {
 	return sa.open(addGroups, !q.OfPermits || !sa.allRolesGetMost())
 }
 
+// WithAnyRoles returns the subject's access under any choice of active roles, or nil if no choice can get more than all
+// roles together.
+func (sa *SubjectAccess) WithAnyRoles() *SubjectAccess {
+	if o := sa.openFor(&Sessions{OfPermits: true}, false); o != nil {
+		return o.SubjectAccess
+	}
+	return nil
+}
+
 // open returns the subject's access in any session, or nil if sessions cannot matter.
 func (sa *SubjectAccess) open(addGroups, mayChoose bool) *openAccess {
 	var groups []string

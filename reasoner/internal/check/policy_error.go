@@ -32,6 +32,7 @@ func policyErrors(a *analysis.Analysis, w Workspace) checker {
 					level:  Warning,
 					cause:  result.Name(),
 					users:  c.Labels,
+					extent: l.Extent(),
 					source: result.Source,
 					detail: fmt.Sprint(l.Describe().Permission),
 				}

@@ -36,7 +36,9 @@ func checkConstraints(constraints []facts.Constraint) checker {
 					continue
 				}
 				if len(d.sure)+len(d.unsure) > constraint.AtMost {
-					extent := extentOf(sa.Views[i][0], constraint)
+					extent := sa.InAllNamespaces(func(views []*analysis.View) *logic.Formula {
+						return extentOf(views[0], constraint)
+					})
 					found = append(found, d.violation(constraint, c, sa.Namespace(i), extent))
 				}
 			}
@@ -66,6 +68,9 @@ type duties struct {
 // dutiesTogether is duties for one name in one namespace, where a policy tells those apart.
 func dutiesTogether(sa *analysis.SubjectAccess, c facts.Constraint, scope int) duties {
 	granted := sa.Views[scope][0].Granted
+	if len(c.ExclusivePermissions) > 0 && sa.WithAnyRoles() != nil {
+		granted = logic.Or(granted, sa.WithAnyRoles().Views[scope][0].Granted)
+	}
 	possible := logic.And(granted, sa.NamespaceTest(scope), cmp.Or(sa.Subject.Names, logic.True))
 	var worst func(within *logic.Formula, vars []logic.Var) duties
 	worst = func(within *logic.Formula, vars []logic.Var) duties {
@@ -129,7 +134,18 @@ func dutiesWithin(sa *analysis.SubjectAccess, c facts.Constraint, scope int, wit
 	}
 	for _, object := range slices.Sorted(maps.Keys(c.ExclusivePermissions)) {
 		for _, action := range c.ExclusivePermissions[object] {
-			switch uses(v.PermissionTest(action, object)) {
+			test := v.PermissionTest(action, object)
+			verdict := uses(test)
+			if verdict != logic.Witnessed && sa.WithAnyRoles() != nil {
+				requests := logic.And(test, within, sa.NamespaceTest(scope))
+				if witness, chosen := grantedWithSomeRoles(sa, c, requests); witness != nil {
+					verdict = chosen
+					d.witness = v.WithActiveRoles(witness.Request)
+				} else if chosen == logic.Undecided {
+					verdict = chosen
+				}
+			}
+			switch verdict {
 			case logic.Witnessed:
 				d.sure = append(d.sure, wording.Permission(action, object))
 			case logic.Undecided:
@@ -139,6 +155,29 @@ func dutiesWithin(sa *analysis.SubjectAccess, c facts.Constraint, scope int, wit
 		}
 	}
 	return d
+}
+
+// grantedWithSomeRoles looks for one of the requests that is granted under some choice of active roles.
+func grantedWithSomeRoles(
+	sa *analysis.SubjectAccess,
+	c facts.Constraint,
+	requests *logic.Formula,
+) (*analysis.Witness, logic.Verdict) {
+	q := analysis.LineQuery{
+		Want:     func(views []*analysis.View) *logic.Formula { return logic.And(requests, views[0].Granted) },
+		Sessions: &analysis.Sessions{Key: "constraint " + c.ID, KeepGroups: true, OfPermits: true},
+	}
+	verdict := logic.Never
+	for _, l := range sa.Lines(q) {
+		witness, found := l.FindWitness(analysis.ReasonIs(decide.Granted))
+		if witness != nil {
+			return witness, found
+		}
+		if found == logic.Undecided {
+			verdict = found
+		}
+	}
+	return nil, verdict
 }
 
 func (d duties) violation(c facts.Constraint, cl *analysis.Class, namespace string, extent *logic.Formula) violation {
