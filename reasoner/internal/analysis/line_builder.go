@@ -36,11 +36,12 @@ func (w *lineBuilder) write(want *logic.Formula) {
 	for _, l := range crossings {
 		w.add(l)
 	}
-	if w.named && !w.plain || want.Computes(rbac.ObjectVar) || want.Computes(rbac.ActionVar) {
+	computes := want.Computes(rbac.ObjectVar) || want.Computes(rbac.ActionVar)
+	if w.named && !w.plain || computes {
 		w.writeNamed(want)
 	}
 	// Tests on single variables are cut without loss. Of any others, the solver must show that nothing is left.
-	if !want.Exact() {
+	if computes || !want.Exact() {
 		w.writeRemainder(want)
 	}
 }

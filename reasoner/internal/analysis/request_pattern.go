@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"cmp"
+	"sync"
 
 	"github.com/proviso/proviso/reasoner/facts"
 	"github.com/proviso/proviso/reasoner/internal/logic"
@@ -66,6 +67,7 @@ func (c RequestPattern) forOtherNames(f *logic.Formula) *logic.Formula {
 // eachPattern calls do for each request pattern that f tells apart and may hold in, with f restricted to it. Wider
 // request patterns come first.
 func eachPattern(f *logic.Formula, do func(RequestPattern, *logic.Formula)) {
+	hasLateNames := sync.OnceValue(func() bool { return !cutsCleanly(f) })
 	for _, object := range nameSets(f, rbac.ObjectVar) {
 		ofObject := object.restrict(rbac.ObjectVar, f)
 		for _, action := range nameSets(ofObject, rbac.ActionVar) {
@@ -74,13 +76,19 @@ func eachPattern(f *logic.Formula, do func(RequestPattern, *logic.Formula)) {
 				if rest := namespace.restrict(rbac.NamespaceVar, ofAction); rest != logic.False {
 					c := RequestPattern{object, action, namespace}
 					do(c, rest)
-					if !f.Exact() {
+					if !c.Literal() && hasLateNames() {
 						c.eachLateName(rest, do)
 					}
 				}
 			}
 		}
 	}
+}
+
+// cutsCleanly reports whether f only tests the action and the object each on its own, as in action == "read" and unlike
+// action == object.
+func cutsCleanly(f *logic.Formula) bool {
+	return f.Exact() && !f.Computes(rbac.ObjectVar) && !f.Computes(rbac.ActionVar)
 }
 
 // eachLateName is eachPattern for the names that show only once a later column is known:
