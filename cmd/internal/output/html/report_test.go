@@ -136,7 +136,8 @@ func TestUndecidedNeverLooksClean(t *testing.T) {
 	}
 	workspace := func(digest string) *reasoner.Reasoner {
 		return load(t, files("facts.yaml", "users: {ann: {}}\n",
-			"a.rego", policy("a", "", `crypto.sha256(input.context.code) == "`+strings.Repeat(digest, 32)+`"`),
+			"a.rego", policy("a", "#   exclusive: true\n",
+				`crypto.sha256(input.context.code) == "`+strings.Repeat(digest, 32)+`"`),
 			"b.rego", policy("b", "#   exclusive: true\n",
 				`crypto.md5(input.context.code) == "`+strings.Repeat("cc", 16)+`"`)))
 	}
