@@ -67,12 +67,13 @@ func TestFaults(t *testing.T) {
 }
 
 func TestWarnings(t *testing.T) {
+	const starAsName = `apiGroups: [""], resources: [pods], resourceNames: ["*"], verbs: [get]`
 	for text, want := range map[string]string{
-		"resources:\n- role.yaml\nnamespace: a":                                         "kustomization is not applied",
-		"apiVersion: kustomize.config.k8s.io/v1beta1\nkind: Kustomization":              "kustomization is not applied",
-		"apiVersion: v1\nkind: Service\nmetadata:\n  name: {{ .Release.Name }}":         "helm template",
-		annHas(`apiGroups: [""], resources: ["pods/*"], verbs: [get]`):                  "is no wildcard",
-		annHas(`apiGroups: [""], resources: [a], resourceNames: ["*"], verbs: [get]`):   "no wildcard in resourceNames",
+		"resources:\n- role.yaml\nnamespace: a":                                 "kustomization is not applied",
+		"apiVersion: kustomize.config.k8s.io/v1beta1\nkind: Kustomization":      "kustomization is not applied",
+		"apiVersion: v1\nkind: Service\nmetadata:\n  name: {{ .Release.Name }}": "helm template",
+		annHas(`apiGroups: [""], resources: ["pods/*"], verbs: [get]`):          "is no wildcard",
+		annHas(starAsName): "no wildcard in resourceNames",
 		annHas(`apiGroups: [apps/v1], resources: [a], verbs: [get]`):                    "no API group",
 		clusterRole("r", selecting("a: b")+getOn("pods")):                               "aggregation replaces them",
 		"apiVersion: template.openshift.io/v1\nkind: Template\nobjects: [{kind: Role}]": "oc process",
