@@ -36,7 +36,7 @@ func (w *lineBuilder) write(want *logic.Formula) {
 	for _, l := range crossings {
 		w.add(l)
 	}
-	computes := want.Computes(rbac.ObjectVar) || want.Computes(rbac.ActionVar)
+	computes := computesNames(want)
 	if w.named && !w.plain || computes {
 		w.writeNamed(want)
 	}

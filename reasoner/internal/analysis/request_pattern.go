@@ -67,7 +67,7 @@ func (c RequestPattern) forOtherNames(f *logic.Formula) *logic.Formula {
 // eachPattern calls do for each request pattern that f tells apart and may hold in, with f restricted to it. Wider
 // request patterns come first.
 func eachPattern(f *logic.Formula, do func(RequestPattern, *logic.Formula)) {
-	hasLateNames := sync.OnceValue(func() bool { return !cutsCleanly(f) })
+	hasLateNames := sync.OnceValue(func() bool { return !f.Exact() || computesNames(f) })
 	for _, object := range nameSets(f, rbac.ObjectVar) {
 		ofObject := object.restrict(rbac.ObjectVar, f)
 		for _, action := range nameSets(ofObject, rbac.ActionVar) {
@@ -85,10 +85,10 @@ func eachPattern(f *logic.Formula, do func(RequestPattern, *logic.Formula)) {
 	}
 }
 
-// cutsCleanly reports whether f only tests the action and the object each on its own, as in action == "read" and unlike
+// computesNames reports whether f does more with the action or the object than test each on its own, as in
 // action == object.
-func cutsCleanly(f *logic.Formula) bool {
-	return f.Exact() && !f.Computes(rbac.ObjectVar) && !f.Computes(rbac.ActionVar)
+func computesNames(f *logic.Formula) bool {
+	return f.Computes(rbac.ObjectVar) || f.Computes(rbac.ActionVar)
 }
 
 // eachLateName is eachPattern for the names that show only once a later column is known:

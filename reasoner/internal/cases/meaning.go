@@ -77,7 +77,7 @@ func (p *Policy) evaluate(ctx context.Context) (*meaning, error) {
 			m.schema = p.Schemas[0].Source
 		}
 	}
-	m.grants = m.grantsFor(m.value)
+	m.grants = m.Grants(m.value)
 	return m, nil
 }
 
@@ -95,15 +95,6 @@ func (p *Policy) document() func(path []*logic.Term) *logic.Term {
 		}
 		return held(path)
 	}
-}
-
-// grantsFor returns the condition under which a value of the entry means a permit.
-func (m *meaning) grantsFor(value *logic.Term) *logic.Formula {
-	if !m.Denies() {
-		return logic.Is(value, logic.TrueValue)
-	}
-	hasMembers := logic.Any(value, func(_, _ *logic.Term) *logic.Formula { return logic.True })
-	return logic.Without(logic.Is(value, logic.Absent|logic.FalseValue|logic.Collection), hasMembers)
 }
 
 func (m *meaning) permits() *logic.Formula { return logic.Without(m.grants, m.fails) }
@@ -136,7 +127,7 @@ func (m *meaning) values() []possibleValue {
 	for _, a := range m.value.Alternatives() {
 		all = append(all, possibleValue{
 			when:       logic.Without(a.When, m.fails),
-			permits:    m.grantsFor(a.Value),
+			permits:    m.Grants(a.Value),
 			value:      a.Value,
 			isFallback: a.Value == logic.Undefined || m.isDefault(a.Value.Value()),
 		})
